@@ -1,0 +1,50 @@
+package ted
+
+import "net/netip"
+
+// A Node is a router, or the pseudonode that stands for a LAN.
+type Node struct {
+	Name      string       // unique; names the node across snapshots
+	RouterID  netip.Addr   // IPv4, if it has one
+	RouterID6 netip.Addr   // IPv6, if it has one
+	Addresses []netip.Addr // further router IDs and loopbacks
+	Position  Optional[Position]
+
+	LAN        bool // a pseudonode: each link to it attaches one router
+	Overloaded bool // paths may start or end here, but not pass through
+
+	SRGB       []LabelRange // in the order advertised; empty without SR-MPLS
+	PrefixSIDs []PrefixSID
+	MSD        Optional[uint8] // labels that it can push (RFC 8814)
+
+	SRv6SIDs []SRv6SID // End SIDs
+	SRv6MSD  SRv6MSD
+}
+
+// A Position is a place on Earth, in degrees.
+type Position struct{ Lat, Lon float64 }
+
+// A LabelRange holds the MPLS labels from Start to Start+Size-1.
+type LabelRange struct{ Start, Size uint32 }
+
+// A PrefixSID is an SR-MPLS segment that leads to a prefix (RFC 8402 §3.1).
+type PrefixSID struct {
+	Prefix    netip.Prefix
+	Index     uint32 // into the SRGB of the router that reads the label
+	Algorithm uint8  // 0 is the IGP's shortest path
+	Anycast   bool   // does not identify this node alone
+}
+
+// An SRv6SID is an End SID of a node or an End.X SID of a link (RFC 9514).
+type SRv6SID struct {
+	SID       netip.Addr
+	Behavior  uint16 // endpoint behaviour code point
+	Algorithm uint8
+	Protected bool   // End.X only: eligible for local repair
+	Neighbor  string // End.X onto a LAN only: the router that it leads to
+}
+
+// SRv6MSD holds a router's limits on segment routing headers.
+type SRv6MSD struct {
+	SegmentsLeft, EndPop, HeadEncaps, EndDecap Optional[uint8]
+}
