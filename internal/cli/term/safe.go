@@ -1,0 +1,70 @@
+package term
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// unsafe reports whether r can move the cursor, start a control sequence or
+// reorder the text around it.
+func unsafe(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Safe returns text from outside, such as a router's name, with control
+// characters and invalid UTF-8 spelled out as Go escapes.
+func Safe(text string) string {
+	if utf8.ValidString(text) && !strings.ContainsFunc(text, unsafe) {
+		return text
+	}
+	var b strings.Builder
+	for len(text) > 0 {
+		r, size := utf8.DecodeRuneInString(text)
+		if char := text[:size]; unsafe(r) || !utf8.ValidString(char) {
+			b.WriteString(strings.Trim(strconv.QuoteToASCII(char), `"`))
+		} else {
+			b.WriteString(char)
+		}
+		text = text[size:]
+	}
+	return b.String()
+}
+
+// SafeLines is [Safe] for text of several lines, such as an error.
+func SafeLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Safe(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// CSVCell returns text that is [Safe], and that a spreadsheet does not take
+// for a formula. A number stays a number.
+func CSVCell(text string) string {
+	text = Safe(text)
+	first, _ := utf8.DecodeRuneInString(strings.TrimSpace(text))
+	if !strings.ContainsRune("=+-@＝＋－＠", first) {
+		return text
+	}
+	if _, err := strconv.ParseFloat(text, 64); err == nil && !strings.ContainsAny(text, "iInNxX") {
+		return text
+	}
+	return "'" + text
+}
+
+// CSV writes rows as CSV, each value through [CSVCell].
+func CSV(w io.Writer, rows [][]any) error {
+	records := make([][]string, len(rows))
+	for i, row := range rows {
+		for _, value := range row {
+			records[i] = append(records[i], CSVCell(fmt.Sprint(value)))
+		}
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
