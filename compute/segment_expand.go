@@ -1,0 +1,114 @@
+package compute
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/pced/pced/compute/internal/forward"
+	"github.com/pced/pced/ted"
+)
+
+// A SID is one entry of a SID list as a router reports it. It holds no indices,
+// so it outlives a snapshot.
+type SID struct {
+	Label uint32     // SR-MPLS, as the router at the start of the segment reads it
+	SRv6  netip.Addr // if valid, Label is ignored
+	// NAI stands in where the report has no SID value: a router's address for
+	// a node segment, the local interface's for an adjacency.
+	NAI netip.Addr
+}
+
+// A Footprint is all that a SID list touches.
+type Footprint struct {
+	// Path has each arc once, and the totals of the worst branch. Its Cost is
+	// the TE metric. Equal forwarding gives the arcs in an equal order.
+	Path
+	// Tail is where the list ends; after an anycast SID, one such place.
+	Tail ted.NodeID
+	// Approximate says that the topology does not settle how some router
+	// forwards, as when a node segment leaves its IGP area or meets a router
+	// without SR. The arcs are then the shortest paths of the whole topology.
+	Approximate bool
+}
+
+// An Expander finds the footprints of SID lists. The zero value is ready. It
+// serves one goroutine at a time; the IGP's routes are cached with the snapshot.
+type Expander struct {
+	walker forward.Walker
+	listed []bool // by arc; all false between calls
+}
+
+// Expand follows a SID list from its head-end over every equal-cost branch. It
+// fails at a SID that the topology does not explain, such as a binding SID, and
+// then returns the footprint up to there.
+func (e *Expander) Expand(snap *ted.Snapshot, head ted.NodeID, sids []SID) (Footprint, error) {
+	if head < 0 || int(head) >= snap.NumNodes() {
+		return Footprint{}, errors.New("the head-end is not in the topology")
+	}
+	e.walker.Start(snap, head)
+	segments := make([]Segment, 0, len(sids))
+	for i, sid := range sids {
+		if err := e.follow(sid); err != nil {
+			return e.footprint(snap, segments), fmt.Errorf("SID %d of %d: %w", i+1, len(sids), err)
+		}
+		if legs := e.walker.Legs; len(legs) > len(segments) { // a null label adds none
+			segments = append(segments, segmentOf(&legs[len(segments)], sid))
+		}
+	}
+	return e.footprint(snap, segments), nil
+}
+
+func (e *Expander) follow(sid SID) error {
+	switch {
+	case sid.SRv6.IsValid():
+		return e.walker.SRv6(sid.SRv6)
+	case sid.Label == 0 && sid.NAI.IsValid():
+		return e.walker.Address(sid.NAI)
+	}
+	return e.walker.Label(sid.Label)
+}
+
+func segmentOf(leg *forward.Leg, sid SID) Segment {
+	return Segment{
+		Node: leg.End, Adjacency: leg.Adjacency, Out: leg.Out, In: leg.In,
+		Label: sid.Label, SID: sid.SRv6, Behavior: leg.Behavior,
+	}
+}
+
+func (e *Expander) footprint(snap *ted.Snapshot, segments []Segment) Footprint {
+	path := Path{Arcs: e.distinctArcs(snap, make([]ted.ArcID, 0, len(e.walker.Arcs))), Segments: segments}
+	setTotals(&path, &e.walker.Totals, ted.MetricTE)
+	return Footprint{Path: path, Tail: e.walker.At[0], Approximate: e.walker.Unsure}
+}
+
+// distinctArcs appends each arc of the trace once.
+func (e *Expander) distinctArcs(snap *ted.Snapshot, arcs []ted.ArcID) []ted.ArcID {
+	if len(e.listed) < 2*snap.NumLinks() {
+		e.listed = make([]bool, 2*snap.NumLinks())
+	}
+	for _, a := range e.walker.Arcs {
+		if !e.listed[a] {
+			e.listed[a] = true
+			arcs = append(arcs, a)
+		}
+	}
+	for _, a := range arcs {
+		e.listed[a] = false
+	}
+	return arcs
+}
+
+func setTotals(p *Path, t *forward.Totals, objective ted.Metric) {
+	stated := func(m ted.Metric) ted.Optional[uint64] {
+		if t.Unstated[m] {
+			return ted.Optional[uint64]{}
+		}
+		return ted.Some(t.Sum[m])
+	}
+	p.Cost, p.TE, p.IGP, p.Hops = t.Sum[objective], t.Sum[ted.MetricTE], t.Sum[ted.MetricIGP], t.Sum[ted.MetricHops]
+	p.Delay, p.Jitter, p.Loss = stated(ted.MetricDelay), stated(ted.MetricJitter), ted.Optional[float64]{}
+	if !t.LossUnstated {
+		p.Loss = ted.Some(100 * t.Lost)
+	}
+}
