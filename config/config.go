@@ -1,0 +1,99 @@
+// Package config reads the daemon's settings from flags, the environment and a
+// YAML file. A flag beats its variable, which beats the file.
+//
+// Each section of the file is a struct with its own defaults and checks.
+package config
+
+import (
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// A Config holds every setting. Start from [Default] or [Load].
+type Config struct {
+	Topology string `yaml:"topology"`  // a topology file
+	Risks    string `yaml:"risks"`     // a risk catalogue
+	StateDir string `yaml:"state_dir"` // for what operators create at run time
+
+	Log          Log          `yaml:"log"`
+	HTTP         HTTP         `yaml:"http"`
+	PCEP         PCEP         `yaml:"pcep"`
+	Associations Associations `yaml:"associations"`
+	Search       Search       `yaml:"search"`
+	BGP          BGP          `yaml:"bgp"`
+}
+
+// Default returns the settings that apply where nothing else is said.
+func Default() *Config {
+	return &Config{
+		StateDir:     defaultStateDir(),
+		Log:          Log{Level: "info", Format: "text"},
+		HTTP:         HTTP{Listen: "127.0.0.1:4190"},
+		PCEP:         defaultPCEP(),
+		Associations: defaultAssociations(),
+		Search:       Search{Algorithm: "auto", Budget: 250 * time.Millisecond},
+		BGP:          defaultBGP(),
+	}
+}
+
+// defaultStateDir follows the XDG Base Directory Specification. It is empty
+// for a user without a home.
+func defaultStateDir() string {
+	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
+		return filepath.Join(dir, "pced")
+	}
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(home, ".local", "state", "pced")
+}
+
+// Validate reports every mistake, each with its key.
+func (c *Config) Validate() error {
+	var f faults
+	c.Log.check(&f)
+	c.HTTP.check(&f)
+	c.PCEP.check(&f)
+	c.Associations.check(&f)
+	c.Search.check(&f)
+	c.BGP.check(&f)
+	if c.Topology != "" && len(c.BGP.Peers) > 0 {
+		f.add("topology", "a topology file and BGP-LS peers are both set; choose one source")
+	}
+	return f.err()
+}
+
+// paths returns the settings that name files.
+func (c *Config) paths() []*string { return []*string{&c.Topology, &c.Risks, &c.StateDir} }
+
+// Log says what is logged, and how.
+type Log struct {
+	Level  string `yaml:"level"`  // debug, info, warn or error
+	Format string `yaml:"format"` // text or json
+}
+
+func (l *Log) check(f *faults) {
+	f.oneOf("log.level", l.Level, "debug", "info", "warn", "error")
+	f.oneOf("log.format", l.Format, "text", "json")
+}
+
+// HTTP configures the listener for the API, the metrics and the probes.
+type HTTP struct {
+	Listen string `yaml:"listen"`
+}
+
+func (h *HTTP) check(f *faults) { f.listenAddress("http.listen", h.Listen) }
+
+// Search configures path computation.
+type Search struct {
+	Algorithm string        `yaml:"algorithm"` // for disjoint groups
+	Budget    time.Duration `yaml:"budget"`    // for one request or group
+	Workers   int           `yaml:"workers"`   // 0 is one more than there are processors
+}
+
+func (s *Search) check(f *faults) {
+	within(f, "search.budget", s.Budget, time.Microsecond, time.Hour)
+	within(f, "search.workers", s.Workers, 0, 1024)
+}
