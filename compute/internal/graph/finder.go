@@ -1,0 +1,178 @@
+package graph
+
+import "github.com/pced/pced/ted"
+
+// A Query describes the path that a [Finder] looks for. From and To differ.
+type Query struct {
+	From, To  ted.NodeID
+	Objective *Weights
+	// Bounds hold only over arcs that state their metrics: the caller closes
+	// the others.
+	Bounds []Bound
+	Hops   []Hop // visited in this order
+
+	// Once hints that one search will do, so tables would not pay.
+	Once bool
+}
+
+// A Bound is an inclusive limit on a path's weight.
+type Bound struct {
+	Weights *Weights
+	Max     uint64
+}
+
+// A Hop is met by reaching one of its nodes or taking one of its arcs. Both are
+// in ascending order.
+type Hop struct {
+	Nodes  []ted.NodeID
+	Arcs   []ted.ArcID
+	Strict bool // no router lies between the previous hop and this one
+}
+
+// A Route is what a member's traffic can touch, and what that costs.
+type Route struct {
+	Arcs []ted.ArcID
+	Cost uint64
+	Tag  int // for whoever found the route
+}
+
+// An Outcome says how a search ended.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Found   Outcome = iota // the route is the cheapest
+	NoRoute                // there is none within the limit
+	GaveUp                 // time or memory ran out; there may be one
+)
+
+// A Workspace is the memory that the finders of one request share.
+type Workspace struct {
+	graph *Graph
+	clock *Clock
+
+	tables  []table
+	heap    Heap
+	forward frontier
+	back    frontier
+	labels  labelSearch
+	stack   []ted.NodeID
+	arcs    []ted.ArcID // of the last route found
+}
+
+// A table holds every node's distance to a target.
+type table struct {
+	weights *Weights
+	target  ted.NodeID
+	dist    []uint64
+}
+
+// maxTables bounds the tables of a workspace. Eight members with a bound on
+// every metric need 48.
+const maxTables = 64
+
+// Reset readies the workspace for a request.
+func (ws *Workspace) Reset(g *Graph, clock *Clock) {
+	ws.graph, ws.clock, ws.tables = g, clock, ws.tables[:0]
+}
+
+// distances returns each node's distance to a target with every arc open: the
+// lower bound that steers all searches for that target. It never changes.
+func (ws *Workspace) distances(w *Weights, target ted.NodeID) []uint64 {
+	if w.tables != nil {
+		return ws.keptDistances(w, target)
+	}
+	for _, t := range ws.tables {
+		if t.weights == w && t.target == target {
+			return t.dist
+		}
+	}
+	n := len(ws.tables)
+	if n == maxTables {
+		return ws.measure(nil, w, target)
+	}
+	var spare []uint64
+	if n < cap(ws.tables) {
+		spare = ws.tables[:n+1][n].dist
+	}
+	ws.tables = append(ws.tables, table{w, target, ws.measure(spare, w, target)})
+	return ws.tables[n].dist
+}
+
+func (ws *Workspace) keptDistances(w *Weights, target ted.NodeID) []uint64 {
+	if kept := w.tables[target].Load(); kept != nil {
+		return *kept
+	}
+	dist := ws.measure(nil, w, target)
+	w.tables[target].Store(&dist)
+	return dist
+}
+
+func (ws *Workspace) measure(dist []uint64, w *Weights, target ted.NodeID) []uint64 {
+	dist = unreached(dist, ws.graph.NumNodes())
+	dist[target] = 0
+	w.spread(dist, &ws.heap)
+	return dist
+}
+
+// A Finder answers one query exactly, again and again under different masks.
+type Finder struct {
+	Query
+	ws   *Workspace
+	toGo []uint64 // distances to the target, once needed
+}
+
+// Reset gives the finder its query.
+func (f *Finder) Reset(ws *Workspace, q *Query) {
+	f.Query, f.ws, f.toGo = *q, ws, nil
+	ws.labels.measured = nil
+}
+
+// Route returns the cheapest loop-free path over open arcs that costs at most
+// limit. Its arcs last until the next search in the same workspace.
+func (f *Finder) Route(open *Mask, limit uint64) (Route, Outcome) {
+	limit = min(limit, Unlimited-1)
+	if len(f.Hops) == 0 {
+		var route Route
+		var found bool
+		if f.Once && f.Objective.tables == nil {
+			route, found = f.fromBothEnds(open, limit)
+		} else {
+			route, found = f.aStar(open, nil, limit)
+		}
+		if !found {
+			return Route{}, NoRoute
+		}
+		if f.withinBounds(route.Arcs) {
+			return route, Found
+		}
+	}
+	return f.ws.labels.run(f, open, limit)
+}
+
+// Dodge returns a path that keeps the sum of its cost and of the tolls on its
+// arcs low. It promises nothing: it may fail where Route would not.
+func (f *Finder) Dodge(open *Mask, tolls []uint64) (Route, bool) {
+	if len(f.Hops) > 0 {
+		return Route{}, false
+	}
+	route, found := f.aStar(open, tolls, Unlimited-1)
+	route.Cost = f.Objective.Sum(route.Arcs)
+	return route, found && f.withinBounds(route.Arcs)
+}
+
+func (f *Finder) withinBounds(arcs []ted.ArcID) bool {
+	for _, b := range f.Bounds {
+		if b.Weights.Sum(arcs) > b.Max {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *Finder) distances() []uint64 {
+	if f.toGo == nil {
+		f.toGo = f.ws.distances(f.Objective, f.To)
+	}
+	return f.toGo
+}

@@ -1,0 +1,128 @@
+package graph
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/pced/pced/ted"
+)
+
+// Unlimited is above any distance. A few of it can be added without overflow.
+const Unlimited uint64 = 1 << 61
+
+// Loss is packet loss as a metric that adds up; see [LossWeight].
+const Loss = ted.MetricJitter + 1
+
+// LossWeight turns a loss in percent into the logarithm of what survives, in
+// units so fine that rounding lies far below the step of RFC 8570 §4.4.
+func LossWeight(percent float64) uint64 {
+	const unit, total = 1e12, 40 // e⁻⁴⁰ is zero to a float64 near 1
+	return uint64(math.Round(unit * min(-math.Log1p(-min(max(percent, 0), 100)/100), total)))
+}
+
+// tableNodes is the size up to which a graph keeps every distance table that
+// it has computed: at most 512 KiB a metric.
+const tableNodes = 256
+
+// An Edge is an arc as seen from one of its ends.
+type Edge struct {
+	Node   ted.NodeID // the other end
+	Arc    ted.ArcID
+	Weight uint64
+}
+
+// Weights is the graph under one metric. Arcs that do not state the metric are
+// left out of its lists.
+type Weights struct {
+	Of      []uint64    // by arc; 0 where unknown
+	Unknown []ted.ArcID // the arcs left out
+
+	out, in lists[Edge]
+	tables  []atomic.Pointer[[]uint64] // by target; nil on large graphs
+}
+
+func newWeights(g *Graph, m ted.Metric) *Weights {
+	snap := g.Snapshot
+	w := &Weights{Of: make([]uint64, g.NumArcs())}
+	known := make([]bool, g.NumArcs())
+	for a := range ted.ArcID(g.NumArcs()) {
+		if w.Of[a], known[a] = weigh(snap, a, m); !known[a] {
+			w.Of[a], w.Unknown = 0, append(w.Unknown, a)
+		}
+	}
+	list := func(l *lists[Edge], arcs func(ted.NodeID) []ted.ArcID, far func(ted.ArcID) ted.NodeID) {
+		l.items = make([]Edge, 0, g.NumArcs()-len(w.Unknown))
+		for n := range ted.NodeID(g.NumNodes()) {
+			for _, a := range arcs(n) {
+				if known[a] {
+					l.add(Edge{far(a), a, w.Of[a]})
+				}
+			}
+			l.endList()
+		}
+	}
+	list(&w.out, snap.Out, snap.To)
+	list(&w.in, snap.In, snap.From)
+	if g.NumNodes() <= tableNodes {
+		w.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
+	}
+	return w
+}
+
+func weigh(snap *ted.Snapshot, a ted.ArcID, m ted.Metric) (weight uint64, known bool) {
+	if m != Loss {
+		w, ok := snap.Weight(a, m)
+		return uint64(w), ok
+	}
+	if snap.Node(snap.From(a)).LAN {
+		return 0, true
+	}
+	loss := snap.Arc(a).Loss
+	return LossWeight(loss.Value), loss.Valid
+}
+
+// Out returns the edges that leave a node.
+func (w *Weights) Out(n ted.NodeID) []Edge { return w.out.of(int32(n)) }
+
+// In returns the edges that reach a node.
+func (w *Weights) In(n ted.NodeID) []Edge { return w.in.of(int32(n)) }
+
+// Sum returns the weight of a path.
+func (w *Weights) Sum(arcs []ted.ArcID) (sum uint64) {
+	for _, a := range arcs {
+		sum += w.Of[a]
+	}
+	return sum
+}
+
+// spread completes dist, in which some nodes have a distance to go and the
+// others are Unlimited, by Dijkstra's algorithm against the arcs.
+func (w *Weights) spread(dist []uint64, heap *Heap) {
+	heap.Reset()
+	for n, d := range dist {
+		if d < Unlimited {
+			heap.Push(d, int32(n))
+		}
+	}
+	for heap.Len() > 0 {
+		d, n := heap.Pop()
+		if d > dist[n] {
+			continue
+		}
+		for _, e := range w.in.of(n) {
+			if next := d + e.Weight; next < dist[e.Node] {
+				dist[e.Node] = next
+				heap.Push(next, int32(e.Node))
+			}
+		}
+	}
+}
+
+// unreached returns dist with n entries, all Unlimited.
+func unreached(dist []uint64, n int) []uint64 {
+	dist = Sized(dist, n)
+	for i := range dist {
+		dist[i] = Unlimited
+	}
+	return dist
+}
