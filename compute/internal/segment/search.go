@@ -1,0 +1,332 @@
+package segment
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/ted"
+)
+
+const (
+	// maxPrefixes bounds a search's memory, to about 50 MB at the worst.
+	maxPrefixes = 1 << 19
+	// maxHops is the most included hops whose stages fit in a progress.
+	maxHops = 63
+	// gracePrefixes are extended even after the clock has expired, so that an
+	// easy list is not lost to a hard neighbour.
+	gracePrefixes = 32
+	none          = -1
+)
+
+// A Search finds the cheapest SID list that fits, and among those the shortest.
+// The zero value is ready, and serves one goroutine at a time.
+//
+// It is A* over prefixes of lists. A router keeps every prefix that no other
+// beats in all of cost, bounded metrics, depth and hops met. One sweep over the
+// router's IGP tree extends a prefix by every node segment at once.
+type Search struct {
+	Encoder
+	query  *graph.Query
+	closed []bool // by arc
+
+	// Metric 0 is the objective; the others are bounded.
+	metrics []metric
+
+	prefixes []prefix
+	spent    []uint64 // for each prefix, its sum of each metric
+	newest   []int32  // by node: the last prefix that ends there, or none
+	heap     graph.Heap
+
+	sweep
+	crossed []uint64 // the sums of the prefix being offered
+	list    List
+	listed  []bool // by arc; all false between searches
+}
+
+type metric struct {
+	of    []uint64 // by arc
+	toGo  []uint64 // by node: the least sum to the tail over open arcs
+	limit uint64
+}
+
+// A prefix is the start of a list.
+type prefix struct {
+	step
+	progress
+	node          ted.NodeID
+	parent, older int32 // older is the prefix before it at the same node
+	beaten        bool
+}
+
+// progress is the part of a prefix's state that is no sum.
+type progress struct {
+	// stages has bit i if every branch can count as having met the first i hops.
+	stages     uint64
+	sids, room int16 // used, and still allowed
+}
+
+// A List is a SID list with its footprint.
+type List struct {
+	Segments []Segment
+	Arcs     []ted.ArcID // each once, a segment's after those of the one before
+	Cost     uint64      // of the worst branch
+	Repeats  bool        // two segments cross the same arc
+}
+
+// Best returns the cheapest list that touches only open arcs and costs at most
+// limit. No branch passes through the head-end or the tail. The list lasts
+// until the next search.
+func (s *Search) Best(e Encoder, q *graph.Query, open *graph.Mask, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
+	if len(q.Hops) > maxHops {
+		return nil, graph.GaveUp
+	}
+	s.Encoder, s.query, s.closed = e, q, open.Closed
+	s.start(limit)
+	for steps := 0; s.heap.Len() > 0; {
+		_, id := s.heap.Pop()
+		switch p := &s.prefixes[id]; {
+		case p.beaten:
+			continue
+		case p.node == q.To:
+			return s.assemble(id), graph.Found
+		case len(s.prefixes) > maxPrefixes, steps > gracePrefixes && clock.Expired():
+			return nil, graph.GaveUp
+		}
+		steps++
+		s.extend(id)
+	}
+	return nil, graph.NoRoute
+}
+
+func (s *Search) start(limit uint64) {
+	q, width := s.query, 1+len(s.query.Bounds)
+	s.metrics = graph.Sized(s.metrics, width)
+	s.measure(&s.metrics[0], q.Objective, limit)
+	for i, b := range q.Bounds {
+		s.measure(&s.metrics[1+i], b.Weights, b.Max)
+	}
+	s.newest = graph.Sized(s.newest, s.snap.NumNodes())
+	for n := range s.newest {
+		s.newest[n] = none
+	}
+	s.sweep.resize(s.snap.NumNodes(), width)
+	s.prefixes, s.spent, s.crossed = s.prefixes[:0], s.spent[:0], graph.Sized(s.crossed, width)
+	clear(s.crossed)
+	s.offer(prefix{node: q.From, parent: none, progress: progress{stages: s.settle(1, q.From), room: MaxDepth}}, s.crossed)
+}
+
+// measure finds each node's distance to the tail, as far as the limit.
+func (s *Search) measure(m *metric, w *graph.Weights, limit uint64) {
+	m.of, m.limit, m.toGo = w.Of, min(limit, graph.Unlimited-1), graph.Sized(m.toGo, s.snap.NumNodes())
+	for n := range m.toGo {
+		m.toGo[n] = graph.Unlimited
+	}
+	m.toGo[s.query.To] = 0
+	s.heap.Reset()
+	for s.heap.Push(0, int32(s.query.To)); s.heap.Len() > 0; {
+		rest, id := s.heap.Pop()
+		if n := ted.NodeID(id); rest == m.toGo[n] && n != s.query.From {
+			for _, e := range w.In(n) {
+				if d := rest + e.Weight; d < m.toGo[e.Node] && d <= m.limit && !s.closed[e.Arc] {
+					m.toGo[e.Node] = d
+					s.heap.Push(d, int32(e.Node))
+				}
+			}
+		}
+	}
+}
+
+func (s *Search) spentBy(id int32) []uint64 {
+	return s.spent[int(id)*len(s.metrics):][:len(s.metrics)]
+}
+
+// take returns the progress after an arc. It is false if the arc is barred.
+func (s *Search) take(p progress, a ted.ArcID) (progress, bool) {
+	if s.closed[a] || s.snap.To(a) == s.query.From {
+		return p, false
+	}
+	if s.snap.From(a) == s.query.From {
+		p.room = int16(s.Depth(a, s.query.To))
+	}
+	if len(s.query.Hops) > 0 {
+		p.stages = s.advance(p.stages, a)
+	}
+	return p, p.stages != 0 && p.room > 0
+}
+
+// advance returns the stages that are possible after an arc.
+func (s *Search) advance(stages uint64, a ted.ArcID) (next uint64) {
+	hops, to := s.query.Hops, s.snap.To(a)
+	for ; stages != 0; stages &= stages - 1 {
+		i := bits.TrailingZeros64(stages)
+		if i == len(hops) || !hops[i].Strict || s.lan[to] {
+			next |= 1 << i
+		}
+		if i < len(hops) && (slices.Contains(hops[i].Arcs, a) || slices.Contains(hops[i].Nodes, to)) {
+			next |= 2 << i
+		}
+	}
+	return s.settle(next, to)
+}
+
+// settle adds the stages that are reached by standing at a node.
+func (s *Search) settle(stages uint64, n ted.NodeID) uint64 {
+	for i, hop := range s.query.Hops {
+		if stages&(1<<i) != 0 && slices.Contains(hop.Nodes, n) {
+			stages |= 2 << i
+		}
+	}
+	return stages
+}
+
+// hopeful reports whether sums at a node leave a way to the tail in all limits.
+func (s *Search) hopeful(n ted.NodeID, sums []uint64) bool {
+	for i := range s.metrics {
+		if m := &s.metrics[i]; sums[i]+m.toGo[n] > m.limit {
+			return false
+		}
+	}
+	return true
+}
+
+// covers reports whether one state is at least as good as another in every way.
+func covers(p progress, sums []uint64, q progress, others []uint64) bool {
+	if p.sids > q.sids || p.room < q.room || q.stages&^p.stages != 0 {
+		return false
+	}
+	for i, sum := range sums {
+		if sum > others[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// covered reports whether a prefix that ends at n is at least as good as a state.
+func (s *Search) covered(n ted.NodeID, p progress, sums []uint64) bool {
+	for id := s.newest[n]; id != none; id = s.prefixes[id].older {
+		if covers(s.prefixes[id].progress, s.spentBy(id), p, sums) {
+			return true
+		}
+	}
+	return false
+}
+
+// offer queues a prefix, unless it leads nowhere or another is as good.
+func (s *Search) offer(p prefix, sums []uint64) {
+	arrived := p.node == s.query.To
+	if arrived && p.stages>>len(s.query.Hops) == 0 || !arrived && p.room <= 0 {
+		return
+	}
+	if !s.hopeful(p.node, sums) || s.covered(p.node, p.progress, sums) {
+		return
+	}
+	link := &s.newest[p.node]
+	for *link != none {
+		rival := &s.prefixes[*link]
+		if rival.beaten = covers(p.progress, sums, rival.progress, s.spentBy(*link)); rival.beaten {
+			*link = rival.older
+		} else {
+			link = &rival.older
+		}
+	}
+	id := int32(len(s.prefixes))
+	p.older, s.newest[p.node] = s.newest[p.node], id
+	s.prefixes, s.spent = append(s.prefixes, p), append(s.spent, sums...)
+	objective := &s.metrics[0]
+	s.heap.Push((sums[0]+objective.toGo[p.node])*(MaxDepth+1)+uint64(p.sids), id)
+	if arrived {
+		objective.limit = sums[0]
+	}
+}
+
+// extend offers every list that is one SID longer than a prefix. Of two equal
+// offers the first stays, so their order is the policy's preference.
+func (s *Search) extend(id int32) {
+	at, p := s.prefixes[id].node, s.prefixes[id].progress
+	s.offerCrossings(id, at, p, s.spentBy(id), s.prefersAdjacency)
+	if s.followsIGP() {
+		s.offerRoutes(id)
+	}
+	s.offerCrossings(id, at, p, s.spentBy(id), func(c *crossing) bool { return !s.prefersAdjacency(c) })
+}
+
+// offerCrossings offers the chosen adjacency SIDs of a router as the next SID.
+func (s *Search) offerCrossings(parent int32, via ted.NodeID, before progress, sums []uint64, chosen func(*crossing) bool) {
+	crossings := s.crossings(via)
+	for i := range crossings {
+		c := &crossings[i]
+		p, ok := s.take(before, c.out)
+		if ok && c.in != c.out {
+			p, ok = s.take(p, c.in)
+		}
+		if !ok || !chosen(c) || s.adjacencySID(c) == nil {
+			continue
+		}
+		for m := range s.metrics {
+			s.crossed[m] = sums[m] + s.metrics[m].of[c.out] // leaving a LAN is free
+		}
+		s.offer(prefix{step: step{via, c}, progress: s.pay(p, via), node: s.snap.To(c.in), parent: parent}, s.crossed)
+	}
+}
+
+// pay returns the progress after one more SID, which belongs to owner.
+func (s *Search) pay(p progress, owner ted.NodeID) progress {
+	p.sids, p.room = p.sids+1, int16(s.spend(int(p.room), owner))
+	return p
+}
+
+// assemble spells out the list of a prefix.
+func (s *Search) assemble(last int32) *List {
+	s.list = List{Segments: s.list.Segments[:0], Arcs: s.list.Arcs[:0], Cost: s.spentBy(last)[0]}
+	s.listed = graph.Sized(s.listed, len(s.closed))
+	s.spell(last)
+	for _, a := range s.list.Arcs {
+		s.listed[a] = false
+	}
+	return &s.list
+}
+
+func (s *Search) spell(id int32) {
+	p := &s.prefixes[id]
+	if p.parent == none {
+		return
+	}
+	s.spell(p.parent)
+	start := s.prefixes[p.parent].node
+	s.list.Segments = append(s.list.Segments, s.segment(start, p.step))
+	if p.via != start {
+		s.epoch++
+		s.listRoutes(s.tree(start), p.via)
+	}
+	if c := p.crossing; c != nil {
+		s.listArc(c.out)
+		if c.in != c.out {
+			s.listArc(c.in)
+		}
+	}
+}
+
+// listRoutes adds the arcs of a tree that lead to n.
+func (s *Search) listRoutes(t tree, n ted.NodeID) {
+	if s.visits[n].epoch == s.epoch {
+		return
+	}
+	s.visits[n].epoch = s.epoch
+	for _, a := range s.snap.In(n) {
+		if t.uses(a) {
+			s.listRoutes(t, s.snap.From(a))
+			s.listArc(a)
+		}
+	}
+}
+
+func (s *Search) listArc(a ted.ArcID) {
+	if s.listed[a] {
+		s.list.Repeats = true
+		return
+	}
+	s.listed[a] = true
+	s.list.Arcs = append(s.list.Arcs, a)
+}

@@ -1,0 +1,144 @@
+// Package segment turns paths into SID lists, and searches over segments for
+// the best list that a router can push.
+//
+// A node segment follows every equal-cost branch of the IGP, so it uses all
+// their links and costs as much as the worst of them. One is offered only where
+// the topology leaves no doubt about how each router on the way forwards it.
+package segment
+
+import (
+	"math"
+	"net/netip"
+
+	"github.com/pced/pced/ted"
+)
+
+// MaxDepth is the depth of a list that nothing limits: an MSD is one byte.
+const MaxDepth = math.MaxUint8
+
+// A Segment is one entry of a SID list.
+type Segment struct {
+	Node      ted.NodeID // where it ends
+	Adjacency bool       // its last hop leaves over Out and arrives over In
+	Out, In   ted.ArcID
+
+	Label    uint32
+	SID      netip.Addr
+	Behavior uint16
+}
+
+// A Policy says which SID lists will do.
+type Policy struct {
+	SRv6, IPv6 bool
+	// MSD is the head-end's limit. If it is absent, the topology says.
+	MSD ted.Optional[uint8]
+	// Protect and Enforce are the L and E flags of RFC 9488.
+	Protect, Enforce bool
+	// Grouped prefers an unprotected adjacency SID to a node SID for the same hop.
+	Grouped bool
+}
+
+// An Encoder makes SID lists under one policy in one snapshot.
+type Encoder struct {
+	*plane
+	policy Policy
+	// anyDepth lifts every limit on the depth.
+	anyDepth bool
+}
+
+// NewEncoder returns an encoder. It is cheap: all tables live with the snapshot.
+func NewEncoder(snap *ted.Snapshot, policy Policy) Encoder {
+	return Encoder{plane: networkView.Of(snap).plane(policy), policy: policy}
+}
+
+// AnyDepth returns an encoder like e that ignores every MSD.
+func (e Encoder) AnyDepth() Encoder {
+	e.anyDepth = true
+	return e
+}
+
+// Depth returns the most SIDs of a list that leaves over first and ends at tail.
+func (e Encoder) Depth(first ted.ArcID, tail ted.NodeID) int {
+	if e.anyDepth {
+		return MaxDepth
+	}
+	head := e.snap.Node(e.snap.From(first))
+	if e.policy.SRv6 {
+		pushed := e.policy.MSD.Or(head.SRv6MSD.HeadEncaps.Or(MaxDepth))
+		// A single SID needs no routing header for the tail to remove.
+		return int(min(pushed, max(1, e.snap.Node(tail).SRv6MSD.EndDecap.Or(MaxDepth))))
+	}
+	link := e.snap.Arc(first).MSD
+	if link.Valid {
+		return int(min(link.Value, e.policy.MSD.Or(MaxDepth)))
+	}
+	return int(e.policy.MSD.Or(head.MSD.Or(MaxDepth)))
+}
+
+// spend returns how many SIDs may follow one that owner acts on, if there was
+// room for so many before it. An SRv6 end point limits the segments left.
+func (e Encoder) spend(room int, owner ted.NodeID) int {
+	if !e.policy.SRv6 || e.anyDepth {
+		return room - 1
+	}
+	return min(room-1, int(e.snap.Node(owner).SRv6MSD.SegmentsLeft.Or(MaxDepth)))
+}
+
+// followsIGP reports whether node segments are allowed. They count as
+// protected (RFC 9488 §5).
+func (e Encoder) followsIGP() bool { return e.policy.Protect || !e.policy.Enforce }
+
+// adjacencySID returns the SID that the policy takes for a crossing, or nil.
+func (e Encoder) adjacencySID(c *crossing) *sid {
+	wanted, other := &c.unprotected, &c.protected
+	if e.policy.Protect {
+		wanted, other = other, wanted
+	}
+	switch {
+	case wanted.valid:
+		return wanted
+	case other.valid && !e.policy.Enforce:
+		return other
+	}
+	return nil
+}
+
+// prefersAdjacency reports whether c's own SID beats a node SID over c. A local
+// repair of the node segment could cross another member of the group.
+func (e Encoder) prefersAdjacency(c *crossing) bool {
+	return e.policy.Grouped && !e.policy.Protect && c.unprotected.valid
+}
+
+// A step is a segment before it has a label: the IGP's way to the router via,
+// which may be where the step starts, and then perhaps one crossing. Only SRv6
+// has both in one SID, since an End.X SID is routed to its owner.
+type step struct {
+	via      ted.NodeID
+	crossing *crossing
+}
+
+// segment returns the step as the router at its start reads it. That is so for
+// the head-end too (RFC 8664 §5.2.2).
+func (e Encoder) segment(reader ted.NodeID, s step) Segment {
+	if c := s.crossing; c != nil {
+		id := e.adjacencySID(c)
+		return Segment{
+			Node: e.snap.To(c.in), Adjacency: true, Out: c.out, In: c.in,
+			Label: id.value, SID: id.addr, Behavior: id.behavior,
+		}
+	}
+	id := &e.nodeSIDs[s.via]
+	if e.policy.SRv6 {
+		return Segment{Node: s.via, SID: id.addr, Behavior: id.behavior}
+	}
+	return Segment{Node: s.via, Label: labelAt(e.snap.Node(reader).SRGB, id.value)}
+}
+
+// labelAt returns the label of an index, which the SRGB must cover.
+func labelAt(srgb []ted.LabelRange, index uint32) uint32 {
+	i := 0
+	for ; index >= srgb[i].Size; i++ {
+		index -= srgb[i].Size
+	}
+	return srgb[i].Start + index
+}

@@ -1,0 +1,98 @@
+package segment
+
+import (
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/ted"
+)
+
+// A sweep is the state of one pass over an IGP tree. A node is ready once every
+// branch has reached it, so one barred arc stops all that lies behind it.
+type sweep struct {
+	visits []visit  // by node
+	worst  []uint64 // by node and metric: the greatest sum over its branches
+	width  int
+	epoch  uint64
+	ready  []ted.NodeID
+}
+
+type visit struct {
+	progress // of the worst branch
+	epoch    uint64
+	missing  int // branches still to come
+}
+
+func (w *sweep) resize(nodes, width int) {
+	w.visits, w.worst, w.width = graph.Sized(w.visits, nodes), graph.Sized(w.worst, nodes*width), width
+}
+
+func (w *sweep) worstAt(n ted.NodeID) []uint64 { return w.worst[int(n)*w.width:][:w.width] }
+
+// offerRoutes offers each SID that follows the IGP from the end of a prefix.
+func (s *Search) offerRoutes(id int32) {
+	root := s.prefixes[id].node
+	t := s.tree(root)
+	s.epoch++
+	s.visits[root] = visit{progress: s.prefixes[id].progress, epoch: s.epoch}
+	copy(s.worstAt(root), s.spentBy(id))
+	s.ready = s.ready[:0]
+	s.spread(t, root)
+	for i := 0; i < len(s.ready); i++ {
+		n := s.ready[i]
+		p, sums := s.visits[n].progress, s.worstAt(n)
+		// A prefix that is as good here gets further with the same one SID.
+		if !s.hopeful(n, sums) || s.covered(n, p, sums) {
+			continue
+		}
+		if t.reaches(n) && s.nodeSIDs[n].valid {
+			s.offer(prefix{step: step{via: n}, progress: s.pay(p, n), node: n, parent: id}, sums)
+		}
+		if n == s.query.To {
+			continue
+		}
+		if s.policy.SRv6 && t.reaches(n) {
+			s.offerCrossings(id, n, p, sums, func(*crossing) bool { return true })
+		}
+		s.spread(t, n)
+	}
+}
+
+// spread carries the state of a ready node over the tree's arcs out of it.
+func (s *Search) spread(t tree, from ted.NodeID) {
+	sums := s.worstAt(from)
+	for _, a := range s.snap.Out(from) {
+		if !t.uses(a) {
+			continue
+		}
+		p, ok := s.take(s.visits[from].progress, a)
+		if !ok {
+			continue
+		}
+		to := s.snap.To(a)
+		v, worst := &s.visits[to], s.worstAt(to)
+		if v.epoch != s.epoch {
+			*v = visit{progress: p, epoch: s.epoch, missing: s.branches(t, to)}
+			clear(worst)
+		}
+		v.stages, v.room = v.stages&p.stages, min(v.room, p.room)
+		for m := range worst {
+			worst[m] = max(worst[m], sums[m]+s.metrics[m].of[a])
+		}
+		if v.missing--; v.missing == 0 {
+			s.ready = append(s.ready, to)
+		}
+	}
+}
+
+// branches returns the number of a tree's arcs into a node that it reaches.
+func (p *plane) branches(t tree, n ted.NodeID) int {
+	if !t.merges(n) {
+		return 1
+	}
+	count := 0
+	for _, a := range p.snap.In(n) {
+		if t.uses(a) {
+			count++
+		}
+	}
+	return count
+}
