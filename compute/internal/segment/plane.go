@@ -185,7 +185,7 @@ func (c *claims) countAddrs(sids []ted.SRv6SID) {
 // prefixSID returns a node's SID: that of its router ID, or else the first.
 func (c *claims) prefixSID(node *ted.Node, k kind) (best sid) {
 	for _, s := range node.PrefixSIDs {
-		if s.Algorithm != 0 || s.Anycast || kindOf(s.Prefix) != k || c.indices[s.Index] > 1 || c.prefixes[s.Prefix] > 1 {
+		if kindOf(s.Prefix) != k || !c.namesOneNode(s) {
 			continue
 		}
 		if addr := s.Prefix.Addr(); !best.valid || addr.IsValid() && (addr == node.RouterID || addr == node.RouterID6) {
@@ -193,6 +193,11 @@ func (c *claims) prefixSID(node *ted.Node, k kind) (best sid) {
 		}
 	}
 	return best
+}
+
+func (c *claims) namesOneNode(s ted.PrefixSID) bool {
+	subnet := s.Prefix.IsValid() && !s.Prefix.IsSingleIP()
+	return s.Algorithm == 0 && !s.Anycast && !subnet && c.indices[s.Index] == 1 && c.prefixes[s.Prefix] <= 1
 }
 
 func (c *claims) endSID(node *ted.Node) sid {
