@@ -1,0 +1,136 @@
+// Package intent describes what the operator wants: disjoint groups, LSPs that
+// pced initiates, and drains. The same structs serve the settings file, the
+// store and the API. Routers, links and risks go by name, so intent outlives
+// any topology.
+package intent
+
+import (
+	"slices"
+	"time"
+)
+
+// A Set is a body of intent. Names are unique within each kind.
+type Set struct {
+	Groups []Group `json:"groups,omitempty" yaml:"groups,omitempty"`
+	LSPs   []LSP   `json:"lsps,omitempty"   yaml:"lsps,omitempty"`
+	Drains []Drain `json:"drains,omitempty" yaml:"drains,omitempty"`
+}
+
+// Merge returns the intent of both sets. [Set.Validate] finds names that clash.
+func (s Set) Merge(other Set) Set {
+	return Set{
+		Groups: slices.Concat(s.Groups, other.Groups),
+		LSPs:   slices.Concat(s.LSPs, other.LSPs),
+		Drains: slices.Concat(s.Drains, other.Drains),
+	}
+}
+
+// A Group asks for LSPs to be disjoint, whether or not their routers can say so.
+type Group struct {
+	Name string `json:"name" yaml:"name"`
+	// Disjoint holds "link", "node" or "srlg", or several of them.
+	Disjoint []string `json:"disjoint" yaml:"disjoint,flow"`
+	// Strict withholds a member's path rather than share.
+	Strict bool `json:"strict,omitempty" yaml:"strict,omitempty"`
+	// Fewest is the kind of sharing to minimise first, if any.
+	Fewest string `json:"fewest,omitempty" yaml:"fewest,omitempty"`
+
+	Members []Member `json:"members,omitempty" yaml:"members,omitempty"`
+	// Association also admits the LSPs that signal it (RFC 8697 §3.4).
+	Association *Association `json:"association,omitempty" yaml:"association,omitempty"`
+	// Peers, if not empty, holds the addresses or prefixes of the only PCEP
+	// sessions whose LSPs may join.
+	Peers []string `json:"peers,omitempty" yaml:"peers,omitempty,flow"`
+}
+
+// A Member picks LSPs of one head-end: by name, or by end point and colour.
+type Member struct {
+	From  string  `json:"from"            yaml:"from"` // a router's name or address, like To
+	LSP   string  `json:"lsp,omitempty"   yaml:"lsp,omitempty"`
+	To    string  `json:"to,omitempty"    yaml:"to,omitempty"`
+	Color *uint32 `json:"color,omitempty" yaml:"color,omitempty"` // nil matches any
+
+	// ShortestFirst places the member as though it were alone.
+	ShortestFirst bool `json:"shortest_first,omitempty" yaml:"shortest_first,omitempty"`
+}
+
+// An Association is the key under which routers signal a disjoint group.
+type Association struct {
+	ID     uint16 `json:"id"     yaml:"id"`
+	Source string `json:"source" yaml:"source"` // an IP address
+}
+
+// An LSP is one that pced creates on a router (RFC 8281), or a pair of them.
+type LSP struct {
+	Name string `json:"name" yaml:"name"`
+	From string `json:"from" yaml:"from"` // a router's name or address, like To
+	To   string `json:"to"   yaml:"to"`
+	// Peer is the address of the head-end's PCEP session, where the topology
+	// does not tell.
+	Peer string `json:"peer,omitempty" yaml:"peer,omitempty"`
+
+	// Setup is "sr-mpls" (the default), "srv6" or "rsvp-te".
+	Setup      string `json:"setup,omitempty"      yaml:"setup,omitempty"`
+	Color      uint32 `json:"color,omitempty"      yaml:"color,omitempty"`
+	Preference uint32 `json:"preference,omitempty" yaml:"preference,omitempty"`
+
+	// Metric is what to minimise: "te" (the default), "igp", "hops" or "delay".
+	Metric       string    `json:"metric,omitempty"        yaml:"metric,omitempty"`
+	BandwidthBPS uint64    `json:"bandwidth_bps,omitempty" yaml:"bandwidth_bps,omitempty"`
+	MaxDelayUS   uint64    `json:"max_delay_us,omitempty"  yaml:"max_delay_us,omitempty"`
+	MaxHops      uint64    `json:"max_hops,omitempty"      yaml:"max_hops,omitempty"`
+	ExcludeAny   uint32    `json:"exclude_any,omitempty"   yaml:"exclude_any,omitempty"`
+	IncludeAny   uint32    `json:"include_any,omitempty"   yaml:"include_any,omitempty"`
+	IncludeAll   uint32    `json:"include_all,omitempty"   yaml:"include_all,omitempty"`
+	Avoid        Resources `json:"avoid,omitzero"          yaml:"avoid,omitempty"`
+
+	Pair *Pair `json:"pair,omitempty" yaml:"pair,omitempty"`
+}
+
+// A Pair makes two disjoint LSPs of one, NAME-a and NAME-b, in a group NAME.
+type Pair struct {
+	Disjoint []string `json:"disjoint"         yaml:"disjoint,flow"`
+	Strict   bool     `json:"strict,omitempty" yaml:"strict,omitempty"`
+	// ShortestFirst places the first LSP as though it were alone.
+	ShortestFirst bool `json:"shortest_first,omitempty" yaml:"shortest_first,omitempty"`
+	// Color is that of the second LSP. Without it, both are candidate paths of
+	// one SR policy, and the second has the next lower preference.
+	Color uint32 `json:"color,omitempty" yaml:"color,omitempty"`
+}
+
+// DefaultPreference is that of a candidate path that states none (RFC 9256 §2.7).
+const DefaultPreference = 100
+
+// Expand returns the single LSPs that l stands for, and their group if l is a pair.
+func (l LSP) Expand() ([]LSP, *Group) {
+	if l.Preference == 0 {
+		l.Preference = DefaultPreference
+	}
+	pair := l.Pair
+	if pair == nil {
+		return []LSP{l}, nil
+	}
+	l.Pair = nil
+	a, b := l, l
+	a.Name, b.Name = l.Name+"-a", l.Name+"-b"
+	if pair.Color != 0 && pair.Color != l.Color {
+		b.Color = pair.Color
+	} else {
+		b.Preference--
+	}
+	return []LSP{a, b}, &Group{
+		Name: l.Name, Disjoint: pair.Disjoint, Strict: pair.Strict,
+		Members: []Member{{From: l.From, LSP: a.Name, ShortestFirst: pair.ShortestFirst}, {From: l.From, LSP: b.Name}},
+	}
+}
+
+// A Drain takes parts of the network out of use.
+type Drain struct {
+	Name      string `json:"name" yaml:"name"`
+	Resources `yaml:",inline"`
+	// Start and End bound the work. Without Start it begins now; without End
+	// it lasts until the drain is deleted.
+	Start  time.Time `json:"start,omitzero"   yaml:"start,omitempty"`
+	End    time.Time `json:"end,omitzero"     yaml:"end,omitempty"`
+	Reason string    `json:"reason,omitempty" yaml:"reason,omitempty"`
+}
