@@ -1,17 +1,11 @@
 // Package srlg describes shared-risk link groups: sets of links that one
-// event, such as a cut duct, takes down together.
+// event, such as a cut duct, takes down together. A [Catalogue] is an
+// operator's record of them.
 package srlg
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 )
 
 // An ID identifies a risk. Routers advertise 32-bit numbers (RFC 9552
@@ -54,41 +48,4 @@ func (s Set) Contains(id ID) bool {
 // Union returns the IDs that are in either set.
 func (s Set) Union(other Set) Set {
 	return NewSet(slices.Concat(s, other)...)
-}
-
-// MaxAdvertised is the largest ID that a router can advertise.
-const MaxAdvertised ID = 1<<32 - 1
-
-// NamedID returns the ID of a risk that has only a name. It depends on nothing
-// but the name as [Fold] gives it, so it survives reloads and restarts. It lies
-// above [MaxAdvertised] and below 2⁵³, which any JSON reader holds exactly.
-//
-// Two names could get one ID. Their risks would then count as one, which errs
-// on the side of "shared".
-func NamedID(name string) ID {
-	sum := sha256.Sum256([]byte(Fold(name)))
-	return 1<<52 | ID(binary.BigEndian.Uint64(sum[:])>>12)
-}
-
-// Fold returns the form in which names are compared: without regard to letter
-// case, spacing, the kind of dash or apostrophe, or how Unicode composes an
-// accent.
-func Fold(name string) string {
-	if strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
-		name = strings.Map(plainPunctuation, cases.Fold().String(norm.NFKC.String(name)))
-	}
-	return strings.Join(strings.Fields(strings.ToLower(name)), " ")
-}
-
-// plainPunctuation undoes what word processors do to typed text.
-func plainPunctuation(r rune) rune {
-	switch {
-	case unicode.Is(unicode.Dash, r):
-		return '-'
-	case r == '‘' || r == '’':
-		return '\''
-	case unicode.Is(unicode.Cf, r): // invisible
-		return -1
-	}
-	return r
 }

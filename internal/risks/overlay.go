@@ -1,0 +1,247 @@
+// Package risks puts the risks of an operator's catalogue on the links of a
+// topology.
+//
+// A catalogue never fits a live network exactly: links go down, and people
+// mistype. Whatever does not fit is reported by its line, and where there is
+// doubt a risk goes on more links rather than fewer, so that the doubt cannot
+// make two paths look disjoint.
+package risks
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/pced/pced/srlg"
+	"github.com/pced/pced/ted"
+)
+
+// ApplyFile returns t with the risks of a catalogue file. It takes t to be the
+// whole network, so an unmatched or ambiguous line is an error.
+func ApplyFile(t *ted.Topology, path string) (*ted.Topology, error) {
+	catalogue, err := srlg.LoadCatalogue(path)
+	if err != nil {
+		return nil, err
+	}
+	var o Overlay
+	o.SetCatalogue(catalogue)
+	t, report := o.Apply(t)
+	if err := report.faults(path); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// An Overlay applies a catalogue to each topology of a changing network. It
+// remembers what has matched, to tell a link that is down from a slip. The zero
+// Overlay has no catalogue. It is not safe for concurrent use.
+type Overlay struct {
+	entries    []srlg.Entry
+	namedIDs   []srlg.ID // by entry
+	refs       []ref
+	addrs      map[netip.Addr]bool // that refs may look up
+	lookalikes []Problem
+
+	advertised map[srlg.ID]bool        // the catalogue's numbers, and whether each was ever seen
+	copies     map[*ted.Link]*ted.Link // the last result, by source link
+	reported   map[Problem]bool
+}
+
+// A ref is a link reference, prepared for matching.
+type ref struct {
+	srlg.LinkRef
+	entry int
+	ends  [2]term
+	history
+}
+
+// A history is what a reference matched in earlier topologies.
+type history struct {
+	matched  bool
+	lastAddr netip.Addr // of that link, if it has one
+}
+
+// SetCatalogue replaces the catalogue; nil removes it. Links that the old and
+// the new one name alike keep their history.
+func (o *Overlay) SetCatalogue(c *srlg.Catalogue) {
+	withoutLine := func(r srlg.LinkRef) srlg.LinkRef { r.Line = 0; return r }
+	past := make(map[srlg.LinkRef]history, len(o.refs))
+	for _, r := range o.refs {
+		past[withoutLine(r.LinkRef)] = r.history
+	}
+	seen := o.advertised
+	*o = Overlay{addrs: map[netip.Addr]bool{}, advertised: map[srlg.ID]bool{}, copies: o.copies}
+	if c == nil {
+		return
+	}
+	o.entries, o.lookalikes = c.Entries, findLookalikes(c.Entries)
+	for i, e := range c.Entries {
+		o.namedIDs = append(o.namedIDs, srlg.NamedID(e.Name))
+		for _, id := range e.IDs {
+			o.advertised[id] = seen[id]
+		}
+		for _, link := range e.Links {
+			r := ref{link, i, [2]term{newTerm(link.A), newTerm(link.B)}, past[withoutLine(link)]}
+			o.refs = append(o.refs, r)
+			for _, addr := range [...]netip.Addr{r.Addr, r.ends[0].addr, r.ends[1].addr} {
+				if addr.IsValid() {
+					o.addrs[addr] = true
+				}
+			}
+		}
+	}
+}
+
+// Apply returns t with the catalogue's risks, and with its problems among the
+// warnings. It leaves t as it is. A link that is the same in two calls, with
+// the same risks, is the same in both results.
+func (o *Overlay) Apply(t *ted.Topology) (*ted.Topology, Report) {
+	if len(o.entries) == 0 {
+		return t, Report{}
+	}
+	result := *t
+	ids := o.identify(t)
+	result.Risks = o.nameRisks(t.Risks, ids)
+
+	added := make([][]srlg.ID, len(t.Links))
+	problems := slices.Concat(o.lookalikes, o.joinNumbers(t, ids, added))
+	m := newMatcher(t, o.addrs)
+	for i := range o.refs {
+		r := &o.refs[i]
+		links, problem := m.match(r)
+		for _, l := range links {
+			added[l] = append(added[l], ids[r.entry][0])
+		}
+		if problem != nil {
+			problem.Line, problem.Risk = r.Line, o.title(r.entry)
+			problems = append(problems, *problem)
+		}
+	}
+	result.Links = o.withRisks(t.Links, added)
+	report := o.report(problems)
+	result.Warnings = slices.Concat(t.Warnings, list("risk catalogue: ", report.Problems))
+	return &result, report
+}
+
+func (o *Overlay) title(entry int) string {
+	e := &o.entries[entry]
+	if e.Name == "" {
+		return srlg.Risk{ID: e.IDs[0]}.String()
+	}
+	return e.Name
+}
+
+// identify returns the IDs of each entry: its numbers, and those of the
+// topology's risks of the same name. The first is the one that links are given.
+func (o *Overlay) identify(t *ted.Topology) [][]srlg.ID {
+	byName := map[string][]srlg.ID{}
+	for _, risk := range t.Risks {
+		if risk.Name != "" {
+			byName[srlg.Fold(risk.Name)] = append(byName[srlg.Fold(risk.Name)], risk.ID)
+		}
+	}
+	ids := make([][]srlg.ID, len(o.entries))
+	for i, e := range o.entries {
+		if ids[i] = e.IDs; len(byName) > 0 {
+			ids[i] = e.IDs.Union(byName[srlg.Fold(e.Name)])
+		}
+		if len(ids[i]) == 0 {
+			ids[i] = o.namedIDs[i : i+1]
+		}
+	}
+	return ids
+}
+
+// nameRisks adds the catalogue's names and kinds, which beat the topology's.
+func (o *Overlay) nameRisks(own []srlg.Risk, ids [][]srlg.ID) []srlg.Risk {
+	risks := append(make([]srlg.Risk, 0, len(own)+len(o.entries)), own...)
+	at := make(map[srlg.ID]int, cap(risks))
+	for i, risk := range own {
+		at[risk.ID] = i
+	}
+	for i, e := range o.entries {
+		for _, id := range ids[i] {
+			n, listed := at[id]
+			if !listed {
+				n, at[id], risks = len(risks), len(risks), append(risks, srlg.Risk{ID: id})
+			}
+			risks[n].Name, risks[n].Kind = cmp.Or(e.Name, risks[n].Name), cmp.Or(e.Kind, risks[n].Kind)
+		}
+	}
+	return risks
+}
+
+// joinNumbers gives a risk's first ID to the links that carry one of its other
+// IDs, and reports the numbers that should be on some link but are not.
+func (o *Overlay) joinNumbers(t *ted.Topology, ids [][]srlg.ID, added [][]srlg.ID) (problems []Problem) {
+	first := map[srlg.ID][]srlg.ID{}
+	for _, same := range ids {
+		for _, id := range same[1:] {
+			first[id] = append(first[id], same[0])
+		}
+	}
+	if len(first)+len(o.advertised) == 0 {
+		return nil
+	}
+	present := make(map[srlg.ID]bool, len(o.advertised))
+	for l, link := range t.Links {
+		for _, id := range link.SRLGs {
+			added[l] = append(added[l], first[id]...)
+			if _, listed := o.advertised[id]; listed {
+				present[id], o.advertised[id] = true, true
+			}
+		}
+	}
+	for i, e := range o.entries {
+		if len(e.IDs) == 1 && len(e.Links) > 0 {
+			continue // the catalogue may be assigning this number itself
+		}
+		for _, id := range e.IDs {
+			switch {
+			case present[id]:
+			case o.advertised[id]:
+				problems = append(problems, Problem{Down, e.Line, o.title(i), fmt.Sprintf("SRLG %d is no longer on any link", id)})
+			default:
+				problems = append(problems, Problem{Unmatched, e.Line, o.title(i), fmt.Sprintf("no link has SRLG %d", id)})
+			}
+		}
+	}
+	return problems
+}
+
+// withRisks returns the links, with copies in place of those that gain SRLGs.
+func (o *Overlay) withRisks(source []*ted.Link, added [][]srlg.ID) []*ted.Link {
+	links := slices.Clone(source)
+	copies := make(map[*ted.Link]*ted.Link, len(o.copies))
+	var set srlg.Set // scratch
+	for l, link := range source {
+		if len(added[l]) == 0 {
+			continue
+		}
+		set = append(append(set[:0], link.SRLGs...), added[l]...)
+		slices.Sort(set)
+		set = slices.Compact(set)
+		changed := o.copies[link]
+		if changed == nil || !slices.Equal(changed.SRLGs, set) {
+			changed = new(*link)
+			changed.SRLGs = slices.Clone(set)
+		}
+		links[l], copies[link] = changed, changed
+	}
+	o.copies = copies
+	return links
+}
+
+func (o *Overlay) report(problems []Problem) Report {
+	slices.SortStableFunc(problems, func(p, q Problem) int { return cmp.Or(cmp.Compare(p.Kind, q.Kind), cmp.Compare(p.Line, q.Line)) })
+	report := Report{Problems: problems}
+	reported := make(map[Problem]bool, len(problems))
+	for _, p := range problems {
+		if reported[p] = true; !o.reported[p] {
+			report.New = append(report.New, p)
+		}
+	}
+	o.reported = reported
+	return report
+}

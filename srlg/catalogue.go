@@ -1,0 +1,236 @@
+package srlg
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pced/pced/internal/textfile"
+)
+
+// Limits on a catalogue.
+const (
+	maxFileSize   = 32 << 20
+	maxEntries    = 100_000
+	maxNameLength = 200 // bytes
+	maxFaults     = 20  // that one error lists
+)
+
+// A Catalogue is an operator's record of risks and the links that run through
+// them. docs/risks.md describes its YAML and CSV files.
+type Catalogue struct {
+	Entries []Entry // in file order, one for each risk
+}
+
+// An Entry is all that a catalogue says about one risk.
+type Entry struct {
+	Name  string
+	Kind  string
+	IDs   Set // the numbers under which routers advertise it, if any do
+	Links []LinkRef
+	Line  int // of the first mention
+}
+
+// A LinkRef names a link by its ends, by an interface address, or by both.
+type LinkRef struct {
+	A, B     string     // each a router's name, router ID or interface address; may be empty beside Addr
+	Addr     netip.Addr // of an interface at either end; may be invalid
+	Parallel bool       // all the links between A and B are meant
+	Line     int
+}
+
+// String returns the reference as "kiel - oslo (10.128.0.1)".
+func (r LinkRef) String() string {
+	ends := r.A + r.B
+	if r.A != "" && r.B != "" {
+		ends = r.A + " - " + r.B
+	}
+	switch {
+	case !r.Addr.IsValid():
+		return ends
+	case ends == "":
+		return r.Addr.String()
+	}
+	return ends + " (" + r.Addr.String() + ")"
+}
+
+// LoadCatalogue reads a catalogue file. Its errors name the file and the lines.
+func LoadCatalogue(path string) (*Catalogue, error) {
+	text, err := textfile.Read(path, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	c, err := parseCatalogue(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return c, nil
+}
+
+// ParseCatalogue reads a catalogue in YAML, JSON or CSV, recognised by content.
+// One faulty line refuses the whole file, since a risk left out would make
+// paths look disjoint.
+func ParseCatalogue(data []byte) (*Catalogue, error) {
+	text, err := textfile.DecodeWithin(data, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	return parseCatalogue(text)
+}
+
+func parseCatalogue(text []byte) (*Catalogue, error) {
+	b := builder{byName: map[string]int{}, byID: map[ID]int{}}
+	read := b.readCSV
+	if looksLikeYAML(text) {
+		read = b.readYAML
+	}
+	b.fail(read(text))
+	if len(b.faults) == 0 {
+		b.checkEntries()
+	}
+	if len(b.faults) > 0 {
+		return nil, errors.Join(b.faults...)
+	}
+	return &Catalogue{Entries: b.entries}, nil
+}
+
+// A builder gathers the mentions of each risk into one entry.
+type builder struct {
+	entries []Entry
+	byName  map[string]int // folded
+	byID    map[ID]int
+	faults  []error
+}
+
+// A mention is a row of a table, or an item of a YAML list.
+type mention struct {
+	name, kind string
+	ids        []ID
+	links      []LinkRef
+	line       int
+}
+
+func (b *builder) fail(err error) {
+	switch {
+	case err == nil || len(b.faults) > maxFaults:
+	case len(b.faults) == maxFaults:
+		b.faults = append(b.faults, errors.New("and more"))
+	default:
+		b.faults = append(b.faults, err)
+	}
+}
+
+func (b *builder) add(m mention) error {
+	switch {
+	case Fold(m.name) == "" && len(m.ids) == 0:
+		return textfile.Errorf(m.line, "no risk is named")
+	case max(len(m.name), len(m.kind)) > maxNameLength:
+		return textfile.Errorf(m.line, "a name or kind is longer than the limit of %d bytes", maxNameLength)
+	}
+	i, err := b.entryFor(m)
+	if err != nil {
+		return err
+	}
+	e := &b.entries[i]
+	if e.Kind != "" && m.kind != "" && Fold(e.Kind) != Fold(m.kind) {
+		return textfile.Errorf(m.line, "%q is of the kind %q here, but %q further up", m.name, m.kind, e.Kind)
+	}
+	e.Kind, e.Links = cmp.Or(e.Kind, m.kind), append(e.Links, m.links...)
+	for _, id := range m.ids {
+		if other, taken := b.byID[id]; !taken {
+			b.byID[id], e.IDs = i, append(e.IDs, id)
+		} else if other != i {
+			return textfile.Errorf(m.line, "SRLG %d already belongs to the risk on line %d", id, b.entries[other].Line)
+		}
+	}
+	return nil
+}
+
+// entryFor finds a mention's entry by name or else by number, or starts one.
+func (b *builder) entryFor(m mention) (int, error) {
+	folded := Fold(m.name)
+	if i, ok := b.byName[folded]; ok {
+		return i, nil
+	}
+	i, found := 0, false
+	if len(m.ids) > 0 {
+		i, found = b.byID[m.ids[0]]
+	}
+	if !found || folded != "" && b.entries[i].Name != "" {
+		if i = len(b.entries); i == maxEntries {
+			return 0, textfile.Errorf(m.line, "more than the limit of %d risks", maxEntries)
+		}
+		b.entries = append(b.entries, Entry{Line: m.line})
+	}
+	if folded != "" {
+		b.byName[folded], b.entries[i].Name = i, m.name
+	}
+	return i, nil
+}
+
+func (b *builder) checkEntries() {
+	for i := range b.entries {
+		e := &b.entries[i]
+		if e.IDs = NewSet(e.IDs...); len(e.IDs)+len(e.Links) == 0 {
+			b.fail(textfile.Errorf(e.Line, "%q has neither a link nor an SRLG number", e.Name))
+		}
+	}
+}
+
+// parseID reads an SRLG number, which a spreadsheet may have saved as 7.0.
+func parseID(text string, line int) (ID, error) {
+	digits := strings.TrimSuffix(strings.TrimSuffix(text, ".0"), ",0")
+	n, err := strconv.ParseUint(digits, 10, 32)
+	if err != nil {
+		return 0, textfile.Errorf(line, "expected an SRLG number from 0 to %d, found %.60q", MaxAdvertised, text)
+	}
+	return ID(n), nil
+}
+
+// parseAddr reads an interface address, with or without its prefix length.
+func parseAddr(text string) (netip.Addr, bool) {
+	if prefix, err := netip.ParsePrefix(text); err == nil {
+		return prefix.Addr(), true
+	}
+	addr, err := netip.ParseAddr(text)
+	return addr, err == nil && addr.Zone() == ""
+}
+
+// newLinkRef checks the words with which a line names a link.
+func newLinkRef(a, b, addr, parallel string, line int) (LinkRef, error) {
+	ref := LinkRef{A: plainEnd(a), B: plainEnd(b), Line: line}
+	if addr != "" {
+		var ok bool
+		if ref.Addr, ok = parseAddr(addr); !ok {
+			return ref, textfile.Errorf(line, "expected an interface address, found %.60q", addr)
+		}
+	}
+	ref.Parallel = slices.Contains([]string{"all", "yes", "true", "x"}, Fold(parallel))
+	switch {
+	case !ref.Parallel && !slices.Contains([]string{"", "no", "false"}, Fold(parallel)):
+		return ref, textfile.Errorf(line, `parallel: expected "all" or nothing, found %.60q`, parallel)
+	case max(len(a), len(b)) > maxNameLength:
+		return ref, textfile.Errorf(line, "a router's name is longer than the limit of %d bytes", maxNameLength)
+	case (a == "" || b == "") && addr == "":
+		return ref, textfile.Errorf(line, "a link needs both of its ends, or an interface address")
+	case a != "" && a == b:
+		return ref, textfile.Errorf(line, "both ends of the link are %q", a)
+	case ref.Parallel && addr != "":
+		return ref, textfile.Errorf(line, `an address names one link, but "parallel" asks for all`)
+	}
+	return ref, nil
+}
+
+// plainEnd drops the prefix length from an end that is an address.
+func plainEnd(end string) string {
+	if strings.Contains(end, "/") {
+		if addr, ok := parseAddr(end); ok {
+			return addr.String()
+		}
+	}
+	return end
+}

@@ -1,0 +1,101 @@
+package srlg
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/pced/pced/internal/textfile"
+)
+
+// yamlStart matches a top-level key of ours, or JSON or a list at the start.
+var yamlStart = regexp.MustCompile(`(?m)^ *"?risks"?\s*:(\s*(#|\[|$))|\A(\s*(#.*|---)\n)*\s*(\{|- +\w+:|- +\{|\w+:\s*\n\s*- |version:)`)
+
+func looksLikeYAML(text []byte) bool { return yamlStart.Match(text[:min(len(text), 16<<10)]) }
+
+func checkKeys(v *textfile.Value, keys ...string) error {
+	return v.CheckKeys(func(key string) bool { return slices.Contains(keys, key) }, slices.Values(keys))
+}
+
+// texts returns the values of the keys, "" for those that are missing.
+func texts(v *textfile.Value, keys ...string) ([]string, error) {
+	found := make([]string, len(keys))
+	for i, key := range keys {
+		if item := v.Get(key); item != nil {
+			text, err := item.Str()
+			if err != nil {
+				return nil, err
+			}
+			found[i] = textfile.OneLine(text)
+		}
+	}
+	return found, nil
+}
+
+func (b *builder) readYAML(text []byte) error {
+	root, err := textfile.Parse(text)
+	if err != nil {
+		return err
+	}
+	list := root
+	if root.Kind != textfile.List {
+		if err := checkKeys(root, "version", "risks"); err != nil {
+			return err
+		}
+		if v := root.Get("version"); v != nil && v.Text != "1" {
+			return v.Want("1, the only version that this pced reads")
+		}
+		if list = root.Get("risks"); list == nil {
+			return root.Errorf(`no risks are listed; write "risks: []" if there are none`)
+		}
+	}
+	for v := range list.Each() {
+		b.fail(b.readRisk(v))
+	}
+	return nil
+}
+
+func (b *builder) readRisk(v *textfile.Value) error {
+	if err := checkKeys(v, "name", "kind", "srlg", "links", "note"); err != nil {
+		return err
+	}
+	words, err := texts(v, "name", "kind")
+	if err != nil {
+		return err
+	}
+	m := mention{name: words[0], kind: words[1], line: int(v.Line)}
+	for number := range v.Get("srlg").Each() {
+		id, err := parseID(number.Text, int(number.Line))
+		if err != nil {
+			return err
+		}
+		m.ids = append(m.ids, id)
+	}
+	for link := range v.Get("links").Each() {
+		ref, err := readLinkRef(link)
+		b.fail(err)
+		m.links = append(m.links, ref)
+	}
+	return b.add(m)
+}
+
+// readLinkRef reads an address, a pair of ends, or a map.
+func readLinkRef(v *textfile.Value) (LinkRef, error) {
+	line := int(v.Line)
+	switch _, isAddr := parseAddr(v.Text); {
+	case isAddr:
+		return newLinkRef("", "", v.Text, "", line)
+	case v.Kind == textfile.List && len(v.Items) == 2:
+		return newLinkRef(textfile.OneLine(v.Items[0].Text), textfile.OneLine(v.Items[1].Text), "", "", line)
+	case v.Kind != textfile.Map:
+		return LinkRef{}, v.Want("a link such as [kiel, oslo] or an interface address")
+	}
+	keys := []string{"a", "b", "address", "parallel"}
+	if err := checkKeys(v, keys...); err != nil {
+		return LinkRef{}, err
+	}
+	words, err := texts(v, keys...)
+	if err != nil {
+		return LinkRef{}, err
+	}
+	return newLinkRef(words[0], words[1], words[2], words[3], line)
+}
