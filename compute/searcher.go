@@ -3,34 +3,87 @@ package compute
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
+	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/ted"
 )
 
-// An Algorithm names a way to search.
-type Algorithm string
-
-// Auto is the exact search.
-const Auto Algorithm = "auto"
-
-// ErrVerification means that a search gave an answer that the verifier
-// refused. It is a fault in this package.
-var ErrVerification = errors.New("the answer failed verification")
+var (
+	// ErrRequest means that a request is malformed or passes a limit.
+	ErrRequest = errors.New("bad request")
+	// ErrVerification means that a search gave an answer that the verifier
+	// refused. It is a fault in this package.
+	ErrVerification = errors.New("the answer failed verification")
+)
 
 // Options tune one search. The zero value is Auto without a time limit.
 type Options struct {
 	Algorithm Algorithm
 	Budget    time.Duration // most time to spend; 0 means no limit
+	// Iterations limits the published algorithms that iterate; 0 means 1,000.
+	Iterations int
 }
 
 // A Searcher holds the memory that searches reuse. The zero value is ready.
-// It serves one goroutine at a time.
-type Searcher struct{}
+// It serves one goroutine at a time, and must not be copied after its first use.
+type Searcher struct {
+	job      job
+	verifier verifier
+}
 
 // Compute answers a request. A member without a path is no error: see
-// [Path.NoPath]. Errors are a malformed request, a cancelled context and
+// [Path.NoPath]. Errors are [ErrRequest], that of a cancelled context and
 // [ErrVerification].
-func (s *Searcher) Compute(_ context.Context, _ *ted.Snapshot, _ *Request, _ Options) (*Result, error) {
-	return nil, errors.ErrUnsupported
+//
+// The same snapshot and request give the same result, unless the budget ends.
+func (s *Searcher) Compute(ctx context.Context, snap *ted.Snapshot, req *Request, opts Options) (*Result, error) {
+	if err := validate(snap, req); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrRequest, err)
+	}
+	j := &s.job
+	j.start(ctx, snap, req, opts)
+	algorithm, fallback, err := j.dispatch()
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	result := j.result()
+	result.Algorithm, result.Fallback = algorithm, fallback
+	if err := s.verifier.check(snap, req, result); err != nil {
+		return nil, fmt.Errorf("%w: %s: %w", ErrVerification, algorithm, err)
+	}
+	return result, nil
+}
+
+// Prepare builds now what the first search of a snapshot would otherwise build.
+// It is never needed, and changes no answer.
+func Prepare(snap *ted.Snapshot) { graph.Of(snap).Metric(ted.MetricTE) }
+
+// result copies the job's answer out, for the verifier to complete.
+func (j *job) result() *Result {
+	result := &Result{Paths: make([]Path, len(j.members)), Proved: j.proved}
+	if !j.proved {
+		result.Gap = j.gap
+	}
+	total := 0
+	for i := range j.members {
+		total += len(j.members[i].route.Arcs)
+	}
+	arcs := make([]ted.ArcID, total)
+	for i := range j.members {
+		m, path := &j.members[i], &result.Paths[i]
+		if path.NoPath = m.noPath; m.noPath != nil {
+			continue
+		}
+		n := copy(arcs, m.route.Arcs)
+		path.Arcs, path.Cost, arcs = arcs[:n:n], m.route.Cost, arcs[n:]
+		if m.segmented() {
+			path.Segments = j.encode(m, m.route)
+		}
+	}
+	return result
 }

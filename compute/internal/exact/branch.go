@@ -1,0 +1,110 @@
+package exact
+
+import "github.com/pced/pced/compute/internal/graph"
+
+var Tries = 4
+
+// expand replaces a node by children that between them hold all its answers.
+func (s *Solver) expand(n node) {
+	s.Expansions++
+	plans := s.plansOf(n)
+	score := s.survey(plans, n.paid)
+	if a, over := s.overbooked(plans); over {
+		for _, member := range s.crowd {
+			s.pushAvoiding(n, member, s.detour(n, member, s.Graph.ArcResource(a)))
+		}
+		return
+	}
+	s.consider(plans, score)
+	if !n.Less(s.best) {
+		return
+	}
+	f := s.bestFork(n)
+	rule := &s.Rules[f.rule]
+	s.pushAvoiding(n, rule.B, f.b)
+	if !s.mirrored(n, rule) {
+		s.pushAvoiding(n, rule.A, f.a)
+	}
+	s.pushPaying(n, f.conflict)
+}
+
+// A fork is a conflict with the plans in which either member gives way.
+type fork struct {
+	conflict
+	a, b planID // none where that cannot lead to a better answer
+	// What giving way costs the member that minds less, and the other.
+	less, more uint64
+}
+
+// bestFork tries some of a node's conflicts, and returns the one that raises
+// the bound most.
+func (s *Solver) bestFork(n node) fork {
+	var best fork
+	count := len(s.conflicts)
+	tries := min(count, Tries)
+	for i := range tries {
+		f := s.try(n, s.conflicts[i*(count-1)/max(tries-1, 1)])
+		if f.more == graph.Unlimited {
+			return f
+		}
+		if i == 0 || f.less > best.less || f.less == best.less && f.more > best.more {
+			best = f
+		}
+	}
+	return best
+}
+
+func (s *Solver) try(n node, c conflict) fork {
+	rule := &s.Rules[c.rule]
+	f := fork{conflict: c, a: s.detour(n, rule.A, c.resource), b: s.detour(n, rule.B, c.resource)}
+	a, b := s.extraCost(n, rule.A, f.a), s.extraCost(n, rule.B, f.b)
+	f.less, f.more = min(a, b), max(a, b)
+	return f
+}
+
+// mirrored reports whether a rule's members can change places in all the
+// answers below a node. Then it is enough that one of them gives way.
+func (s *Solver) mirrored(n node, rule *Rule) bool {
+	plans := s.plansOf(n)
+	return plans[rule.A] == plans[rule.B]
+}
+
+// detour returns the plan in which a member of a node avoids a resource, or
+// none if that cannot lead to a better answer.
+func (s *Solver) detour(n node, member int, r graph.Resource) planID {
+	id, limit := s.plansOf(n)[member], graph.Unlimited-1
+	if n.Penalty == s.best.Penalty {
+		limit = s.plans[id].cost + (s.best.Cost - n.Cost - 1)
+	}
+	id = s.avoid(member, id, r, limit)
+	if p := &s.plans[id]; !p.routed || p.cost > limit {
+		return none
+	}
+	return id
+}
+
+func (s *Solver) extraCost(n node, member int, id planID) uint64 {
+	if id == none {
+		return graph.Unlimited
+	}
+	return s.plans[id].cost - s.plans[s.plansOf(n)[member]].cost
+}
+
+func (s *Solver) pushAvoiding(n node, member int, id planID) {
+	if id == none {
+		return
+	}
+	n.Cost += s.extraCost(n, member, id)
+	start := len(s.choices)
+	s.choices = append(s.choices, s.plansOf(n)...)
+	s.choices[start+member], n.choices = id, int32(start)
+	s.push(n)
+}
+
+func (s *Solver) pushPaying(n node, c conflict) {
+	rule := &s.Rules[c.rule]
+	if n.Penalty = n.Penalty.plus(s.price(rule, c.resource)); n.Less(s.best) {
+		n.paid = s.pay(n.paid, c)
+		s.push(n)
+	}
+}

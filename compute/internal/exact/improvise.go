@@ -1,0 +1,115 @@
+package exact
+
+import (
+	"slices"
+
+	"github.com/pced/pced/compute/internal/graph"
+)
+
+// improvise looks for a good answer near a choice of plans: the members take
+// turns to make their best reply to the routes of the others. An answer cuts
+// off later searches, and is what remains if the budget ends.
+func (s *Solver) improvise(plans []planID) {
+	s.trial = append(s.trial[:0], plans...)
+	for member := range slices.Backward(s.Members) {
+		if s.Members[member].Router == nil || !s.reply(member) {
+			continue
+		}
+		if _, over := s.overbooked(s.trial); !over {
+			s.consider(s.trial, s.survey(s.trial, s.sunk))
+		}
+	}
+}
+
+// reply moves a member of the trial out of the others' way, if it can.
+func (s *Solver) reply(member int) bool {
+	m, open := &s.Members[member], s.apply(member, none)
+	defer open.Reopen(open.Mark())
+	s.closeFullArcs(member, open)
+	limit := graph.Unlimited
+	if m.Shortest {
+		limit = m.Best.Cost
+	}
+	if r, found := s.dodge(member); found && r.Cost <= limit {
+		s.trial[member] = s.planOf(r)
+		return true
+	}
+	// Without tolls: avoid all that has a price, then ever less of it.
+	mark := open.Mark()
+	for _, least := range [...]Penalty{SRLGPrice, LinkPrice, Forbidden} {
+		open.Reopen(mark)
+		s.eachPriced(member, func(r graph.Resource, price Penalty) {
+			if price >= least {
+				s.Graph.Ban(open, r)
+			}
+		})
+		if r, outcome := m.Router.Route(open, limit); outcome == graph.Found {
+			s.trial[member] = s.planOf(r)
+			return true
+		}
+	}
+	return false
+}
+
+// closeFullArcs closes the arcs on which the others leave a member no room.
+func (s *Solver) closeFullArcs(member int, open *graph.Mask) {
+	if s.Members[member].Bandwidth == 0 {
+		return
+	}
+	for _, other := range s.booking {
+		for _, a := range s.arcsOf(s.trial[other]) {
+			if other != member && !open.Closed[a] && !s.fits(s.trial, a, member) {
+				open.Close(a)
+			}
+		}
+	}
+}
+
+// eachPriced visits what a member would pay to share with the others in the trial.
+func (s *Solver) eachPriced(member int, visit func(graph.Resource, Penalty)) {
+	for i := range s.Rules {
+		rule := &s.Rules[i]
+		other, related := rule.partner(member)
+		if !related {
+			continue
+		}
+		seen := s.stamp()
+		for _, r := range s.usesOf(s.trial[other]) {
+			if price := s.price(rule, r); price > 0 && s.marks[r].used != seen {
+				s.marks[r].used = seen
+				visit(r, price)
+			}
+		}
+	}
+}
+
+func (s *Solver) dodge(member int) (graph.Route, bool) {
+	m := &s.Members[member]
+	dodger, can := m.Router.(Dodger)
+	if !can {
+		return graph.Route{}, false
+	}
+	s.tolls, s.tolled = graph.Sized(s.tolls, s.Graph.NumArcs()), s.tolled[:0]
+	s.eachPriced(member, func(r graph.Resource, price Penalty) {
+		for _, a := range s.Graph.Users(r) {
+			s.tolls[a] = min(s.tolls[a]+toll(price), graph.Unlimited)
+			s.tolled = append(s.tolled, a)
+		}
+	})
+	s.Searches++
+	r, found := dodger.Dodge(m.Open, s.tolls)
+	for _, a := range s.tolled {
+		s.tolls[a] = 0
+	}
+	return r, found
+}
+
+// toll turns a price into a cost. Each tier outweighs 16 of the next, and the
+// lowest any likely path.
+func toll(price Penalty) uint64 {
+	toll := uint64(1) << 36
+	for ; price > SRLGPrice; price >>= 16 {
+		toll <<= 4
+	}
+	return toll
+}

@@ -1,0 +1,156 @@
+package exact
+
+import (
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/ted"
+)
+
+// A plan is a set of banned resources, and a member's best route without them.
+// Plans form a tree in which each adds one ban to its parent's, so that a
+// search is never run twice and many nodes can share its result.
+type plan struct {
+	// cost is that of the route or, while there is none, a lower bound on it.
+	cost   uint64
+	routed bool
+	tag    int
+	arcs   span // in Solver.arcs
+	uses   span // in Solver.uses; filled in at first need
+
+	ban                    graph.Resource
+	parent, child, sibling planID
+}
+
+type planID int32
+
+// A span is a stretch of an arena.
+type span struct{ start, end int32 }
+
+const none = -1
+
+// newPlan adds a plan without a route. One without a parent bans nothing.
+func (s *Solver) newPlan(parent planID, ban graph.Resource) planID {
+	id := planID(len(s.plans))
+	s.plans = append(s.plans, plan{ban: ban, parent: parent, child: none, sibling: none})
+	if parent != none {
+		p, above := &s.plans[id], &s.plans[parent]
+		p.cost, p.sibling, above.child = above.cost, above.child, id
+	}
+	return id
+}
+
+func (s *Solver) setRoute(id planID, r graph.Route) {
+	p, start := &s.plans[id], int32(len(s.arcs))
+	s.arcs = append(s.arcs, r.Arcs...)
+	p.cost, p.routed, p.tag, p.arcs = r.Cost, true, r.Tag, span{start, int32(len(s.arcs))}
+}
+
+// planOf returns a plan that bans nothing and has the given route.
+func (s *Solver) planOf(r graph.Route) planID {
+	id := s.newPlan(none, none)
+	s.setRoute(id, r)
+	return id
+}
+
+func (s *Solver) arcsOf(id planID) []ted.ArcID {
+	at := s.plans[id].arcs
+	return s.arcs[at.start:at.end]
+}
+
+// usesOf lists the resources of a plan's route from head to tail, some perhaps
+// more than once.
+func (s *Solver) usesOf(id planID) []graph.Resource {
+	p := &s.plans[id]
+	if p.uses.end == 0 {
+		snap, at := s.Graph.Snapshot, ted.NodeID(none)
+		p.uses.start = int32(len(s.uses))
+		for _, a := range s.arcsOf(id) {
+			if from := snap.From(a); from != at && !snap.Node(from).LAN {
+				s.uses = append(s.uses, graph.NodeResource(from))
+			}
+			for _, r := range s.Graph.Uses(a) {
+				s.uses = append(s.uses, r)
+			}
+			at = snap.To(a)
+		}
+		p.uses.end = int32(len(s.uses))
+	}
+	return s.uses[p.uses.start:p.uses.end]
+}
+
+// childOf returns the plan that adds a ban to another, if it has been made.
+func (s *Solver) childOf(id planID, ban graph.Resource) planID {
+	child := s.plans[id].child
+	for child != none && s.plans[child].ban != ban {
+		child = s.plans[child].sibling
+	}
+	return child
+}
+
+// avoid returns the plan in which a member also avoids r. It has a route unless
+// every route costs more than limit, or the router gave up.
+func (s *Solver) avoid(member int, id planID, r graph.Resource, limit uint64) planID {
+	child := s.childOf(id, r)
+	if child == none {
+		child = s.newPlan(id, r)
+		s.inherit(member, child)
+	}
+	if p := &s.plans[child]; !p.routed && p.cost <= limit {
+		open := s.apply(member, id)
+		mark := open.Mark()
+		s.Graph.Ban(open, r)
+		s.route(member, child, limit)
+		open.Reopen(mark)
+	}
+	return child
+}
+
+// inherit tells a new plan what is known without a search.
+func (s *Solver) inherit(member int, id planID) {
+	m, p := &s.Members[member], &s.plans[id]
+	if m.Router == nil || m.endsAt(p.ban) {
+		p.cost = graph.Unlimited
+	}
+}
+
+func (m *Member) endsAt(r graph.Resource) bool {
+	return r == graph.NodeResource(m.From) || r == graph.NodeResource(m.To)
+}
+
+// route searches for a plan's route. The member's mask holds the plan's bans.
+func (s *Solver) route(member int, id planID, limit uint64) {
+	m := &s.Members[member]
+	ceiling := graph.Unlimited - 1
+	if m.Shortest {
+		ceiling = m.Best.Cost
+	}
+	s.Searches++
+	switch r, outcome := m.Router.Route(m.Open, min(limit, ceiling)); {
+	case outcome == graph.Found:
+		s.setRoute(id, r)
+	case outcome == graph.GaveUp:
+		s.gaveUp = true
+	case limit < ceiling:
+		s.plans[id].cost = limit + 1
+	default:
+		s.plans[id].cost = graph.Unlimited
+	}
+}
+
+// apply makes a member's mask hold the bans of a plan, and returns it.
+func (s *Solver) apply(member int, id planID) *graph.Mask {
+	open, state := s.Members[member].Open, &s.masks[member]
+	if state.applied != id {
+		open.Reopen(state.base)
+		for p := id; p != none && s.plans[p].parent != none; p = s.plans[p].parent {
+			s.Graph.Ban(open, s.plans[p].ban)
+		}
+		state.applied = id
+	}
+	return open
+}
+
+// maskState says what the search has done to a member's mask.
+type maskState struct {
+	base    int // the mark at which it found it
+	applied planID
+}

@@ -1,0 +1,286 @@
+package exact
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/ted"
+)
+
+// maxWords bounds the arenas of one search, in 4-byte words: 32 MiB. A search
+// that fills them ends as though its time were up.
+const maxWords = 8 << 20
+
+// A Solver holds the memory that searches reuse. The zero value is ready.
+type Solver struct {
+	Problem
+	Searches, Expansions int
+
+	// Arenas, emptied for each problem.
+	plans    []plan
+	arcs     []ted.ArcID
+	uses     []graph.Resource
+	payments []payment
+	nodes    []node
+	choices  []planID // for each node, a plan for each member
+
+	// The open nodes: those of the least penalty by cost, the rest by penalty.
+	now, later graph.Heap
+	penalty    Penalty
+
+	sunk      paymentID // this and the payments before it count in no score
+	best      Score
+	bestPlans []planID
+	gaveUp    bool // a router did, so part of the tree is unexplored
+
+	masks   []maskState // by member
+	booking []int       // members with a bandwidth, highest priority first
+
+	marks     []mark // by resource
+	stamps    uint64
+	conflicts []conflict
+	crowd     []int
+	trial     []planID
+	tolls     []uint64 // by arc; all zero between uses
+	tolled    []ted.ArcID
+}
+
+// A node stands for the answers that respect its plans' bans and share at most
+// what it has paid for, and whatever its descendants will. Its score is a lower
+// bound on theirs.
+type node struct {
+	Score
+	paid    paymentID
+	choices int32 // where its plans start in Solver.choices
+}
+
+// noAnswer is worse than any answer, and better than any forbidden one.
+var noAnswer = Score{Penalty: Forbidden}
+
+// Solve searches until it has a proof or the clock expires. It tries for some
+// answer even if the clock has expired already.
+func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
+	s.reset(p)
+	defer s.restoreMasks()
+	if !s.plantRoot() {
+		return Solution{Proved: !s.gaveUp}
+	}
+	s.considerStart()
+	for steps, improviseAt := 1, 2; ; steps++ {
+		n, open := s.pop()
+		if !open || !n.Less(s.best) {
+			return s.solution(s.best, true)
+		}
+		stop := s.mustStop(clock)
+		if stop || steps == improviseAt {
+			s.improvise(s.plansOf(n))
+			improviseAt *= 2
+		}
+		if !stop {
+			s.expand(n)
+		}
+		if stop || s.gaveUp {
+			return s.solution(n.Score, !n.Less(s.best))
+		}
+	}
+}
+
+// Allows reports whether the members' Best routes are an answer as they stand.
+func (s *Solver) Allows(p *Problem) bool {
+	s.reset(p)
+	for i := range s.Members {
+		s.choices = append(s.choices, s.planOf(s.Members[i].Best))
+	}
+	s.sunk = none
+	_, over := s.overbooked(s.choices)
+	return !over && s.survey(s.choices, none).Less(noAnswer)
+}
+
+func (s *Solver) mustStop(clock *graph.Clock) bool {
+	if clock.Expired() || s.words() > maxWords {
+		return true
+	}
+	if s.best == noAnswer {
+		return s.Patience != nil && s.Patience.Expired()
+	}
+	return s.AnyAnswer
+}
+
+func (s *Solver) considerStart() {
+	if len(s.Start) == 0 {
+		return
+	}
+	s.trial = s.trial[:0]
+	for _, r := range s.Start {
+		s.trial = append(s.trial, s.planOf(r))
+	}
+	s.consider(s.trial, s.survey(s.trial, s.sunk))
+}
+
+func (s *Solver) solution(bound Score, proved bool) Solution {
+	return Solution{Found: s.best != noAnswer, Proved: proved, Score: s.best, Bound: bound}
+}
+
+// Route returns a member's route in the answer that Solve found. Its arcs last
+// until the next Solve.
+func (s *Solver) Route(member int) graph.Route {
+	id := s.bestPlans[member]
+	return graph.Route{Arcs: s.arcsOf(id), Cost: s.plans[id].cost, Tag: s.plans[id].tag}
+}
+
+func (s *Solver) reset(p *Problem) {
+	s.Problem = *p
+	s.plans, s.arcs, s.uses = s.plans[:0], s.arcs[:0], s.uses[:0]
+	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
+	s.now.Reset()
+	s.later.Reset()
+	s.penalty, s.best, s.gaveUp = 0, noAnswer, false
+	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
+	s.masks, s.booking = s.masks[:0], s.booking[:0]
+	for i := range s.Members {
+		m, state := &s.Members[i], maskState{applied: none}
+		if m.Router != nil {
+			state.base = m.Open.Mark()
+		}
+		s.masks = append(s.masks, state)
+		if m.Bandwidth > 0 {
+			s.booking = append(s.booking, i)
+		}
+	}
+	slices.SortStableFunc(s.booking, func(i, j int) int {
+		return cmp.Compare(s.Members[i].Priority, s.Members[j].Priority)
+	})
+}
+
+func (s *Solver) restoreMasks() {
+	for i := range s.Members {
+		if s.Members[i].Router != nil {
+			s.apply(i, none)
+		}
+	}
+}
+
+func (s *Solver) words() int {
+	const planWords, nodeWords, paymentWords = 14, 10, 3 // a node has a heap entry too
+	return len(s.arcs) + len(s.uses) + len(s.choices) +
+		planWords*len(s.plans) + nodeWords*len(s.nodes) + paymentWords*len(s.payments)
+}
+
+// plantRoot opens the node of all answers. It reports false if a member cannot
+// get past those that are fixed.
+func (s *Solver) plantRoot() bool {
+	for i := range s.Members {
+		if twin := s.Members[i].Twin; twin != i {
+			s.choices = append(s.choices, s.choices[twin])
+		} else {
+			s.choices = append(s.choices, s.planOf(s.Members[i].Best))
+		}
+	}
+	s.sinkFixed()
+	root := node{paid: s.sunk}
+	for i := range s.Members {
+		if m := &s.Members[i]; m.Twin != i {
+			s.choices[i] = s.choices[m.Twin]
+		} else if m.Router != nil {
+			s.choices[i] = s.aroundFixed(i)
+		}
+		if !s.plans[s.choices[i]].routed {
+			return false
+		}
+		root.Cost += s.plans[s.choices[i]].cost
+	}
+	s.push(root)
+	return true
+}
+
+// sinkFixed writes off what members that cannot move share already, which is
+// the same in every answer, and drops the rules between them.
+func (s *Solver) sinkFixed() {
+	s.sunk = none
+	immovable := func(r Rule) bool { return s.Members[r.A].Router == nil && s.Members[r.B].Router == nil }
+	if !slices.ContainsFunc(s.Rules, immovable) {
+		return
+	}
+	s.survey(s.choices, none)
+	written, group := uint64(0), int32(none)
+	for _, c := range s.conflicts {
+		rule := s.Rules[c.rule]
+		if rule.Group != group {
+			written, group = s.stamp(), rule.Group
+		}
+		if m := &s.marks[c.resource]; immovable(rule) && m.paid != written {
+			m.paid, s.sunk = written, s.pay(s.sunk, c)
+		}
+	}
+	s.Rules = slices.DeleteFunc(s.Rules, immovable)
+}
+
+// aroundFixed returns the plan that bans all that a member is forbidden to
+// share with members that cannot move. Branching would ban it bit by bit.
+func (s *Solver) aroundFixed(member int) planID {
+	id, banned := s.choices[member], s.stamp()
+	for i := range s.Rules {
+		rule := &s.Rules[i]
+		other, related := rule.partner(member)
+		if !related || s.Members[other].Router != nil {
+			continue
+		}
+		for _, r := range s.usesOf(s.choices[other]) {
+			if s.price(rule, r) != Forbidden || s.marks[r].used == banned {
+				continue
+			}
+			s.marks[r].used, id = banned, s.newPlan(id, r)
+			if s.Members[member].endsAt(r) {
+				return id
+			}
+		}
+	}
+	if !s.plans[id].routed {
+		s.apply(member, id)
+		s.route(member, id, graph.Unlimited)
+	}
+	return id
+}
+
+func (r *Rule) partner(member int) (other int, related bool) {
+	return r.A + r.B - member, member == r.A || member == r.B
+}
+
+func (s *Solver) plansOf(n node) []planID { return s.choices[n.choices:][:len(s.Members)] }
+
+func (s *Solver) push(n node) {
+	if !n.Less(s.best) {
+		return
+	}
+	id := int32(len(s.nodes))
+	s.nodes = append(s.nodes, n)
+	if n.Penalty == s.penalty {
+		s.now.Push(n.Cost, id)
+	} else {
+		s.later.Push(uint64(n.Penalty), id)
+	}
+}
+
+// pop takes the open node with the least score.
+func (s *Solver) pop() (node, bool) {
+	if s.now.Len() == 0 {
+		if s.later.Len() == 0 {
+			return node{}, false
+		}
+		s.penalty = Penalty(s.later.Least())
+		for s.later.Len() > 0 && s.later.Least() == uint64(s.penalty) {
+			_, id := s.later.Pop()
+			s.now.Push(s.nodes[id].Cost, id)
+		}
+	}
+	_, id := s.now.Pop()
+	return s.nodes[id], true
+}
+
+// consider keeps a choice of plans if it is the best answer so far.
+func (s *Solver) consider(plans []planID, score Score) {
+	if score.Less(s.best) {
+		s.best, s.bestPlans = score, append(s.bestPlans[:0], plans...)
+	}
+}

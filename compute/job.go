@@ -1,0 +1,244 @@
+package compute
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pced/pced/compute/internal/exact"
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/ted"
+)
+
+// A job is one request in the terms of the searches, and its answer so far.
+// Its memory serves the next request too.
+type job struct {
+	ctx   context.Context //nolint:containedctx // a job lasts for one call
+	snap  *ted.Snapshot
+	graph *graph.Graph
+	req   *Request
+	opts  Options
+	clock *graph.Clock
+
+	members []member
+	proved  bool
+	gap     Score
+
+	segments segmentState
+	placer   placer
+
+	budget    graph.Clock
+	workspace graph.Workspace
+	avoided   []ted.ArcID // by Request.Avoid
+	arcs      []ted.ArcID // holds the members' routes
+	indices   []int       // 0, 1, 2 and so on
+}
+
+// A member is a [Member] made ready for searching. Of a fixed member only the
+// route is set.
+type member struct {
+	*Member
+	query graph.Query
+	// open has the arcs closed that the member's own constraints rule out.
+	open   graph.Mask
+	links  *graph.Finder // finds its best path, link by link
+	router exact.Router  // finds its best route; links, unless it needs SIDs
+
+	// class is equal for members that differ only in their order of arrival.
+	class int
+	// shortest is ShortestFirst, unless that leaves it no bandwidth.
+	shortest bool
+	// mandatory marks open as it was before the optional exclusions.
+	mandatory int
+
+	best   graph.Route // were it alone
+	route  graph.Route
+	noPath *NoPath
+
+	finder graph.Finder
+}
+
+func (m *member) fixed() bool { return m.Fixed != nil }
+
+// segmented reports whether the member's answer is a SID list.
+func (m *member) segmented() bool { return m.Setup != RSVPTE && !m.fixed() }
+
+func (j *job) start(ctx context.Context, snap *ted.Snapshot, req *Request, opts Options) {
+	j.budget = graph.NewClock(ctx.Done(), opts.Budget)
+	j.ctx, j.req, j.opts, j.clock = ctx, req, opts, &j.budget
+	if j.snap != snap {
+		j.snap, j.graph = snap, graph.Of(snap)
+	}
+	j.workspace.Reset(j.graph, j.clock)
+	j.arcs, j.avoided = j.arcs[:0], j.avoided[:0]
+	for _, e := range req.Avoid {
+		j.avoided = append(j.avoided, j.arcsOf(e)...)
+	}
+	for len(j.indices) < len(req.Members) {
+		j.indices = append(j.indices, len(j.indices))
+	}
+	j.members = graph.Sized(j.members, len(req.Members))
+	for i := range j.members {
+		j.prepare(i)
+	}
+}
+
+func (j *job) prepare(i int) {
+	m := &j.members[i]
+	m.Member = &j.req.Members[i]
+	m.class, m.route, m.noPath = i, graph.Route{}, nil
+	if m.fixed() {
+		m.links, m.router = nil, nil
+		m.route = graph.Route{Arcs: m.Fixed}
+		return
+	}
+	m.open.Reset(j.graph)
+	if twin := j.twinOf(i); twin != nil {
+		m.open.CloseAll(twin.open.Arcs())
+		m.class, m.mandatory, m.query, m.links, m.router = twin.class, twin.mandatory, twin.query, twin.links, twin.router
+		return
+	}
+	for _, f := range filters {
+		f.close(j, m, &m.open)
+	}
+	j.describe(m)
+	m.finder.Reset(&j.workspace, &m.query)
+	m.links, m.router = &m.finder, &m.finder
+	if m.segmented() {
+		m.router = j.segmentRouter(m)
+	}
+	m.mandatory = m.open.Mark()
+	j.excludeOptional(m)
+}
+
+// twinOf returns an earlier member that could change places with member i.
+func (j *job) twinOf(i int) *member {
+	m := &j.members[i]
+	for k := range j.members[:i] {
+		o := &j.members[k]
+		if o.class == k && o.From == m.From && o.To == m.To && !o.fixed() && o.ShortestFirst == m.ShortestFirst &&
+			o.equal(&m.Constraints) && j.inSameGroups(i, k) {
+			return o
+		}
+	}
+	return nil
+}
+
+func (c *Constraints) equal(d *Constraints) bool {
+	return c.Objective == d.Objective && slices.Equal(c.Bounds, d.Bounds) && c.MaxLoss == d.MaxLoss &&
+		c.Bandwidth == d.Bandwidth && c.Priority == d.Priority &&
+		c.MaxUtilization == d.MaxUtilization && c.MaxReservedUtilization == d.MaxReservedUtilization &&
+		c.ExcludeAny == d.ExcludeAny && c.IncludeAny == d.IncludeAny && c.IncludeAll == d.IncludeAll &&
+		slices.Equal(c.Include, d.Include) && slices.Equal(c.Exclude, d.Exclude) &&
+		c.Setup == d.Setup && c.IPv6 == d.IPv6 && c.MSD == d.MSD && c.Protection == d.Protection
+}
+
+func (j *job) inSameGroups(i, k int) bool {
+	for g := range j.req.Groups {
+		if members := j.req.Groups[g].Members; slices.Contains(members, i) != slices.Contains(members, k) {
+			return false
+		}
+	}
+	return true
+}
+
+// membersOf lists the members of a group.
+func (j *job) membersOf(g *Group) []int {
+	if g.Members == nil {
+		return j.indices[:len(j.members)]
+	}
+	return g.Members
+}
+
+// lossTolerance, in percent, forgives the rounding of a bound that arrived as
+// a float32. It is far below the step of an advertised loss.
+const lossTolerance = 1e-7
+
+// describe sets the member's query.
+func (j *job) describe(m *member) {
+	m.query = graph.Query{From: m.From, To: m.To, Objective: j.graph.Metric(m.Objective), Once: len(j.req.Groups) == 0}
+	for _, b := range m.Bounds {
+		bound := graph.Bound{Weights: j.graph.Metric(b.Metric), Max: min(b.Max, graph.Unlimited-1)}
+		if k := slices.IndexFunc(m.query.Bounds, func(o graph.Bound) bool { return o.Weights == bound.Weights }); k >= 0 {
+			m.query.Bounds[k].Max = min(m.query.Bounds[k].Max, bound.Max)
+		} else {
+			m.query.Bounds = append(m.query.Bounds, bound)
+		}
+	}
+	if most := m.MaxLoss.Value + lossTolerance; m.MaxLoss.Valid && most < 100 {
+		m.query.Bounds = append(m.query.Bounds, graph.Bound{Weights: j.graph.Metric(graph.Loss), Max: graph.LossWeight(most)})
+	}
+	for _, hop := range m.Include {
+		resolved := graph.Hop{Strict: hop.Strict}
+		if hop.Kind == NodeElement {
+			resolved.Nodes = j.nodesOf(hop.Element)
+		} else {
+			resolved.Arcs = j.arcsOf(hop.Element)
+		}
+		m.query.Hops = append(m.query.Hops, resolved)
+	}
+}
+
+// excludeOptional honours the optional exclusions, in their order, as far as
+// they leave the member a route.
+func (j *job) excludeOptional(m *member) {
+	for _, x := range m.Exclude {
+		if !x.Optional || m.From == m.To || j.clock.ExpiredNow() {
+			continue
+		}
+		mark := m.open.Mark()
+		m.open.CloseAll(j.arcsOf(x.Element))
+		if _, outcome := m.router.Route(&m.open, graph.Unlimited); outcome != graph.Found {
+			m.open.Reopen(mark)
+		}
+	}
+}
+
+// routeAlone gives a member its best route as though it were the only one, or
+// says why it has none.
+func (j *job) routeAlone(m *member) {
+	if m.From == m.To {
+		j.refuse(m, &NoPath{Unreachable, "the head-end is the tail"})
+		return
+	}
+	switch route, outcome := m.router.Route(&m.open, graph.Unlimited); outcome {
+	case graph.Found:
+		m.best, m.noPath = j.keep(route), nil
+		m.route = m.best
+	case graph.NoRoute:
+		j.refuse(m, j.explain(m))
+	case graph.GaveUp:
+		j.refuse(m, notFound())
+	}
+}
+
+// keep returns a copy of a route that lasts as long as the job.
+func (j *job) keep(r graph.Route) graph.Route {
+	start := len(j.arcs)
+	j.arcs = append(j.arcs, r.Arcs...)
+	r.Arcs = j.arcs[start:len(j.arcs):len(j.arcs)]
+	return r
+}
+
+// refuse leaves a member without a path.
+func (j *job) refuse(m *member, why *NoPath) {
+	m.route, m.noPath = graph.Route{}, why
+	j.proved = j.proved && why.Cause != NotFound
+}
+
+func notFound() *NoPath {
+	return &NoPath{NotFound, "the search ended before it found a path; one may exist"}
+}
+
+// free returns the bits per second that the members may reserve on an arc.
+func (j *job) free(a ted.ArcID, priority uint8) uint64 {
+	switch d := j.snap.Arc(a); {
+	case j.snap.Node(j.snap.From(a)).LAN:
+		return ^uint64(0) // the way onto a LAN bears its constraints
+	case j.req.Free != nil:
+		return j.req.Free(a)
+	case d.Unreserved != nil:
+		return d.Unreserved[priority]
+	default:
+		return d.Capacity().Or(0)
+	}
+}

@@ -1,0 +1,4 @@
+package compute
+
+// methods are the published algorithms.
+var methods []method

@@ -1,0 +1,104 @@
+package compute
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pced/pced/ted"
+)
+
+// Limits on one request.
+const (
+	maxMembers    = 1024
+	maxGroups     = 1024
+	maxHops       = 255
+	maxExclusions = 1024
+
+	lowestPriority = 7
+	anyDisjoint    = LinkDisjoint | NodeDisjoint | SRLGDisjoint
+)
+
+func validate(snap *ted.Snapshot, req *Request) error {
+	switch {
+	case snap == nil:
+		return errors.New("there is no topology")
+	case len(req.Members) > maxMembers:
+		return fmt.Errorf("%d members, and the limit is %d", len(req.Members), maxMembers)
+	case len(req.Groups) > maxGroups:
+		return fmt.Errorf("%d groups, and the limit is %d", len(req.Groups), maxGroups)
+	case slices.ContainsFunc(req.Avoid, Element.unknownKind):
+		return errors.New("an element to avoid is of an unknown kind")
+	}
+	for i := range req.Members {
+		if err := req.Members[i].validate(snap); err != nil {
+			return fmt.Errorf("member %d: %w", i+1, err)
+		}
+	}
+	for i := range req.Groups {
+		if err := req.Groups[i].validate(len(req.Members)); err != nil {
+			return fmt.Errorf("group %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+func (m *Member) validate(snap *ted.Snapshot) error {
+	for _, n := range [...]ted.NodeID{m.From, m.To} {
+		if n < 0 || int(n) >= snap.NumNodes() {
+			return fmt.Errorf("the topology has no node %d", n)
+		}
+		if snap.Node(n).LAN {
+			return fmt.Errorf("%q is a LAN, and a path runs between routers", snap.Node(n).Name)
+		}
+	}
+	for _, a := range m.Fixed {
+		if a < 0 || int(a.Link()) >= snap.NumLinks() {
+			return fmt.Errorf("the topology has no arc %d", a)
+		}
+	}
+	return m.Constraints.validate()
+}
+
+func (c *Constraints) validate() error {
+	switch {
+	case c.Objective > ted.MetricJitter:
+		return fmt.Errorf("unknown objective %d", c.Objective)
+	case slices.ContainsFunc(c.Bounds, func(b Bound) bool { return b.Metric > ted.MetricJitter }):
+		return errors.New("a bound is on an unknown metric")
+	case math.IsNaN(c.MaxLoss.Value), math.IsNaN(c.MaxUtilization.Value), math.IsNaN(c.MaxReservedUtilization.Value):
+		return errors.New("a percentage is not a number")
+	case c.Priority > lowestPriority:
+		return fmt.Errorf("priority %d, and the lowest is %d", c.Priority, lowestPriority)
+	case c.Setup > SRv6:
+		return fmt.Errorf("unknown path setup type %d", c.Setup)
+	case len(c.Include) > maxHops:
+		return fmt.Errorf("%d hops to include, and the limit is %d", len(c.Include), maxHops)
+	case len(c.Exclude) > maxExclusions:
+		return fmt.Errorf("%d exclusions, and the limit is %d", len(c.Exclude), maxExclusions)
+	case slices.ContainsFunc(c.Include, Hop.unknownKind), slices.ContainsFunc(c.Exclude, Exclusion.unknownKind):
+		return errors.New("a hop or an exclusion is of an unknown kind")
+	}
+	return nil
+}
+
+func (e Element) unknownKind() bool { return e.Kind > SRLGElement }
+
+func (g *Group) validate(members int) error {
+	if g.Disjoint&^anyDisjoint != 0 {
+		return fmt.Errorf("unknown disjointness %#x", uint8(g.Disjoint))
+	}
+	if g.Fewest&^anyDisjoint != 0 || g.Fewest&(g.Fewest-1) != 0 {
+		return errors.New("only one kind of sharing can be minimised first")
+	}
+	for k, i := range g.Members {
+		if i < 0 || i >= members {
+			return fmt.Errorf("the request has no member at index %d", i)
+		}
+		if slices.Contains(g.Members[:k], i) {
+			return fmt.Errorf("the member at index %d is listed twice", i)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,225 @@
+package compute
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/pced/pced/ted"
+)
+
+// A verifier checks an answer against the snapshot and the request, and derives
+// each path's totals and what each group shares. It uses nothing of the
+// searches, so that a fault in them cannot hide itself.
+type verifier struct {
+	snap *ted.Snapshot
+	req  *Request
+
+	nodes, links []usage // by index in the snapshot
+	risks        []riskUse
+	serial       uint64 // numbers the paths that have been walked
+	everyone     []int  // 0, 1, 2 and so on
+}
+
+func (v *verifier) check(snap *ted.Snapshot, req *Request, result *Result) error {
+	v.snap, v.req = snap, req
+	if len(v.nodes) < snap.NumNodes() || len(v.links) < snap.NumLinks() {
+		v.nodes, v.links = make([]usage, snap.NumNodes()), make([]usage, snap.NumLinks())
+	}
+	for i := range result.Paths {
+		if err := v.checkPath(&req.Members[i], &result.Paths[i]); err != nil {
+			return fmt.Errorf("member %d: %w", i+1, err)
+		}
+	}
+	if err := v.checkBookings(result.Paths); err != nil {
+		return err
+	}
+	return v.checkGroups(result)
+}
+
+func (v *verifier) checkPath(m *Member, p *Path) error {
+	if m.Fixed != nil {
+		if p.NoPath != nil || !slices.Equal(p.Arcs, m.Fixed) {
+			return errors.New("a fixed path has moved")
+		}
+		v.addUp(p)
+		p.Cost, _ = p.total(m.Objective)
+		return nil
+	}
+	if p.NoPath != nil {
+		return nil
+	}
+	for _, a := range p.Arcs {
+		if a < 0 || int(a.Link()) >= v.snap.NumLinks() {
+			return fmt.Errorf("there is no arc %d", a)
+		}
+		if err := v.checkArc(m, a); err != nil {
+			return fmt.Errorf("link %v: %w", v.snap.Link(a.Link()).Key(), err)
+		}
+	}
+	var err error
+	if m.Setup == RSVPTE {
+		v.addUp(p)
+		err = v.checkWalk(m, p.Arcs)
+	} else {
+		err = verifySegments(v.snap, m, p)
+	}
+	if err != nil {
+		return err
+	}
+	if err := v.checkExclusions(m, p.Arcs); err != nil {
+		return err
+	}
+	return checkTotals(m, p)
+}
+
+// checkWalk checks that arcs lead from head to tail through the member's hops,
+// without a loop.
+func (v *verifier) checkWalk(m *Member, arcs []ted.ArcID) error {
+	v.serial++
+	at := m.From
+	v.nodes[at].last = v.serial
+	for _, a := range arcs {
+		if v.snap.From(a) != at {
+			return errors.New("the path has a gap")
+		}
+		if at = v.snap.To(a); v.nodes[at].last == v.serial {
+			return errors.New("the path has a loop")
+		}
+		v.nodes[at].last = v.serial
+	}
+	if at != m.To || len(arcs) == 0 {
+		return errors.New("the path does not reach the tail")
+	}
+	if len(m.Include) > 0 && !visitsHops(v.snap, arcs, m.Include) {
+		return errors.New("the path misses a hop to include")
+	}
+	return nil
+}
+
+func (v *verifier) checkArc(m *Member, a ted.ArcID) error {
+	d, from := v.snap.Arc(a), v.snap.Node(v.snap.From(a))
+	var groups uint32
+	if len(d.Affinities) > 0 {
+		groups = d.Affinities[0]
+	}
+	switch {
+	case d.Absent:
+		return errors.New("it does not run that way")
+	case from.Overloaded && v.snap.From(a) != m.From:
+		return errors.New("it leaves an overloaded router")
+	case from.LAN:
+		return nil
+	case groups&m.ExcludeAny != 0, groups&m.IncludeAll != m.IncludeAll, m.IncludeAny != 0 && groups&m.IncludeAny == 0:
+		return errors.New("it breaks an affinity")
+	case m.MaxUtilization.Valid && !atMostPercent(float64(d.Utilized.Value), d.Utilized.Valid, d.Bandwidth, m.MaxUtilization.Value):
+		return errors.New("it is used above the bound")
+	case m.MaxReservedUtilization.Valid:
+		unreserved := float64(d.Residual.Value) - float64(d.Available.Value)
+		stated := d.Utilized.Valid && d.Residual.Valid && d.Available.Valid
+		if !atMostPercent(float64(d.Utilized.Value)-unreserved, stated, d.Capacity(), m.MaxReservedUtilization.Value) {
+			return errors.New("its reservations are used above the bound")
+		}
+	}
+	return nil
+}
+
+func atMostPercent(part float64, stated bool, whole ted.Optional[uint64], percent float64) bool {
+	return stated && whole.Valid && part*100 <= float64(whole.Value)*percent
+}
+
+// addUp sets a path's totals to the sums over its arcs.
+func (v *verifier) addUp(p *Path) {
+	var te, igp, hops, delay, jitter uint64
+	hasDelay, hasJitter, hasLoss, loss := true, true, true, 0.0
+	for _, a := range p.Arcs {
+		if v.snap.Node(v.snap.From(a)).LAN {
+			continue
+		}
+		d := v.snap.Arc(a)
+		metric := d.IGPMetric.Or(ted.DefaultIGPMetric)
+		te, igp, hops = te+uint64(d.TEMetric.Or(metric)), igp+uint64(metric), hops+1
+		delay, hasDelay = delay+uint64(d.Delay.Value), hasDelay && d.Delay.Valid
+		jitter, hasJitter = jitter+uint64(d.Jitter.Value), hasJitter && d.Jitter.Valid
+		if hasLoss = hasLoss && d.Loss.Valid; hasLoss {
+			loss += (100 - loss) * d.Loss.Value / 100
+		}
+	}
+	p.TE, p.IGP, p.Hops = te, igp, hops
+	p.Delay, p.Jitter, p.Loss = known(delay, hasDelay), known(jitter, hasJitter), known(loss, hasLoss)
+}
+
+func known[T any](value T, stated bool) ted.Optional[T] {
+	if !stated {
+		return ted.Optional[T]{}
+	}
+	return ted.Some(value)
+}
+
+func (p *Path) total(m ted.Metric) (sum uint64, stated bool) {
+	switch m {
+	case ted.MetricIGP:
+		return p.IGP, true
+	case ted.MetricHops:
+		return p.Hops, true
+	case ted.MetricDelay:
+		return p.Delay.Value, p.Delay.Valid
+	case ted.MetricJitter:
+		return p.Jitter.Value, p.Jitter.Valid
+	default:
+		return p.TE, true
+	}
+}
+
+func checkTotals(m *Member, p *Path) error {
+	if cost, stated := p.total(m.Objective); !stated || cost != p.Cost {
+		return fmt.Errorf("the path does not cost %d", p.Cost)
+	}
+	for _, b := range m.Bounds {
+		if sum, stated := p.total(b.Metric); !stated || sum > b.Max {
+			return fmt.Errorf("the path breaks its bound on %v", b.Metric)
+		}
+	}
+	// Twice the searches' tolerance leaves room for their rounding.
+	if m.MaxLoss.Valid && (!p.Loss.Valid || p.Loss.Value > m.MaxLoss.Value+2*lossTolerance) {
+		return errors.New("the path breaks its bound on loss")
+	}
+	return nil
+}
+
+// checkBookings checks that each member has room on each of its arcs, beside the
+// members of its own and higher priorities.
+func (v *verifier) checkBookings(paths []Path) error {
+	members := v.req.Members
+	for i := range members {
+		m := &members[i]
+		if m.Bandwidth == 0 || m.Fixed != nil {
+			continue
+		}
+		for _, a := range paths[i].Arcs {
+			if !v.snap.Node(v.snap.From(a)).LAN && !v.hasRoom(paths, a, m.Priority) {
+				return fmt.Errorf("member %d: link %v is overbooked", i+1, v.snap.Link(a.Link()).Key())
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verifier) hasRoom(paths []Path, a ted.ArcID, priority uint8) bool {
+	d := v.snap.Arc(a)
+	room, short := d.Capacity().Or(0), uint64(0)
+	if v.req.Free != nil {
+		room = v.req.Free(a)
+	} else if d.Unreserved != nil {
+		room = d.Unreserved[priority]
+	}
+	for k := range paths {
+		if o := &v.req.Members[k]; o.Fixed == nil && o.Priority <= priority && slices.Contains(paths[k].Arcs, a) {
+			if room, short = bits.Sub64(room, o.Bandwidth, 0); short != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
