@@ -7,7 +7,7 @@ import (
 
 // A Code is an Error-Type, in the high byte, with its Error-value (RFC 5440
 // §7.15). It is an error, so [errors.Is] and [errors.As] find it in a chain.
-type Code uint16 //nolint:errname // RFC vocabulary: a code first, an error second.
+type Code uint16
 
 // Type returns the Error-Type.
 func (c Code) Type() uint8 { return uint8(c >> 8) }
