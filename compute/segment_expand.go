@@ -78,7 +78,8 @@ func segmentOf(leg *forward.Leg, sid SID) Segment {
 
 func (e *Expander) footprint(snap *ted.Snapshot, segments []Segment) Footprint {
 	path := Path{Arcs: e.distinctArcs(snap, make([]ted.ArcID, 0, len(e.walker.Arcs))), Segments: segments}
-	setTotals(&path, &e.walker.Totals, ted.MetricTE)
+	setTotals(&path, &e.walker.Totals)
+	path.Cost = path.TE
 	return Footprint{Path: path, Tail: e.walker.At[0], Approximate: e.walker.Unsure}
 }
 
@@ -99,14 +100,14 @@ func (e *Expander) distinctArcs(snap *ted.Snapshot, arcs []ted.ArcID) []ted.ArcI
 	return arcs
 }
 
-func setTotals(p *Path, t *forward.Totals, objective ted.Metric) {
+func setTotals(p *Path, t *forward.Totals) {
 	stated := func(m ted.Metric) ted.Optional[uint64] {
 		if t.Unstated[m] {
 			return ted.Optional[uint64]{}
 		}
 		return ted.Some(t.Sum[m])
 	}
-	p.Cost, p.TE, p.IGP, p.Hops = t.Sum[objective], t.Sum[ted.MetricTE], t.Sum[ted.MetricIGP], t.Sum[ted.MetricHops]
+	p.TE, p.IGP, p.Hops = t.Sum[ted.MetricTE], t.Sum[ted.MetricIGP], t.Sum[ted.MetricHops]
 	p.Delay, p.Jitter, p.Loss = stated(ted.MetricDelay), stated(ted.MetricJitter), ted.Optional[float64]{}
 	if !t.LossUnstated {
 		p.Loss = ted.Some(100 * t.Lost)

@@ -28,6 +28,7 @@ type Leg struct {
 	Adjacency  bool       // the owner sends the packet over Out, and it arrives over In
 	Out, In    ted.ArcID
 	Protected  bool // a node SID counts as protected (RFC 9488 §5)
+	Routed     bool // the IGP carries the packet to the owner
 	Anycast    bool
 	Behavior   uint16
 	// Arcs is how many of the trace's arcs this leg and those before it added.
@@ -44,6 +45,22 @@ type Trace struct {
 	Totals
 	// Unsure says that the snapshot does not settle how some router forwards.
 	Unsure bool
+}
+
+// ArcsOf returns the arcs of a leg that names one router or one link: those of
+// the IGP's routes to its owner, and those that the owner sends it over.
+func (t *Trace) ArcsOf(i int) (routed, crossed []ted.ArcID) {
+	leg, start := &t.Legs[i], 0
+	if i > 0 {
+		start = t.Legs[i-1].Arcs
+	}
+	split := leg.Arcs
+	if leg.Adjacency {
+		if split--; leg.In != leg.Out {
+			split--
+		}
+	}
+	return t.Arcs[start:split], t.Arcs[split:leg.Arcs]
 }
 
 // A Walker traces one packet at a time. The zero value is ready for Start.
@@ -183,6 +200,7 @@ func (w *Walker) route(at ted.NodeID, d *destination, index ted.Optional[uint32]
 		return errors.New("the IGP has no route for it")
 	}
 	leg.Owner, leg.Anycast, leg.Behavior, leg.Protected = d.owners[0], d.anycast, d.behavior, true
+	leg.Routed = w.hops != nil
 	if len(d.crossing) > 0 {
 		w.cross(d.crossing, &w.rests[rest], leg)
 	} else {
