@@ -45,7 +45,7 @@ func (j *job) dispatch() (algorithm Algorithm, fallback string, err error) {
 			return name, "", j.run(&methods[i])
 		}
 	}
-	j.auto()
+	j.autoWithSegments()
 	return Auto, fallback, nil
 }
 

@@ -82,7 +82,7 @@ func (j *job) result() *Result {
 		n := copy(arcs, m.route.Arcs)
 		path.Arcs, path.Cost, arcs = arcs[:n:n], m.route.Cost, arcs[n:]
 		if m.segmented() {
-			path.Segments = j.encode(m, m.route)
+			path.Segments = j.segments.list(m.route)
 		}
 	}
 	return result

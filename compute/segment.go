@@ -1,27 +1,169 @@
 package compute
 
 import (
-	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/pced/pced/compute/internal/exact"
 	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/compute/internal/segment"
 	"github.com/pced/pced/ted"
 )
 
-type segmentState struct{}
+// segmentState is a job's memory for SID lists.
+type segmentState struct {
+	// searching is set while members are routed over segments, not links.
+	searching bool
+	search    segment.Search
 
-type noSegments struct{}
-
-func (noSegments) Route(*graph.Mask, uint64) (graph.Route, graph.Outcome) {
-	return graph.Route{}, graph.NoRoute
+	// A route with the tag t has the list sids[ends[t-1]:ends[t]].
+	sids []segment.Segment
+	ends []int
 }
 
-func (*job) segmentRouter(*member) exact.Router { return noSegments{} }
-
-func (*job) encode(*member, graph.Route) []Segment { return nil }
-
-func (*job) explainSegments(*member) *NoPath {
-	return &NoPath{NoSegments, "SID lists are not supported"}
+// tag enters the SIDs that were appended since the last list.
+func (s *segmentState) tag() int {
+	s.ends = append(s.ends, len(s.sids))
+	return len(s.ends) - 1
 }
 
-func verifySegments(*ted.Snapshot, *Member, *Path) error { return errors.ErrUnsupported }
+// pin gives a loop-free route the fewest SIDs that hold traffic to it, if they fit.
+func (s *segmentState) pin(e segment.Encoder, r *graph.Route) bool {
+	sids, fits := e.Encode(s.sids, r.Arcs)
+	if fits {
+		s.sids = sids
+		r.Tag = s.tag()
+	}
+	return fits
+}
+
+// autoWithSegments answers the job with the exact search, SID lists included.
+//
+// Every list contains a path that costs no more and shares no more. So if the
+// best paths can be pinned within the MSD, no lists are better. Only otherwise
+// is the job solved again, over segments.
+func (j *job) autoWithSegments() {
+	if !slices.ContainsFunc(j.members, func(m member) bool { return m.segmented() }) {
+		j.auto()
+		return
+	}
+	s, whole := &j.segments, j.budget
+	s.sids, s.ends = s.sids[:0], append(s.ends[:0], 0)
+	j.budget = graph.NewClock(j.ctx.Done(), j.opts.Budget-j.opts.Budget/4) // the rest is for segments
+	j.auto()
+	if j.budget = whole; j.pinAll() {
+		return
+	}
+	s.searching = true
+	for i := range j.members {
+		j.prepare(i)
+	}
+	j.auto()
+	s.searching = false
+}
+
+// pinAll reports whether every path that needs a SID list has been given one.
+func (j *job) pinAll() bool {
+	for i := range j.members {
+		if m := &j.members[i]; m.segmented() && m.noPath == nil && !j.segments.pin(j.encoder(m), &m.route) {
+			return false
+		}
+	}
+	return true
+}
+
+func (j *job) encoder(m *member) segment.Encoder {
+	return segment.NewEncoder(j.snap, segment.Policy{
+		SRv6: m.Setup == SRv6, IPv6: m.IPv6, MSD: m.MSD,
+		Protect: m.Protection == ProtectionPreferred || m.Protection == ProtectionMandatory,
+		Enforce: m.Protection == UnprotectedMandatory || m.Protection == ProtectionMandatory,
+		Grouped: slices.ContainsFunc(j.req.Groups, func(g Group) bool { return g.Members == nil || slices.Contains(g.Members, m.class) }),
+	})
+}
+
+// segmentRouter returns the router of a member that needs a SID list.
+func (j *job) segmentRouter(m *member) exact.Router {
+	if !j.segments.searching {
+		return m.links
+	}
+	return &listRouter{job: j, member: m, encoder: j.encoder(m)}
+}
+
+// A listRouter finds the footprints of one member's SID lists.
+type listRouter struct {
+	job     *job
+	member  *member
+	encoder segment.Encoder
+}
+
+// Route implements [exact.Router].
+func (r *listRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.Outcome) {
+	s, m := &r.job.segments, r.member
+	if route, outcome := m.links.Route(open, limit); outcome != graph.Found || s.pin(r.encoder, &route) {
+		return route, outcome
+	}
+	list, outcome := s.search.Best(r.encoder, &m.query, open, limit, r.job.clock)
+	if outcome != graph.Found {
+		return graph.Route{}, outcome
+	}
+	if list.Repeats && m.Bandwidth > 0 {
+		return graph.Route{}, graph.GaveUp // it would load a link twice, which no booking can say
+	}
+	s.sids = append(s.sids, list.Segments...)
+	return graph.Route{Arcs: list.Arcs, Cost: list.Cost, Tag: s.tag()}, graph.Found
+}
+
+// Dodge implements [exact.Dodger].
+func (r *listRouter) Dodge(open *graph.Mask, tolls []uint64) (graph.Route, bool) {
+	route, found := r.member.links.Dodge(open, tolls)
+	return route, found && r.job.segments.pin(r.encoder, &route)
+}
+
+// list returns a copy of a route's SID list.
+func (s *segmentState) list(r graph.Route) []Segment {
+	sids := s.sids[s.ends[r.Tag-1]:s.ends[r.Tag]]
+	list := make([]Segment, len(sids))
+	for i, sid := range sids {
+		list[i] = Segment(sid)
+	}
+	return list
+}
+
+// explainSegments says why a member that has a path has no SID list.
+func (j *job) explainSegments(m *member) *NoPath {
+	if !j.segments.searching {
+		return notFound() // no list has been tried
+	}
+	list, outcome := j.segments.search.Best(j.encoder(m).AnyDepth(), &m.query, &m.open, graph.Unlimited, j.clock)
+	switch outcome {
+	case graph.NoRoute:
+		return &NoPath{NoSegments, "no route has the " + m.sidsInWords() + " that would hold traffic to it"}
+	case graph.GaveUp:
+		return &NoPath{TooDeep, "no SID list fits the maximum SID depth"}
+	}
+	return &NoPath{TooDeep, fmt.Sprintf("no SID list fits %s; the cheapest has %d", m.depthInWords(j.snap), len(list.Segments))}
+}
+
+func (m *member) sidsInWords() string {
+	words := "SR-MPLS SIDs"
+	if m.Setup == SRv6 {
+		words = "SRv6 SIDs"
+	}
+	switch m.Protection {
+	case ProtectionMandatory:
+		return "protected " + words
+	case UnprotectedMandatory:
+		return "unprotected " + words
+	default:
+		return words
+	}
+}
+
+// depthInWords gives the head-end's MSD only where no other limit can apply.
+func (m *member) depthInWords(snap *ted.Snapshot) string {
+	perLink := slices.ContainsFunc(snap.Out(m.From), func(a ted.ArcID) bool { return snap.Arc(a).MSD.Valid })
+	if m.Setup == SRv6 || perLink {
+		return "the maximum SID depths on the way"
+	}
+	return fmt.Sprintf("the maximum SID depth of %d", m.MSD.Or(snap.Node(m.From).MSD.Or(segment.MaxDepth)))
+}

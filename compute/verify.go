@@ -16,6 +16,8 @@ type verifier struct {
 	snap *ted.Snapshot
 	req  *Request
 
+	expander Expander
+
 	nodes, links []usage // by index in the snapshot
 	risks        []riskUse
 	serial       uint64 // numbers the paths that have been walked
@@ -63,7 +65,7 @@ func (v *verifier) checkPath(m *Member, p *Path) error {
 		v.addUp(p)
 		err = v.checkWalk(m, p.Arcs)
 	} else {
-		err = verifySegments(v.snap, m, p)
+		err = v.checkSegments(m, p)
 	}
 	if err != nil {
 		return err

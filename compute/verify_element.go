@@ -30,27 +30,39 @@ func touches(snap *ted.Snapshot, arcs []ted.ArcID, e Element) bool {
 // visitsHops reports whether a path, which has at least one arc, meets the hops
 // in order.
 func visitsHops(snap *ted.Snapshot, arcs []ted.ArcID, hops []Hop) bool {
-	// met[i] says that the path so far can have met exactly i hops.
-	met := make([]bool, len(hops)+1)
-	met[0] = true
-	meetAt := func(n ted.NodeID) {
-		for i, hop := range hops {
-			met[i+1] = met[i+1] || met[i] && isNode(snap, n, hop.Element)
-		}
-	}
-	meetAt(snap.From(arcs[0]))
+	met := hopsMetAt(snap, snap.From(arcs[0]), hops)
 	for _, a := range arcs {
-		to := snap.To(a)
-		for i, hop := range slices.Backward(hops) {
-			if !met[i] {
-				continue
-			}
-			met[i+1] = met[i+1] || isLink(snap, a.Link(), hop.Element) || isNode(snap, to, hop.Element)
-			met[i] = !hop.Strict || snap.Node(to).LAN
-		}
-		meetAt(to)
+		met.take(snap, a, hops)
 	}
 	return met[len(hops)]
+}
+
+// hopsMet says at i that the path so far can have met exactly i hops.
+type hopsMet []bool
+
+func hopsMetAt(snap *ted.Snapshot, head ted.NodeID, hops []Hop) hopsMet {
+	met := make(hopsMet, len(hops)+1)
+	met[0] = true
+	met.standAt(snap, head, hops)
+	return met
+}
+
+func (met hopsMet) standAt(snap *ted.Snapshot, n ted.NodeID, hops []Hop) {
+	for i, hop := range hops {
+		met[i+1] = met[i+1] || met[i] && isNode(snap, n, hop.Element)
+	}
+}
+
+func (met hopsMet) take(snap *ted.Snapshot, a ted.ArcID, hops []Hop) {
+	to := snap.To(a)
+	for i, hop := range slices.Backward(hops) {
+		if !met[i] {
+			continue
+		}
+		met[i+1] = met[i+1] || isLink(snap, a.Link(), hop.Element) || isNode(snap, to, hop.Element)
+		met[i] = !hop.Strict || snap.Node(to).LAN
+	}
+	met.standAt(snap, to, hops)
 }
 
 func isNode(snap *ted.Snapshot, n ted.NodeID, e Element) bool {

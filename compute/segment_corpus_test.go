@@ -1,0 +1,127 @@
+package compute_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/corpus"
+	"github.com/pced/pced/ted"
+)
+
+// withSIDs returns a request like req for SR-MPLS lists of at most msd SIDs.
+func withSIDs(req *compute.Request, msd uint8) *compute.Request {
+	sr := *req
+	sr.Members = slices.Clone(req.Members)
+	for i := range sr.Members {
+		sr.Members[i].Setup, sr.Members[i].MSD = compute.SRMPLS, ted.Some(msd)
+	}
+	return &sr
+}
+
+func TestDeepSIDListsKeepTheCorpusOptima(t *testing.T) {
+	var searcher compute.Searcher
+	for _, name := range corpus.Small {
+		snap := corpus.Load(t, name)
+		for i, c := range slices.Concat(corpus.Cases(t, snap, name, "pairs"), corpus.Cases(t, snap, name, "mixed")) {
+			res := computeSegments(t, &searcher, snap, withSIDs(c.Request, 32))
+			if diff := cmp.Diff(c.Expect, corpus.ScoreOf(c.Request, res)); diff != "" || !res.Proved {
+				t.Errorf("%s, case %d: proved %t, score (-want +got):\n%s", name, i+1, res.Proved, diff)
+			}
+		}
+	}
+}
+
+func fullyDisjoint(req *compute.Request, res *compute.Result) bool {
+	score := corpus.ScoreOf(req, res)
+	return score != nil && score.Nodes+score.Links+score.SRLGs == 0
+}
+
+// BenchmarkMSD counts the pairs that are fully disjoint under an MSD: "disjoint"
+// by the search over segments, and "naive" by encoding the best paths and giving
+// up if one is too deep. An operation is one pass over a network's pairs.
+func BenchmarkMSD(b *testing.B) {
+	for _, name := range corpus.Names {
+		for _, msd := range []uint8{3, 4, 6, 10} {
+			b.Run(fmt.Sprintf("%s/%d", name, msd), func(b *testing.B) { benchmarkMSD(b, name, msd) })
+		}
+	}
+}
+
+func benchmarkMSD(b *testing.B, name string, msd uint8) {
+	var searcher compute.Searcher
+	snap := corpus.Load(b, name)
+	cases, counts := corpus.Cases(b, snap, name, "pairs"), map[string]float64{}
+	count := func(what string, holds bool) {
+		if counts[what] += 0; holds {
+			counts[what]++
+		}
+	}
+	solve := func(c corpus.Case, msd uint8) *compute.Result {
+		res, err := searcher.Compute(b.Context(), snap, withSIDs(c.Request, msd), compute.Options{Budget: 250 * time.Millisecond})
+		if err != nil {
+			b.Fatal(err)
+		}
+		return res
+	}
+	naive := 0
+	for _, c := range cases {
+		best := solve(c, 255)
+		if fullyDisjoint(c.Request, best) && max(len(best.Paths[0].Segments), len(best.Paths[1].Segments)) <= int(msd) {
+			naive++
+		}
+	}
+	for b.Loop() {
+		clear(counts)
+		for _, c := range cases {
+			res := solve(c, msd)
+			count("pairs", true)
+			count("disjoint", fullyDisjoint(c.Request, res))
+			count("proved", res.Proved)
+			count("pathless", corpus.ScoreOf(c.Request, res) == nil)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(cases)), "us/pair")
+	b.ReportMetric(float64(naive), "naive")
+	for what, n := range counts {
+		b.ReportMetric(n, what)
+	}
+}
+
+// BenchmarkEncoding times every pair with and without SID lists, turn by turn,
+// and reports the ratio. The IGP's trees are cached, as in a running daemon.
+func BenchmarkEncoding(b *testing.B) {
+	for _, name := range []string{"germany50", "isp-1k"} {
+		b.Run(name, func(b *testing.B) {
+			var searcher compute.Searcher
+			snap := corpus.Load(b, name)
+			var requests [2][]*compute.Request
+			for _, c := range corpus.Cases(b, snap, name, "pairs") {
+				requests[0], requests[1] = append(requests[0], c.Request), append(requests[1], withSIDs(c.Request, 32))
+			}
+			pass := func(requests []*compute.Request) time.Duration {
+				start := time.Now()
+				for _, req := range requests {
+					if _, err := searcher.Compute(b.Context(), snap, req, compute.Options{}); err != nil {
+						b.Fatal(err)
+					}
+				}
+				return time.Since(start)
+			}
+			cold := pass(requests[1])
+			var plain, encoded []time.Duration
+			for b.Loop() {
+				plain, encoded = append(plain, pass(requests[0])), append(encoded, pass(requests[1]))
+			}
+			perPair := func(d time.Duration) float64 { return d.Seconds() * 1e6 / float64(len(requests[0])) }
+			b.ReportMetric(perPair(slices.Min(plain)), "us/plain")
+			b.ReportMetric(perPair(slices.Min(encoded)), "us/encoded")
+			b.ReportMetric(perPair(cold), "us/cold")
+			b.ReportMetric(float64(slices.Min(encoded))/float64(slices.Min(plain)), "encoded/plain")
+		})
+	}
+}

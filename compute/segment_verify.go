@@ -1,0 +1,125 @@
+package compute
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pced/pced/compute/internal/forward"
+	"github.com/pced/pced/ted"
+)
+
+// checkSegments forwards a path's SID list from the head-end, knowing only its
+// labels or addresses. It holds what happens to the path and the member, and
+// sets the path's totals.
+func (v *verifier) checkSegments(m *Member, p *Path) error {
+	w := &v.expander.walker
+	w.Start(v.snap, m.From)
+	for i, s := range p.Segments {
+		if err := v.checkSegment(m, s); err != nil {
+			return fmt.Errorf("SID %d: %w", i+1, err)
+		}
+	}
+	switch {
+	case len(w.Arcs) == 0 || w.At[0] != m.To:
+		return errors.New("the SID list does not reach the tail")
+	case w.Unsure:
+		return errors.New("the topology does not settle how the SID list is forwarded")
+	case !slices.Equal(w.Arcs, p.Arcs) && !slices.Equal(slices.Compact(sortedArcs(w.Arcs)), sortedArcs(p.Arcs)):
+		return errors.New("the SID list touches other links than the path's")
+	case !fitsMSD(v.snap, m, &w.Trace):
+		return errors.New("the SID list is too deep")
+	case len(m.Include) > 0 && !branchesVisitHops(v.snap, m, &w.Trace):
+		return errors.New("a branch of the SID list misses a hop to include")
+	}
+	setTotals(p, &w.Totals)
+	return nil
+}
+
+func sortedArcs(arcs []ted.ArcID) []ted.ArcID { return slices.Sorted(slices.Values(arcs)) }
+
+func (v *verifier) checkSegment(m *Member, s Segment) error {
+	w, sid := &v.expander.walker, SID{Label: s.Label, SRv6: s.SID}
+	if s.SID.IsValid() != (m.Setup == SRv6) {
+		return errors.New("it is of another data plane")
+	}
+	before := len(w.Legs)
+	if err := v.expander.follow(sid); err != nil {
+		return err
+	}
+	if len(w.Legs) == before {
+		return errors.New("it is a null label")
+	}
+	switch leg := &w.Legs[before]; {
+	case leg.Anycast || len(w.At) > 1:
+		return errors.New("it does not name one router")
+	case segmentOf(leg, sid) != s:
+		return errors.New("it leads elsewhere than it says")
+	case m.Protection == ProtectionMandatory && !leg.Protected, m.Protection == UnprotectedMandatory && (leg.Protected || leg.Routed):
+		return errors.New("it breaks the protection constraint")
+	}
+	return nil
+}
+
+// fitsMSD reports whether every router that handles a list can bear its depth.
+func fitsMSD(snap *ted.Snapshot, m *Member, t *forward.Trace) bool {
+	within := func(sids int, limit ted.Optional[uint8]) bool { return sids <= int(limit.Or(math.MaxUint8)) }
+	head, depth := snap.Node(m.From), len(t.Legs)
+	if !within(depth, m.MSD) {
+		return false
+	}
+	if m.Setup == SRv6 {
+		for i := range t.Legs {
+			if !within(depth-1-i, snap.Node(t.Legs[i].Owner).SRv6MSD.SegmentsLeft) {
+				return false
+			}
+		}
+		return (m.MSD.Valid || within(depth, head.SRv6MSD.HeadEncaps)) && (depth == 1 || within(depth, snap.Node(m.To).SRv6MSD.EndDecap))
+	}
+	return !slices.ContainsFunc(t.Arcs[:t.Legs[0].Arcs], func(a ted.ArcID) bool {
+		limit := snap.Arc(a).MSD
+		if !limit.Valid && !m.MSD.Valid {
+			limit = head.MSD
+		}
+		return snap.From(a) == m.From && !within(depth, limit)
+	})
+}
+
+// branchesVisitHops reports whether every branch of a trace meets the member's
+// hops. Branches that have met the same hops at the same place are followed once.
+func branchesVisitHops(snap *ted.Snapshot, m *Member, t *forward.Trace) bool {
+	type state struct {
+		leg int
+		at  ted.NodeID
+		met string
+	}
+	followed := map[state]bool{}
+	var visits func(leg int, at ted.NodeID, met hopsMet) bool
+	visits = func(leg int, at ted.NodeID, met hopsMet) bool {
+		if leg == len(t.Legs) {
+			return met[len(m.Include)]
+		}
+		key := state{leg, at, fmt.Sprint(met)}
+		if followed[key] {
+			return true
+		}
+		followed[key] = true
+		routed, crossed := t.ArcsOf(leg)
+		if at == t.Legs[leg].Owner {
+			for _, a := range crossed {
+				met.take(snap, a, m.Include)
+			}
+			return visits(leg+1, t.Legs[leg].End, met)
+		}
+		return !slices.ContainsFunc(routed, func(a ted.ArcID) bool {
+			if snap.From(a) != at {
+				return false
+			}
+			next := slices.Clone(met)
+			next.take(snap, a, m.Include)
+			return !visits(leg, snap.To(a), next)
+		})
+	}
+	return visits(0, m.From, hopsMetAt(snap, m.From, m.Include))
+}
