@@ -72,6 +72,8 @@ func read(text []byte) (*draft, error) {
 		return nil, errors.New("the file is empty")
 	case root.Kind != textfile.Map:
 		return nil, errUnknownFormat
+	case root.Get("ted") != nil:
+		return readFRR(root.Get("ted"))
 	case isNodeLink(root):
 		return readNodeLink(root)
 	}
