@@ -1,0 +1,104 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pced/pced/ted"
+)
+
+// maxWarnings bounds the warnings of one topology.
+const maxWarnings = 1000
+
+// A bundle holds the link entries between two origins, in both directions.
+type bundle struct {
+	ends    [2]*origin
+	entries entryList
+	span    *span
+	dirty   bool
+}
+
+// A span holds the links between two nodes, whichever IGPs describe them.
+type span struct {
+	ends     [2]string // names, in order
+	bundles  []*bundle
+	dirty    bool
+	links    []*ted.Link
+	warnings []string
+}
+
+// Topology assembles what the table holds. Links that have not changed are
+// shared with earlier results, and none is ever written to again.
+func (t *Table) Topology() *ted.Topology {
+	if len(t.dirtyOrigins) > 0 {
+		t.assembleNodes()
+	}
+	if flat := len(t.areas) <= 1; flat != t.flat {
+		t.flat = flat
+		for _, b := range t.bundles {
+			t.markBundle(b)
+		}
+	}
+	t.assembleLinks()
+	t.changes = 0
+
+	topology := &ted.Topology{Nodes: slices.Clone(t.nodes), Links: make([]*ted.Link, 0, len(t.spans)), Stale: t.Stale()}
+	warnings := slices.Clone(t.nodeWarnings)
+	for _, s := range t.spans {
+		topology.Links = append(topology.Links, s.links...)
+		warnings = append(warnings, s.warnings...)
+	}
+	slices.Sort(warnings)
+	warnings = slices.Compact(warnings)
+	if more := len(warnings) - maxWarnings; more > 0 {
+		warnings = append(warnings[:maxWarnings:maxWarnings], fmt.Sprintf("and %d more", more))
+	}
+	topology.Warnings = warnings
+	return topology
+}
+
+func (t *Table) assembleLinks() {
+	var dirty []*span
+	for _, b := range t.dirtyBundles {
+		left := b.span
+		t.moveBundle(b)
+		for _, s := range [...]*span{left, b.span} {
+			if s != nil && !s.dirty {
+				s.dirty, dirty = true, append(dirty, s)
+			}
+		}
+	}
+	t.dirtyBundles = nil
+	m := matcher{table: t}
+	for _, s := range dirty {
+		if s.dirty = false; len(s.bundles) == 0 {
+			delete(t.spans, s.ends)
+		} else {
+			m.assemble(s)
+		}
+	}
+}
+
+// moveBundle puts a bundle into the span of its ends' names, or forgets it if
+// it is empty.
+func (t *Table) moveBundle(b *bundle) {
+	isThis := func(other *bundle) bool { return other == b }
+	if b.span != nil {
+		b.span.bundles = slices.DeleteFunc(b.span.bundles, isThis)
+	}
+	b.span, b.dirty = nil, false
+	if len(b.entries) == 0 {
+		delete(t.bundles, b.ends)
+		for _, o := range b.ends {
+			o.bundles = slices.DeleteFunc(o.bundles, isThis)
+		}
+		return
+	}
+	x, y := b.ends[0].name, b.ends[1].name
+	ends := [2]string{min(x, y), max(x, y)}
+	if b.span = t.spans[ends]; b.span == nil {
+		b.span = &span{ends: ends}
+		t.spans[ends] = b.span
+	}
+	b.span.bundles = append(b.span.bundles, b)
+}

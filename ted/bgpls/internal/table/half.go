@@ -1,0 +1,273 @@
+package table
+
+import (
+	"cmp"
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/pced/pced/srlg"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/bgpls/internal/wire"
+)
+
+// A layer is one topology of one area. A physical link may be in several.
+type layer struct {
+	area
+	topology uint16
+}
+
+func (l layer) isIPv6() bool {
+	return l.protocol == wire.OSPFv3 || l.topology == wire.TopologyIPv6 && !l.protocol.IsOSPF()
+}
+
+// unicast reports whether traffic follows the layer.
+func (l layer) unicast() bool { return l.topology == 0 || l.isIPv6() }
+
+// compare puts first the layer whose word counts most: the default topology,
+// IPv4, and the backbone.
+func (l layer) compare(m layer) int {
+	rank := func(l layer) int {
+		return slices.Index([]wire.Protocol{wire.ISISLevel2, wire.ISISLevel1, wire.OSPFv2, wire.OSPFv3}, l.protocol)
+	}
+	return cmp.Or(cmp.Compare(l.topology, m.topology), cmp.Compare(rank(l), rank(m)), cmp.Compare(l.instance, m.instance), cmp.Compare(l.id, m.id))
+}
+
+// An interfaceID is what is known about one end of a link.
+type interfaceID struct {
+	addr4, addr6 netip.Addr
+	number       uint32
+}
+
+// interfacesOf returns the local and the remote end of a half-link.
+func interfacesOf(nlri *wire.NLRI, attr *wire.Attribute) [2]interfaceID {
+	numbers := cmp.Or(nlri.LinkIDs, attr.LinkIDs)
+	unique := func(a netip.Addr) netip.Addr {
+		if a.IsUnspecified() || a.Is6() && a.IsLinkLocalUnicast() {
+			return netip.Addr{}
+		}
+		return a
+	}
+	return [2]interfaceID{
+		{unique(nlri.Interface4), unique(nlri.Interface6), numbers.Local},
+		{unique(nlri.Neighbor4), unique(nlri.Neighbor6), numbers.Remote},
+	}
+}
+
+func (i interfaceID) or(j interfaceID) interfaceID {
+	return interfaceID{cmp.Or(i.addr4, j.addr4), cmp.Or(i.addr6, j.addr6), cmp.Or(i.number, j.number)}
+}
+
+// A relation says whether two descriptions are of one thing. Of several pieces
+// of evidence, the greatest counts.
+type relation uint8
+
+const (
+	unknown relation = iota
+	same
+	distinct
+)
+
+func relate[T comparable](a, b T) relation {
+	var absent T
+	switch {
+	case a == absent || b == absent:
+		return unknown
+	case a == b:
+		return same
+	}
+	return distinct
+}
+
+// relate compares two interfaces of one router. Numbers come first, because
+// unnumbered interfaces borrow one address; they compare only within one IGP.
+func (i interfaceID) relate(j interfaceID, byNumber bool) relation {
+	if r := relate(i.number, j.number); byNumber && r != unknown {
+		return r
+	}
+	return cmp.Or(relate(i.addr4, j.addr4), relate(i.addr6, j.addr6))
+}
+
+// A half is one direction of a link in one layer.
+type half struct {
+	entry      *entry
+	layer      layer
+	from       int            // the end of the span that sends over it
+	interfaces [2]interfaceID // by end of the span
+	direction  ted.Direction
+	srlgs      srlg.Set
+	blind      bool // it has no attribute, so its risks are unknown
+	paired     bool
+}
+
+func (t *Table) decodeHalf(e *entry, s *span, attr *wire.Attribute) half {
+	nlri := e.decode(attr)
+	h := half{entry: e, layer: layer{e.area, nlri.Topology}, interfaces: interfacesOf(&nlri, attr)}
+	h.blind = e.attribute() == "" && !e.local.isLAN()
+	switch { // a pseudonode has no interfaces, whatever senders put there
+	case e.local.isLAN():
+		h.interfaces = [2]interfaceID{}
+	case e.remote.isLAN():
+		h.interfaces[1] = interfaceID{}
+	}
+	if e.local.name != s.ends[0] {
+		h.from = 1
+		slices.Reverse(h.interfaces[:])
+	}
+	h.srlgs, h.direction = srlgsOf(attr), directionOf(attr)
+	t.addSIDs(&h.direction, e, attr)
+	return h
+}
+
+// srlgsOf returns the SRLGs of every application: a duct fails for all alike.
+func srlgsOf(attr *wire.Attribute) srlg.Set {
+	ids := make([]srlg.ID, 0, 16)
+	add := func(values []uint32) {
+		for _, id := range values {
+			ids = append(ids, srlg.ID(id))
+		}
+	}
+	add(attr.SRLGs)
+	for i := range attr.Applications {
+		add(attr.Applications[i].SRLGs)
+	}
+	return srlg.NewSet(ids...)
+}
+
+func directionOf(attr *wire.Attribute) ted.Direction {
+	d := ted.Direction{IGPMetric: attr.IGPMetric, Bandwidth: bitRate(attr.Bandwidth), Reservable: bitRate(attr.Reservable)}
+	if attr.Unreserved.Valid {
+		d.Unreserved = new([8]uint64)
+		for i, rate := range attr.Unreserved.Value {
+			d.Unreserved[i] = bitRate(ted.Some(rate)).Value
+		}
+	}
+	for _, msd := range attr.MSDs {
+		if msd.Type == wire.MSDBaseMPLS {
+			d.MSD = ted.Some(msd.Value)
+		}
+	}
+	// The most specific value counts (RFC 9294 §3).
+	for i := range attr.Applications {
+		if app := &attr.Applications[i]; app.Standard != "" && app.Standard[0]&wire.AppSRPolicy != 0 {
+			fill(&d, teOf(&app.TE))
+		}
+	}
+	for i := range attr.Applications {
+		if app := &attr.Applications[i]; app.Standard == "" && app.UserDefined == "" {
+			fill(&d, teOf(&app.TE))
+		}
+	}
+	fill(&d, teOf(&attr.TE))
+	return d
+}
+
+func teOf(te *wire.TE) *ted.Direction {
+	d := &ted.Direction{
+		TEMetric: te.TEMetric, Delay: cmp.Or(te.Delay, te.MinDelay), Jitter: te.Jitter, Loss: percent(te.Loss),
+		Residual: bitRate(te.Residual), Available: bitRate(te.Available), Utilized: bitRate(te.Utilized),
+	}
+	d.Affinities = affinities(te)
+	return d
+}
+
+// affinities returns nil only if the link says nothing about its groups.
+func affinities(te *wire.TE) []uint32 {
+	words := te.ExtendedGroups
+	if te.AdminGroup.Valid { // it overrides the first extended word
+		words = append([]uint32{te.AdminGroup.Value}, words[min(1, len(words)):]...)
+	}
+	for len(words) > 0 && words[len(words)-1] == 0 {
+		words = words[:len(words)-1]
+	}
+	return words
+}
+
+// fill gives d what it lacks and other has, apart from IGP metrics.
+func fill(d, other *ted.Direction) {
+	d.TEMetric = cmp.Or(d.TEMetric, other.TEMetric)
+	d.Delay = cmp.Or(d.Delay, other.Delay)
+	d.Jitter = cmp.Or(d.Jitter, other.Jitter)
+	d.Loss = cmp.Or(d.Loss, other.Loss)
+	d.Bandwidth = cmp.Or(d.Bandwidth, other.Bandwidth)
+	d.Reservable = cmp.Or(d.Reservable, other.Reservable)
+	d.Unreserved = cmp.Or(d.Unreserved, other.Unreserved)
+	d.Residual = cmp.Or(d.Residual, other.Residual)
+	d.Available = cmp.Or(d.Available, other.Available)
+	d.Utilized = cmp.Or(d.Utilized, other.Utilized)
+	d.MSD = cmp.Or(d.MSD, other.MSD)
+	if d.Affinities == nil {
+		d.Affinities = other.Affinities
+	}
+	d.AdjSIDs = appendNew(d.AdjSIDs, other.AdjSIDs...)
+	d.SRv6SIDs = appendNew(d.SRv6SIDs, other.SRv6SIDs...)
+}
+
+// addSIDs takes the SIDs that pin this one link: not those of a set of links,
+// nor those onto a LAN that lead to no known router.
+func (t *Table) addSIDs(d *ted.Direction, e *entry, attr *wire.Attribute) {
+	neighbor := func(id string) (name string, ok bool) {
+		if !e.remote.isLAN() {
+			return "", id == ""
+		}
+		if id == "" && e.area.protocol.IsOSPF() { // OSPF's plain SID leads to the designated router
+			id = e.remote.id[:4]
+		}
+		if o := t.origins[originKey{e.local.igp, id}]; o != nil {
+			return o.name, true
+		}
+		return "", false
+	}
+	backup, set, ipv6 := uint8(wire.AdjBackupISIS), uint8(wire.AdjSetISIS), uint8(wire.AdjIPv6ISIS)
+	if e.area.protocol.IsOSPF() {
+		backup, set, ipv6 = wire.AdjBackupOSPF, wire.AdjGroupOSPF, 0
+	}
+	for _, sid := range attr.AdjSIDs {
+		if name, ok := neighbor(sid.Neighbor); ok && !sid.IsIndex && sid.Flags&set == 0 {
+			d.AdjSIDs = append(d.AdjSIDs, ted.AdjSID{
+				Label: sid.Value, Protected: sid.Flags&backup != 0, Neighbor: name,
+				IPv6: sid.Flags&ipv6 != 0 || e.area.protocol == wire.OSPFv3,
+			})
+		}
+	}
+	for _, sid := range attr.EndXSIDs {
+		if name, ok := neighbor(sid.Neighbor); ok && sid.Flags&wire.EndXSet == 0 {
+			d.SRv6SIDs = append(d.SRv6SIDs, ted.SRv6SID{
+				SID: sid.SID, Behavior: sid.Behavior, Algorithm: sid.Algorithm, Protected: sid.Flags&wire.EndXBackup != 0, Neighbor: name,
+			})
+		}
+	}
+}
+
+// bitRate converts bytes per second. 100 Gbit/s does not fit a float32, but a
+// request for 100 Gbit/s must fit such a link.
+func bitRate(rate ted.Optional[float32]) ted.Optional[uint64] {
+	if !rate.Valid {
+		return ted.Optional[uint64]{}
+	}
+	bits := min(8*float64(rate.Value), 1<<62)
+	return ted.Some(uint64(roundest(bits, func(v float64) bool { return float32(v/8) == rate.Value })))
+}
+
+func percent(loss ted.Optional[uint32]) ted.Optional[float64] {
+	const scale = 1e6 // makes the unit a whole number
+	const unit = wire.LossUnit * scale
+	sent := float64(loss.Value)
+	value := roundest(sent*unit, func(v float64) bool { return math.Round(v/unit) == sent })
+	return ted.Optional[float64]{Value: value / scale, Valid: loss.Valid}
+}
+
+// roundest returns the whole number near v with the most trailing zeros that
+// is encoded as v is.
+func roundest(v float64, sameOnWire func(float64) bool) float64 {
+	step := 1.0
+	for step*10 <= v {
+		step *= 10
+	}
+	for ; step > 1; step /= 10 {
+		if round := math.Round(v/step) * step; sameOnWire(round) {
+			return round
+		}
+	}
+	return math.Round(v)
+}

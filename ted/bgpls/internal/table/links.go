@@ -1,0 +1,234 @@
+package table
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/bgpls/internal/wire"
+)
+
+// A matcher finds the physical links among the halves of a span. It pairs
+// halves within each layer, which is the two-way check, and then merges the
+// pairs of all layers. Two descriptions become two links only if something
+// proves them distinct: one link counted twice would seem disjoint from itself.
+type matcher struct {
+	table *Table
+	span  *span
+
+	// Reused from span to span.
+	attr   wire.Attribute
+	halves []half
+	drafts []draft
+}
+
+// A draft is a link that is still being put together.
+type draft struct {
+	link       *ted.Link
+	igp        igp
+	interfaces [2]interfaceID
+	blind      bool
+}
+
+func (m *matcher) assemble(s *span) {
+	m.span, m.halves, m.drafts = s, m.halves[:0], m.drafts[:0]
+	s.links, s.warnings = nil, nil
+	if ends := s.bundles[0].ends; s.ends[0] == s.ends[1] || ends[0].isLAN() && ends[1].isLAN() {
+		return // no path can use it
+	}
+	for _, b := range s.bundles {
+		for _, e := range b.entries {
+			m.halves = append(m.halves, m.table.decodeHalf(e, s, &m.attr))
+		}
+	}
+	slices.SortFunc(m.halves, func(a, b half) int {
+		return cmp.Or(a.layer.compare(b.layer), a.from-b.from, strings.Compare(a.entry.nlri, b.entry.nlri))
+	})
+	for rest := m.halves; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].layer == rest[0].layer {
+			n++
+		}
+		m.pairLayer(rest[:n])
+		rest = rest[n:]
+	}
+	for i := range m.halves {
+		if h := &m.halves[i]; !h.paired {
+			m.addOneWay(h)
+		}
+	}
+	m.finish()
+}
+
+func relateLinks(a, b [2]interfaceID, byNumber bool) relation {
+	return max(a[0].relate(b[0], byNumber), a[1].relate(b[1], byNumber))
+}
+
+// pairings tell whether two halves are the directions of one link, the surest
+// first.
+var pairings = [...]func(ab, ba *half) bool{
+	func(ab, ba *half) bool { return relateLinks(ab.interfaces, ba.interfaces, true) == same },
+	func(ab, ba *half) bool { return relateLinks(ab.interfaces, ba.interfaces, false) == same },
+	func(ab, ba *half) bool { // neither knows its neighbour, but they share a small subnet
+		a, b := ab.interfaces[0].addr4, ba.interfaces[1].addr4
+		return mayPair(ab, ba) && netip.PrefixFrom(a, 31).Contains(b)
+	},
+	func(ab, ba *half) bool {
+		a, b := ab.interfaces[0].addr4, ba.interfaces[1].addr4
+		return mayPair(ab, ba) && netip.PrefixFrom(a, 30).Contains(b)
+	},
+}
+
+func mayPair(ab, ba *half) bool { return relateLinks(ab.interfaces, ba.interfaces, true) != distinct }
+
+// pairLayer pairs the halves of one layer, which are sorted by direction.
+func (m *matcher) pairLayer(halves []half) {
+	split := slices.IndexFunc(halves, func(h half) bool { return h.from == 1 })
+	if split <= 0 {
+		return
+	}
+	out, back := halves[:split], halves[split:]
+	if e := out[0].entry; e.local.isLAN() || e.remote.isLAN() {
+		// A pseudonode lists a router once, however many interfaces that has.
+		for i := range out {
+			for j := range back {
+				m.addPair(&out[i], &back[j])
+			}
+		}
+		return
+	}
+	for _, belong := range pairings {
+		for i := range out {
+			for j := 0; j < len(back) && !out[i].paired; j++ {
+				if !back[j].paired && belong(&out[i], &back[j]) {
+					m.addPair(&out[i], &back[j])
+				}
+			}
+		}
+	}
+	m.pairRest(out, back)
+}
+
+// pairRest makes one link of the halves that nothing matches or tells apart.
+func (m *matcher) pairRest(out, back []half) {
+	var ab, ba *half
+	for i := range out {
+		for j := range back {
+			if ab == nil && !out[i].paired && !back[j].paired && mayPair(&out[i], &back[j]) {
+				ab, ba = &out[i], &back[j]
+			}
+		}
+	}
+	if ab == nil {
+		return
+	}
+	ab.paired, ba.paired = true, true
+	for _, halves := range [...][]half{out, back} {
+		for i := range halves {
+			if h := &halves[i]; !h.paired && (h.from == 0 && mayPair(h, ba) || h.from == 1 && mayPair(ab, h)) {
+				h.paired, ab.srlgs, ab.blind = true, ab.srlgs.Union(h.srlgs), ab.blind || h.blind
+				m.warn("parallel links between " + m.span.ends[0] + " and " + m.span.ends[1] + " cannot be told apart, and count as one")
+			}
+		}
+	}
+	m.addPair(ab, ba)
+}
+
+func (m *matcher) addPair(ab, ba *half) {
+	ab.paired, ba.paired = true, true
+	link := &ted.Link{A: m.span.ends[0], B: m.span.ends[1], AB: ab.direction, BA: ba.direction, SRLGs: ab.srlgs.Union(ba.srlgs)}
+	if !m.table.flat {
+		link.Areas = []string{ab.layer.String()}
+	}
+	next := draft{link: link, igp: ab.entry.local.igp, blind: ab.blind || ba.blind}
+	next.interfaces = [2]interfaceID{ab.interfaces[0].or(ba.interfaces[0]), ba.interfaces[1].or(ab.interfaces[1])}
+	if ab.layer.isIPv6() && (ab.layer.topology != 0 || len(m.drafts) > 0) {
+		link.AB.IGPMetric6, link.BA.IGPMetric6 = link.AB.IGPMetric, link.BA.IGPMetric
+	}
+	switch candidates := m.candidates(&next); {
+	case len(candidates) == 0 && ab.layer.unicast():
+		m.drafts = append(m.drafts, next)
+	case len(candidates) == 1 && ab.layer.unicast():
+		candidates[0].merge(&next)
+	default:
+		for _, d := range candidates {
+			d.addRisks(&next)
+		}
+	}
+}
+
+// candidates returns the draft that is the same link as next, or else all that
+// might be.
+func (m *matcher) candidates(next *draft) (found []*draft) {
+	for i := range m.drafts {
+		switch d := &m.drafts[i]; relateLinks(d.interfaces, next.interfaces, d.igp == next.igp) {
+		case same:
+			return []*draft{d}
+		case unknown:
+			found = append(found, d)
+		}
+	}
+	return found
+}
+
+func (d *draft) addRisks(other *draft) {
+	d.link.SRLGs, d.blind = d.link.SRLGs.Union(other.link.SRLGs), d.blind || other.blind
+}
+
+func (d *draft) merge(other *draft) {
+	d.addRisks(other)
+	link, more := d.link, other.link
+	link.Areas = appendNew(link.Areas, more.Areas...)
+	for end, pair := range [...][2]*ted.Direction{{&link.AB, &more.AB}, {&link.BA, &more.BA}} {
+		d.interfaces[end] = d.interfaces[end].or(other.interfaces[end])
+		pair[0].AdjSIDs, pair[0].SRv6SIDs = slices.Clip(pair[0].AdjSIDs), slices.Clip(pair[0].SRv6SIDs)
+		fill(pair[0], pair[1])
+		pair[0].IGPMetric6 = cmp.Or(pair[0].IGPMetric6, pair[1].IGPMetric6)
+	}
+}
+
+// addOneWay deals with a half that has failed the two-way check.
+func (m *matcher) addOneWay(h *half) {
+	lone := draft{link: &ted.Link{SRLGs: h.srlgs}, igp: h.entry.local.igp, interfaces: h.interfaces}
+	candidates := m.candidates(&lone)
+	for _, d := range candidates {
+		d.addRisks(&lone)
+	}
+	if len(candidates) == 0 {
+		near := h.interfaces[h.from]
+		key := ted.LinkKey{A: m.span.ends[h.from], B: m.span.ends[1-h.from], Addr: cmp.Or(near.addr4, near.addr6), ID: near.number}
+		m.warn("one-way link " + key.String() + " is not used: " + key.B + " does not advertise it")
+	}
+}
+
+// finish turns the drafts into the span's links, whose keys must differ.
+func (m *matcher) finish() {
+	var kept []*draft
+	for i := range m.drafts {
+		d := &m.drafts[i]
+		for end, direction := range [...]*ted.Direction{&d.link.AB, &d.link.BA} {
+			id := d.interfaces[end]
+			direction.Addr, direction.Addr6, direction.InterfaceID = id.addr4, id.addr6, id.number
+			if len(direction.Affinities) == 0 {
+				direction.Affinities = nil
+			}
+		}
+		slices.Sort(d.link.Areas)
+		if twin := slices.IndexFunc(kept, func(k *draft) bool { return k.link.Key() == d.link.Key() }); twin >= 0 {
+			kept[twin].addRisks(d)
+		} else {
+			kept = append(kept, d)
+		}
+	}
+	for _, d := range kept {
+		if d.blind {
+			m.warn("link " + d.link.Key().String() + " is not used: its attributes are missing or malformed, so its risks are unknown")
+		} else {
+			m.span.links = append(m.span.links, d.link)
+		}
+	}
+}
+
+func (m *matcher) warn(text string) { m.span.warnings = appendNew(m.span.warnings, text) }
