@@ -29,7 +29,7 @@ import (
 
 const (
 	testAS   = 65000
-	patience = 60 * time.Second
+	patience = 30 * time.Second
 )
 
 var (

@@ -63,9 +63,9 @@ func everything() *ted.Topology {
 		},
 		Links: []*ted.Link{
 			{A: "a", B: "b", AB: rich, BA: back, SRLGs: srlg.NewSet(0, 7, 1<<32-1), Areas: []string{"L1", "L2"}},
-			{A: "b", B: "a", AB: plain("10.1.0.3", 0), BA: plain("10.1.0.2", 0), Areas: l2},
+			{A: "b", B: "a", AB: plain("10.1.0.3", 0), BA: plain("10.1.0.2", 0), Areas: []string{"L2/7"}},
 			{A: "b", B: "Århus C", AB: plain("", 1), BA: plain("", 2), SRLGs: srlg.NewSet(1), Areas: l1},
-			{A: "b", B: "Århus C", AB: plain("", 2), BA: plain("", 1), SRLGs: srlg.NewSet(2), Areas: []string{"L2/7"}},
+			{A: "b", B: "Århus C", AB: plain("", 2), BA: plain("", 1), SRLGs: srlg.NewSet(2), Areas: l1},
 			{A: "a", B: "exchange", AB: ontoLAN, Areas: l2},
 			{A: "Århus C", B: "exchange", AB: plain("10.2.0.3", 0), Areas: l2},
 		},
