@@ -55,20 +55,28 @@ func newSession(conn net.Conn, local Local, peer Peer, dialled bool) *Session {
 	s := &Session{Peer: peer, LocalAS: local.AS, HoldTime: local.HoldTime, localID: local.RouterID, dialled: dialled, conn: conn}
 	s.in = bufio.NewReaderSize(conn, 64<<10)
 	if !s.localID.IsValid() {
-		addr := s.LocalAddr().As16()
-		s.localID = netip.AddrFrom4([4]byte(addr[12:]))
-	}
-	if s.localID.IsUnspecified() {
-		s.localID = s.localID.Next()
+		s.localID = defaultID(conn)
 	}
 	return s
+}
+
+// defaultID returns the last four bytes of our end's address. Between two
+// programs on one address the port goes in as well, as iBGP peers must differ.
+func defaultID(conn net.Conn) netip.Addr {
+	local := addrOf(conn.LocalAddr())
+	full := local.As16()
+	id := [4]byte(full[12:])
+	if tcp, ok := conn.LocalAddr().(*net.TCPAddr); ok && (local == addrOf(conn.RemoteAddr()) || id == [4]byte{}) {
+		id[2], id[3] = byte(tcp.Port>>8), byte(tcp.Port)
+	}
+	return netip.AddrFrom4(id)
 }
 
 // LocalAddr returns the address of our end.
 func (s *Session) LocalAddr() netip.Addr { return addrOf(s.conn.LocalAddr()) }
 
 func addrOf(addr net.Addr) netip.Addr {
-	tcp, _ := addr.(*net.TCPAddr)
+	tcp, _ := addr.(*net.TCPAddr) // nil gives the zero address
 	return tcp.AddrPort().Addr().Unmap()
 }
 
