@@ -127,7 +127,7 @@ func findHeader(text []byte) (*header, []byte, error) {
 	}
 	for line := 1; line <= maxTitleLines && len(text) > 0; line++ {
 		for _, comma := range ",;\t|" {
-			if cells, err := newReader(text[:min(len(text), 16<<10)], comma).Read(); err == nil {
+			if cells, err := newReader(text[:min(len(text), 16<<10)], comma).Read(); err == nil && text[0] != '\n' {
 				if h := newHeader(cells, comma, line); h.isHeader() {
 					return h, text, h.check()
 				}
@@ -148,7 +148,7 @@ func (b *builder) readCSV(text []byte) error {
 		if fault, ok := errors.AsType[*csv.ParseError](err); ok {
 			return textfile.Errorf(h.line+fault.StartLine-1, "%w", fault.Err)
 		} else if errors.Is(err, io.EOF) {
-			return nil
+			break
 		} else if err != nil {
 			return err
 		}
@@ -160,6 +160,10 @@ func (b *builder) readCSV(text []byte) error {
 			b.fail(b.readRow(h, cells, h.line+line-1))
 		}
 	}
+	if len(b.entries)+len(b.faults) == 0 { // a failed export must not wipe every risk
+		return textfile.Errorf(h.line, "the table has no rows below its header")
+	}
+	return nil
 }
 
 // skips reports whether a row is empty, a comment, or the header again.

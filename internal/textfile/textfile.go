@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
 )
 
 // An Error is a fault at a line of a file, counted from 1.
@@ -157,9 +158,9 @@ func fromWindows1252(raw []byte) []byte {
 }
 
 // OneLine makes outside text safe to show: control characters and runs of
-// white space become one space, and the ends are trimmed.
+// white space become one space, accents are composed, and the ends are trimmed.
 func OneLine(s string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(s, "\ufffd"), func(r rune) bool {
+	return strings.Join(strings.FieldsFunc(norm.NFC.String(strings.ToValidUTF8(s, "\ufffd")), func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
 	}), " ")
 }

@@ -86,6 +86,8 @@ func TestDecodeYAML(t *testing.T) {
 		"keepalive: 1\nkeepalive: 2":   "line 2: mapping key",
 		"keepalive: 1\n---\npeers: []": "line 2: a second YAML document",
 		"peers:\n\t- {}":               "line 2 is indented with a tab",
+		"keepalive:\u00a01\npeers: []": "line 1 has a no-break space",
+		"```yaml\npeers: []":           "line 1 is a Markdown fence",
 		"peers: &a [*a]":               "nested deeper",
 	} {
 		wantError(t, DecodeYAML([]byte(text), new(settings)), want)

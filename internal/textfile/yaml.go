@@ -43,22 +43,31 @@ func yamlDocument(text []byte) (*yaml.Node, error) {
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
 
-var (
-	yamlMessage = regexp.MustCompile(`^(?s)yaml: (?:line (\d+): )?(.*)`)
-	oddIndent   = regexp.MustCompile(`(?m)^ *[\t\x{a0}]\s*[^\s#]`)
-)
+var yamlMessage = regexp.MustCompile(`^(?s)yaml: (?:line (\d+): )?(.*)`)
 
-// yamlSyntaxError rewords the library's error, and names the usual culprit
-// that no editor shows.
+// culprits are what pasting leaves in a file, and the library cannot name.
+var culprits = [...]struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "is indented with a tab, where YAML needs spaces"},
+	{regexp.MustCompile(`(?m)(^ *-?|:)\x{a0}`), "has a no-break space, where YAML needs a plain one"},
+	{regexp.MustCompile("(?m)^```"), "is a Markdown fence: remove it"},
+	{regexp.MustCompile(`(?m)^ *(//|/\*)`), `is a comment, which must start with "#"`},
+}
+
+// yamlSyntaxError rewords the library's error, and adds a likely culprit.
 func yamlSyntaxError(text []byte, err error) error {
 	parts := yamlMessage.FindStringSubmatch(err.Error())
 	if parts == nil {
 		return err
 	}
 	cause := "not valid YAML: " + OneLine(parts[2])
-	if at := oddIndent.FindIndex(text); at != nil {
-		cause += fmt.Sprintf("; line %d is indented with a tab or a no-break space, where YAML needs spaces",
-			1+bytes.Count(text[:at[0]], []byte("\n")))
+	for _, c := range culprits {
+		if at := c.pattern.FindIndex(text); at != nil {
+			cause += fmt.Sprintf("; line %d %s", 1+bytes.Count(text[:at[0]], []byte("\n")), c.advice)
+			break
+		}
 	}
 	if line, err := strconv.Atoi(parts[1]); err == nil {
 		return Errorf(line, "%s", cause)

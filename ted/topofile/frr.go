@@ -43,7 +43,7 @@ func readFRR(db *value) (*draft, error) {
 		subnets:  map[frrInterface]netip.Prefix{},
 		sharers:  map[netip.Prefix]int{},
 	}
-	r.name = take(&r, db.Get("name"), remark).Value
+	r.name = r.text(db, "name")
 	for v := range db.Get("vertices").Each() {
 		r.readVertex(v)
 	}

@@ -28,7 +28,7 @@ func readNodeLink(root *value) (*draft, error) {
 func readAttributed(title, directed *value, vertices, edges []*value) (*draft, error) {
 	r := attributeReader{named: map[srlg.ID]bool{}}
 	g := &graph{directed: take(&r, directed, flag).Value}
-	g.name = take(&r, title, remark).Value
+	g.name = textfile.OneLine(take(&r, title, remark).Value)
 	for _, v := range vertices {
 		g.vertices = append(g.vertices, r.vertex(foldKeys(v)))
 	}
