@@ -3,12 +3,13 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pced/pced/internal/cli/term"
 )
 
 // Main runs the command that the process's arguments name, until it ends or a
@@ -16,18 +17,20 @@ import (
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	if err := root().ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "pced:", err)
-		return 1
-	}
-	return 0
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	return term.Report(os.Stderr, root().ExecuteContext(ctx))
 }
 
 func root() *cobra.Command {
-	return &cobra.Command{
+	root := &cobra.Command{
 		Use:           "pced",
 		Short:         "A Path Computation Element for paths that must not fail together",
+		Example:       "  pced demo\n  pced serve --topology network.yaml",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return term.Usagef("%v (see %s --help)", err, cmd.CommandPath())
+	})
+	return root
 }
