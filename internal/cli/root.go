@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pced/pced/internal/cli/request"
 	"github.com/pced/pced/internal/cli/term"
 )
 
@@ -32,5 +33,6 @@ func root() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return term.Usagef("%v (see %s --help)", err, cmd.CommandPath())
 	})
+	root.AddCommand(request.Command())
 	return root
 }
