@@ -11,6 +11,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/request"
 	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/cli/topology"
 )
 
 // Main runs the command that the process's arguments name, until it ends or a
@@ -34,5 +35,6 @@ func root() *cobra.Command {
 		return term.Usagef("%v (see %s --help)", err, cmd.CommandPath())
 	})
 	root.AddCommand(request.Command())
+	root.AddCommand(topology.Command())
 	return root
 }
