@@ -29,7 +29,7 @@ type method struct {
 	// declines says why it cannot express the request, or returns "".
 	declines func(*job) string
 	// solve returns each member's path, nil where it has none, and whether no
-	// better answer exists.
+	// better answer exists. It may set the job's gap.
 	solve func(*job) (paths [][]ted.ArcID, proved bool, err error)
 }
 
@@ -64,11 +64,12 @@ func (j *job) reasonToDecline(method *method) string {
 // run takes a method's paths as the answer, less those that would break a strict
 // group or overbook a link.
 func (j *job) run(method *method) error {
+	j.gap = Score{}
 	paths, proved, err := method.solve(j)
 	if err != nil {
 		return fmt.Errorf("%s: %w", method.name, err)
 	}
-	j.proved, j.gap = proved, Score{}
+	j.proved = proved
 	for i := range j.members {
 		m := &j.members[i]
 		switch {

@@ -141,12 +141,12 @@ func (p *placer) place() {
 // kept before it, until maxJoint are. Impossible says that the first maxJoint
 // cannot all be.
 func (p *placer) admitInOrder(impossible bool) (kept, rest []int) {
-	kept = make([]int, 0, maxJoint)
+	kept, p.loosened = make([]int, 0, maxJoint), false
 	for k, i := range p.waiting {
 		if len(kept) == maxJoint {
 			return kept, p.waiting[k:]
 		}
-		hopeless := impossible && len(kept) == k && k+1 == min(len(p.waiting), maxJoint)
+		hopeless := impossible && !p.loosened && len(kept) == k && k+1 == min(len(p.waiting), maxJoint)
 		why := p.twinsRefusal(k)
 		if why == nil {
 			why = p.admit(i, kept, hopeless, len(p.waiting)-k)
@@ -163,7 +163,7 @@ func (p *placer) admitInOrder(impossible bool) (kept, rest []int) {
 // twinsRefusal returns why a twin ahead of the kth waiting member has no path.
 func (p *placer) twinsRefusal(k int) *NoPath {
 	for _, i := range p.waiting[:k] {
-		if twin := &p.members[i]; twin.noPath != nil && twin.class == p.members[p.waiting[k]].class {
+		if twin := &p.members[i]; twin.noPath != nil && !twin.ShortestFirst && twin.class == p.members[p.waiting[k]].class {
 			return twin.noPath
 		}
 	}
@@ -221,6 +221,7 @@ func (p *placer) loosen(i int, cause Cause) bool {
 	default:
 		return false
 	}
+	p.loosened = true
 	return true
 }
 

@@ -11,10 +11,11 @@ import (
 // A placer puts a job's related members to the exact search.
 type placer struct {
 	*job
-	cluster []int       // by member
-	waiting []int       // members of the present cluster that are to be placed
-	pinned  []int       // those that keep their routes
-	time    graph.Clock // for the present cluster
+	cluster  []int       // by member
+	waiting  []int       // members of the present cluster that are to be placed
+	pinned   []int       // those that keep their routes
+	time     graph.Clock // for the present cluster
+	loosened bool        // one of its members has given up a wish
 
 	patience graph.Clock
 	solver   exact.Solver
