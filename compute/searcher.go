@@ -24,6 +24,8 @@ type Options struct {
 	Budget    time.Duration // most time to spend; 0 means no limit
 	// Iterations limits the published algorithms that iterate; 0 means 1,000.
 	Iterations int
+	// Solver solves the integer program of [ILP]. Nothing else needs one.
+	Solver Solver
 }
 
 // A Searcher holds the memory that searches reuse. The zero value is ready.

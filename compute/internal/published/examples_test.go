@@ -99,7 +99,7 @@ func TestAppendixFirstPair(t *testing.T) {
 	wantPaths(t, "shortest path", p.Net, p.SPF().Paths, "sabct")
 	first := p.Bhandari(2, true).Paths
 	wantPaths(t, "figure 3b", p.Net, first, "sadct sabt")
-	if got, want := p.score(first...), (Score{1, 1, 2, 15}); got != want {
+	if got, want := p.Score(first...), (Score{1, 1, 2, 15}); got != want {
 		t.Errorf("it scores %v, want %v", got, want)
 	}
 	p.improve(2, func(s *pairSearch) {
@@ -125,7 +125,7 @@ func TestAppendixHeuristics(t *testing.T) {
 		for _, iterations := range []int{c.needs, 1000} {
 			answer := c.run(p, iterations)
 			wantPaths(t, c.name, p.Net, answer.Paths, "sabt sadt")
-			if got, want := p.score(answer.Paths...), (Score{1, 1, 1, 19}); got != want || answer.Exact {
+			if got, want := p.Score(answer.Paths...), (Score{1, 1, 1, 19}); got != want || answer.Exact {
 				t.Errorf("%s scores %v, exact %v; want %v, not exact", c.name, got, answer.Exact, want)
 			}
 		}
@@ -158,7 +158,7 @@ func TestTwoStepIsSuboptimal(t *testing.T) {
 	p := problem(t, "s-a:1 a-b:1 b-d:1 s-c:2 c-b:2 a-e:2 e-d:2 b-f:2 f-d:2 s-g:4 g-d:5", "s", "d")
 	for nodes, want := range map[bool]uint64{false: 11, true: 12} {
 		p.Nodes = nodes
-		got := fmt.Sprint(p.score(p.TwoStep(2).Paths...).Cost, p.score(p.Bhandari(2, false).Paths...).Cost)
+		got := fmt.Sprint(p.Score(p.TwoStep(2).Paths...).Cost, p.Score(p.Bhandari(2, false).Paths...).Cost)
 		if got != fmt.Sprint(want, 10) {
 			t.Errorf("node-disjoint %v: two-step and Bhandari cost %s, want %d and 10", nodes, got, want)
 		}
@@ -171,7 +171,7 @@ const sharedFibre = "1-2:1 2-3:1 3-7:1:1 1-4:1 4-5:1 5-7:1:1 2-6:2 6-7:2"
 func TestWSRLG(t *testing.T) {
 	p := problem(t, sharedFibre, "1", "7")
 	p.Nodes, p.SRLGs = true, true
-	if got := p.score(p.WSRLG(2).Paths...); got != (Score{Cost: 8}) {
+	if got := p.Score(p.WSRLG(2).Paths...); got != (Score{Cost: 8}) {
 		t.Errorf("the article's network: %v, want disjoint at cost 8", got)
 	}
 

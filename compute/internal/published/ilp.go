@@ -133,6 +133,32 @@ func (p *Program) solveTogether(solver Solver, demands []int) ([]Path, error) {
 	return best, nil
 }
 
+// Score is [Problem.Score] for the paths of an answer.
+func (p *Program) Score(paths ...Path) (score Score) {
+	var transits, ends []ted.NodeID
+	for i, path := range paths {
+		if path == nil {
+			continue
+		}
+		d := &p.Demands[i]
+		score.Cost, ends = score.Cost+sum(d.Cost, path), append(ends, d.From, d.To)
+		for _, a := range path[1:] {
+			if v := p.Net.From(a); !p.Net.Node(v).LAN {
+				transits = append(transits, v)
+			}
+		}
+	}
+	if p.Nodes {
+		slices.Sort(ends)
+		score.Nodes = len(repeated(append(transits, slices.Compact(ends)...)))
+	}
+	if p.Links {
+		shared := (&Problem{Net: p.Net, Cost: p.Demands[0].Cost, SRLGs: p.SRLGs}).Score(paths...)
+		score.Links, score.SRLGs = shared.Links, shared.SRLGs
+	}
+	return score
+}
+
 // LP returns the program for the cheapest paths of all demands that share no
 // more than the limits, in the CPLEX LP format.
 func (p *Program) LP(limits Limits) []byte {

@@ -2,6 +2,7 @@ package published
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -72,6 +73,9 @@ func TestProgramMatchesBruteForce(t *testing.T) {
 			answer, err := program.Solve(run)
 			if err != nil || !answer.Exact {
 				return errors.Join(errors.New("not solved"), err)
+			}
+			if got, want := program.Score(answer.Paths...), rate(p, answer.Paths); got != want {
+				return fmt.Errorf("score is %v, want %v", got, want)
 			}
 			answer.Paths = slices.DeleteFunc(answer.Paths, func(path Path) bool { return path == nil })
 			return judge(p, all, answer, 2, relaxed)

@@ -23,7 +23,7 @@ func (p *Problem) improve(iterations int, mainCycle func(*pairSearch)) Answer {
 	}
 	s := &pairSearch{
 		Problem: p, modified: p.residual(p.Cost, true),
-		best: first.Paths, bestScore: p.score(first.Paths...), floor: first.Floor, remaining: iterations - 1,
+		best: first.Paths, bestScore: p.Score(first.Paths...), floor: first.Floor, remaining: iterations - 1,
 	}
 	s.modified.conflict = make(pruning, len(p.Cost))
 	mainCycle(s)
@@ -66,7 +66,7 @@ func (s *pairSearch) pairFrom(seed Path) []Path {
 	if !found {
 		return nil
 	}
-	if score := s.score(pair...); score.less(s.bestScore) {
+	if score := s.Score(pair...); score.less(s.bestScore) {
 		s.best, s.bestScore = pair, score
 	}
 	return pair

@@ -59,10 +59,11 @@ func (s Score) less(t Score) bool {
 		cmp.Compare(s.SRLGs, t.SRLGs), cmp.Compare(s.Cost, t.Cost)) < 0
 }
 
-func (s Score) disjoint() bool { return s.Nodes+s.Links+s.SRLGs == 0 }
+// Disjoint reports whether nothing is shared.
+func (s Score) Disjoint() bool { return s.Nodes+s.Links+s.SRLGs == 0 }
 
-// score counts what several of the paths use, and adds up their costs.
-func (p *Problem) score(paths ...Path) Score {
+// Score counts what several of the paths use, and adds up their costs.
+func (p *Problem) Score(paths ...Path) Score {
 	var (
 		nodes []ted.NodeID
 		links []ted.LinkID

@@ -85,8 +85,8 @@ func rate(p *Problem, paths []Path) (s Score) {
 
 // bruteForce returns the best score of k paths.
 func bruteForce(p *Problem, all, chosen []Path, k int, share bool) (best Score, found bool) {
-	if s := rate(p, chosen); len(chosen) == k || !share && !s.disjoint() {
-		return s, share || s.disjoint()
+	if s := rate(p, chosen); len(chosen) == k || !share && !s.Disjoint() {
+		return s, share || s.Disjoint()
 	}
 	for i, path := range all {
 		if s, ok := bruteForce(p, all[i:], append(chosen, path), k, share); ok && (!found || s.less(best)) {
@@ -108,10 +108,10 @@ func judge(p *Problem, all []Path, answer Answer, k int, share bool) error {
 	switch {
 	case n > k, n == 0 && len(all) > 0, share && n < k && len(all) > 0:
 		return fmt.Errorf("%d paths for k = %d", n, k)
-	case !share && !got.disjoint():
+	case !share && !got.Disjoint():
 		return fmt.Errorf("%s share %v", spell(p.Net, answer.Paths...), got)
-	case got != p.score(answer.Paths...):
-		return fmt.Errorf("score is %v, want %v", p.score(answer.Paths...), got)
+	case got != p.Score(answer.Paths...):
+		return fmt.Errorf("score is %v, want %v", p.Score(answer.Paths...), got)
 	case answer.Exact && got != best, best.less(answer.Floor):
 		return fmt.Errorf("scores %v, exact %v, floor %v; the best is %v", got, answer.Exact, answer.Floor, best)
 	}

@@ -204,9 +204,9 @@ func (r *residual) walk() (path Path) {
 // that is shared should count once: such an answer is good but not proved.
 func (r *residual) leastCost() Answer {
 	paths := r.regroup()
-	score := r.score(paths...)
+	score := r.Score(paths...)
 	score.SRLGs = 0
-	if len(paths) > 2 && !score.disjoint() {
+	if len(paths) > 2 && !score.Disjoint() {
 		return Answer{Paths: paths}
 	}
 	return Answer{Paths: paths, Exact: !r.stopped, Floor: score}

@@ -29,7 +29,7 @@ func (p *Problem) WSRLG(k int) Answer {
 	for low, high := 0.0, 1.0; high-low > alphaTolerance && !p.expired(); {
 		alpha := (low + high) / 2
 		paths := p.removeAndRepeat(weights.at(alpha), k)
-		if len(paths) > len(best) || len(paths) == len(best) && p.score(paths...).less(p.score(best...)) {
+		if len(paths) > len(best) || len(paths) == len(best) && p.Score(paths...).less(p.Score(best...)) {
 			best = paths
 		}
 		if len(paths) < k {

@@ -1,0 +1,154 @@
+// Package ask is the command line of a path query, wherever it is answered: the
+// flags that make a [query.Query], and the text of a [query.Answer].
+package ask
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/query"
+)
+
+// Flags hold what the command line says of a query. Register some or all of
+// them, then call Query.
+type Flags struct {
+	// Count is the number of paths between each two end points; 0 if not given.
+	Count int
+
+	group         query.Query
+	constraints   query.Constraints
+	shortestFirst bool
+	srMPLS, srv6  bool
+}
+
+// AddDisjoint registers --disjoint.
+func (f *Flags) AddDisjoint(flags *pflag.FlagSet) {
+	flags.StringSliceVarP(&f.group.Disjoint, "disjoint", "d", nil,
+		"`KINDS` that paths must not share: link, node, srlg (default node,srlg)")
+}
+
+// AddGroup registers the flags that say how paths relate.
+func (f *Flags) AddGroup(flags *pflag.FlagSet) {
+	f.AddDisjoint(flags)
+	flags.VarP(value(func(text string) (err error) {
+		if f.Count, err = strconv.Atoi(text); err != nil || f.Count < 1 || f.Count > query.MaxPaths {
+			return fmt.Errorf("give a number from 1 to %d", query.MaxPaths)
+		}
+		return nil
+	}), "count", "k", "find `N` paths between the two routers (default 2 for a group)")
+	flags.BoolVar(&f.group.Strict, "strict", false, "withhold a path rather than share anything")
+	flags.StringVar(&f.group.Fewest, "fewest", "", "`KIND` of sharing to minimise before the others")
+	flags.BoolVar(&f.shortestFirst, "shortest-first", false, "give the first path its best route, whatever that costs the others")
+}
+
+// AddConstraints registers the flags that say what each path must be like.
+func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
+	c := &f.constraints
+	flags.StringVar(&c.Metric, "metric", "te", "`METRIC` to minimise: te, igp, hops, delay or jitter")
+	flags.Var(into(&c.BandwidthBPS, term.ParseBandwidth), "bandwidth", "`RATE` that each path needs, such as 10G")
+	flags.Var(optional(&c.MaxDelayUS, term.ParseDelay), "max-delay", "most `TIME` end to end, such as 20ms")
+	flags.Var(optional(&c.MaxJitterUS, term.ParseDelay), "max-jitter", "most delay variation end to end, as a `TIME`")
+	flags.Var(optional(&c.MaxLossPercent, parsePercent), "max-loss", "most loss end to end, in `PERCENT`")
+	flags.Var(optional(&c.MaxHops, parseWhole[uint64]), "max-hops", "at most `N` hops")
+	flags.Var(optional(&c.MaxTE, parseWhole[uint64]), "max-te", "a TE metric of at most `N`")
+	flags.Var(optional(&c.MaxIGP, parseWhole[uint64]), "max-igp", "an IGP metric of at most `N`")
+	flags.Var(into(&c.ExcludeAny, parseMask), "exclude-any", "use no link with an affinity in this `MASK`, such as 0x5")
+	flags.Var(into(&c.IncludeAny, parseMask), "include-any", "use only links with some affinity in this `MASK`")
+	flags.Var(into(&c.IncludeAll, parseMask), "include-all", "use only links with every affinity in this `MASK`")
+	flags.StringArrayVar(&c.Via, "via", nil, "`ROUTER` to visit; repeat it for several, in order")
+	flags.StringArrayVar(&c.Avoid.Nodes, "avoid-node", nil, "`ROUTER` to keep away from; may be repeated")
+	flags.Var(value(f.avoidLink), "avoid-link", "keep off the links between `A,B`, or with A,B,INTERFACE off one of them")
+	flags.StringArrayVar(&c.Avoid.SRLGs, "avoid-srlg", nil, "`RISK` to keep away from, by name or number; may be repeated")
+	flags.BoolVar(&f.srMPLS, "sr", false, "give SR-MPLS label stacks")
+	flags.BoolVar(&f.srv6, "srv6", false, "give SRv6 SID lists")
+	flags.Var(optional(&c.MSD, parseWhole[uint8]), "msd", "at most `N` SIDs; implies --sr unless --srv6 is given (default the head-end's MSD)")
+}
+
+func (f *Flags) avoidLink(text string) error {
+	parts := append(strings.Split(text, ","), "")
+	if len(parts) < 3 || len(parts) > 4 {
+		return errors.New("give the link's two ends, as in oslo,kiel")
+	}
+	f.constraints.Avoid.Links = append(f.constraints.Avoid.Links,
+		intent.Link{A: strings.TrimSpace(parts[0]), B: strings.TrimSpace(parts[1]), Interface: strings.TrimSpace(parts[2])})
+	return nil
+}
+
+// Query returns the query for the end points FROM TO [FROM TO]... One pair of
+// them gets two paths if any flag speaks of a group.
+func (f *Flags) Query(ends []string) (*query.Query, error) {
+	if len(ends) == 0 || len(ends)%2 != 0 {
+		return nil, term.Usagef("give two routers for each path, FROM and TO; got %s", term.Count(len(ends), "name"))
+	}
+	q, constraints := f.group, f.constraints
+	switch {
+	case f.srMPLS && f.srv6:
+		return nil, term.Usagef("give either --sr or --srv6")
+	case f.srMPLS:
+		constraints.Setup = "sr-mpls"
+	case f.srv6:
+		constraints.Setup = "srv6"
+	}
+	count := max(f.Count, 1)
+	if grouped := len(q.Disjoint) > 0 || q.Strict || q.Fewest != "" || f.shortestFirst; grouped && f.Count == 0 && len(ends) == 2 {
+		count = 2
+	}
+	for ; len(ends) > 0; ends = ends[2:] {
+		for range count {
+			q.Paths = append(q.Paths, query.Member{From: ends[0], To: ends[1], Constraints: constraints})
+		}
+	}
+	q.Paths[0].ShortestFirst = f.shortestFirst
+	return &q, nil
+}
+
+// A value is a flag that a function reads.
+type value func(text string) error
+
+func (v value) Set(text string) error { return v(text) }
+func (value) String() string          { return "" }
+func (value) Type() string            { return "value" }
+
+func into[T any](target *T, parse func(string) (T, error)) value {
+	return func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	}
+}
+
+func optional[T any](target **T, parse func(string) (T, error)) value {
+	return func(text string) error {
+		*target = new(T)
+		return into(*target, parse)(text)
+	}
+}
+
+func parseWhole[T uint8 | uint64](text string) (T, error) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil || uint64(T(n)) != n {
+		return 0, fmt.Errorf("give a whole number from 0 to %d", ^T(0))
+	}
+	return T(n), nil
+}
+
+func parseMask(text string) (uint32, error) {
+	mask, err := strconv.ParseUint(text, 0, 32)
+	if err != nil {
+		return 0, errors.New("give a mask of 32 bits, as in 0x5")
+	}
+	return uint32(mask), nil
+}
+
+func parsePercent(text string) (float64, error) {
+	percent, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "%")), 64)
+	if err != nil {
+		return 0, errors.New("give a percentage, as in 0.5%")
+	}
+	return percent, nil
+}

@@ -1,0 +1,110 @@
+// Package offline holds the commands that work on a topology file, without a
+// daemon: path, compare and audit.
+package offline
+
+import (
+	"cmp"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/risks"
+	"github.com/pced/pced/internal/solver"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/topofile"
+)
+
+// Commands returns the commands, for the root command to add.
+func Commands() []*cobra.Command {
+	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand()}
+}
+
+// A network is the flags that name a topology.
+type network struct{ topology, risks string }
+
+func (n *network) register(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	flags.StringVarP(&n.topology, "topology", "t", "", "topology `FILE` (default $PCED_TOPOLOGY)")
+	flags.StringVar(&n.risks, "risks", "", "catalogue `FILE` of further risks (default $PCED_RISKS)")
+}
+
+// load reads the files, and warns of their oddities.
+func (n *network) load(cmd *cobra.Command) (*ted.Snapshot, error) {
+	path := cmp.Or(n.topology, os.Getenv("PCED_TOPOLOGY"))
+	if path == "" {
+		return nil, term.Usagef("name a topology file with --topology")
+	}
+	topology, err := topofile.Load(path)
+	if catalogue := cmp.Or(n.risks, os.Getenv("PCED_RISKS")); err == nil && catalogue != "" {
+		topology, err = risks.ApplyFile(topology, catalogue)
+	}
+	if err != nil {
+		return nil, err
+	}
+	const mostWarnings = 5
+	stderr := term.NewPrinter(cmd.ErrOrStderr())
+	for i, warning := range topology.Warnings {
+		if i == mostWarnings {
+			stderr.Printf("%s %d more; pced check lists them\n", term.Warn.Of("warning:"), len(topology.Warnings)-i)
+			break
+		}
+		stderr.Printf("%s %s\n", term.Warn.Of("warning:"), warning)
+	}
+	return ted.NewSnapshot(topology)
+}
+
+const (
+	// defaultBudget is far above the daemon's, since no router is waiting.
+	defaultBudget = 30 * time.Second
+	maxIterations = 100_000
+)
+
+// An effort is the flags that say how hard to search.
+type effort struct {
+	budget     time.Duration
+	iterations int
+	solver     string
+}
+
+func (e *effort) registerBudget(flags *pflag.FlagSet) {
+	e.iterations = 1000
+	flags.DurationVar(&e.budget, "search-budget", defaultBudget, "most `TIME` to spend on one path or group")
+}
+
+func (e *effort) register(flags *pflag.FlagSet) {
+	e.registerBudget(flags)
+	flags.IntVar(&e.iterations, "iterations", e.iterations, "at most `N` iterations of mdta, mdimsh, mdwsrlg and mdcose-ms")
+	flags.StringVar(&e.solver, "solver", "", "`SOLVER` for ilp: highs, cbc or glpk (default the first that is installed)")
+}
+
+// options returns the options for running the given algorithms.
+func (e *effort) options(algorithms ...compute.Algorithm) (compute.Options, error) {
+	opts := compute.Options{Budget: e.budget, Iterations: e.iterations}
+	switch {
+	case e.budget <= 0:
+		return opts, term.Usagef("--search-budget must be more than 0")
+	case e.iterations < 1 || e.iterations > maxIterations:
+		return opts, term.Usagef("--iterations must be from 1 to %d", maxIterations)
+	case !slices.Contains(algorithms, compute.ILP):
+		return opts, nil
+	}
+	installed, err := solver.Find(e.solver)
+	if err != nil {
+		return opts, err
+	}
+	opts.Solver = installed
+	return opts, nil
+}
+
+// usage marks an error, if any, as one in the command line.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return term.Exit(term.ExitUsage, err)
+}
