@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pced/pced/internal/cli/offline"
 	"github.com/pced/pced/internal/cli/request"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/cli/topology"
@@ -36,5 +37,6 @@ func root() *cobra.Command {
 	})
 	root.AddCommand(request.Command())
 	root.AddCommand(topology.Command())
+	root.AddCommand(offline.Commands()...)
 	return root
 }
