@@ -179,7 +179,8 @@ func (m *member) bounds() (bounds []published.Bound) {
 
 // complete makes a heuristic's answer one to the group. If it shares what a
 // strict group must not, only a shortest path is left. If it has too few paths
-// for a relaxed group, the members without one share its first.
+// for a relaxed group, the members without one share its first, as far as that
+// has bandwidth.
 func (j *job) complete(p *published.Problem, answer published.Answer) published.Answer {
 	switch found := len(answer.Paths); {
 	case found == 0 || len(j.members) == 1:
@@ -190,7 +191,29 @@ func (j *job) complete(p *published.Problem, answer published.Answer) published.
 		answer.Paths = append(answer.Paths, slices.Repeat(answer.Paths[:1], len(j.members)-found)...)
 		answer.Exact, answer.Floor = false, published.Score{Cost: answer.Floor.Cost}
 	}
+	if fitting := j.withinCapacity(answer.Paths); len(fitting) < len(answer.Paths) {
+		return published.Answer{Paths: fitting}
+	}
 	return answer
+}
+
+// withinCapacity leaves out each path that overbooks a link with those before.
+func (j *job) withinCapacity(paths []published.Path) (fitting []published.Path) {
+	m := &j.members[0]
+	if m.Bandwidth == 0 {
+		return paths
+	}
+	users := map[ted.ArcID]uint64{}
+	for _, path := range paths {
+		if slices.ContainsFunc(path, func(a ted.ArcID) bool { return users[a] >= j.free(a, m.Priority)/m.Bandwidth }) {
+			continue
+		}
+		for _, a := range path {
+			users[a]++
+		}
+		fitting = append(fitting, path)
+	}
+	return fitting
 }
 
 // keepingOrder lists the members in the order in which they keep their paths.
