@@ -6,6 +6,9 @@ var Tries = 4
 
 // expand replaces a node by children that between them hold all its answers.
 func (s *Solver) expand(n node) {
+	if !n.Less(s.best) {
+		return
+	}
 	s.Expansions++
 	plans := s.plansOf(n)
 	score := s.survey(plans, n.paid)
