@@ -15,6 +15,8 @@ type segmentState struct {
 	// searching is set while members are routed over segments, not links.
 	searching bool
 	search    segment.Search
+	// excess is the most by which a list that was taken may miss the cheapest.
+	excess uint64
 
 	// A route with the tag t has the list sids[ends[t-1]:ends[t]].
 	sids []segment.Segment
@@ -54,12 +56,16 @@ func (j *job) autoWithSegments() {
 	if j.budget = whole; j.pinAll() {
 		return
 	}
-	s.searching = true
+	s.searching, s.excess = true, 0
 	for i := range j.members {
 		j.prepare(i)
 	}
 	j.auto()
 	s.searching = false
+	if s.excess > 0 {
+		j.proved = false
+		j.gap.Cost += s.excess * uint64(len(j.members))
+	}
 }
 
 // pinAll reports whether every path that needs a SID list has been given one.
@@ -103,9 +109,10 @@ func (r *listRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.O
 		return route, outcome
 	}
 	list, outcome := s.search.Best(r.encoder, &m.query, open, limit, r.job.clock)
-	if outcome != graph.Found {
+	if list == nil {
 		return graph.Route{}, outcome
 	}
+	s.excess = max(s.excess, list.Excess) // out of time, a list that fits is better than none
 	if list.Repeats && m.Bandwidth > 0 {
 		return graph.Route{}, graph.GaveUp // it would load a link twice, which no booking can say
 	}
@@ -136,12 +143,13 @@ func (j *job) explainSegments(m *member) *NoPath {
 	}
 	list, outcome := j.segments.search.Best(j.encoder(m).AnyDepth(), &m.query, &m.open, graph.Unlimited, j.clock)
 	switch outcome {
+	case graph.Found:
+		return &NoPath{TooDeep, fmt.Sprintf("no SID list fits %s; the cheapest has %d", m.depthInWords(j.snap), len(list.Segments))}
 	case graph.NoRoute:
 		return &NoPath{NoSegments, "no route has the " + m.sidsInWords() + " that would hold traffic to it"}
-	case graph.GaveUp:
-		return &NoPath{TooDeep, "no SID list fits the maximum SID depth"}
+	default:
+		return &NoPath{TooDeep, "no SID list fits " + m.depthInWords(j.snap)}
 	}
-	return &NoPath{TooDeep, fmt.Sprintf("no SID list fits %s; the cheapest has %d", m.depthInWords(j.snap), len(list.Segments))}
 }
 
 func (m *member) sidsInWords() string {

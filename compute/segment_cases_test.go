@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
@@ -131,5 +132,37 @@ func TestSIDListCases(t *testing.T) {
 				t.Errorf("got %q, %+v; want %q, cause %d", got, p.NoPath, tt.want, tt.cause)
 			}
 		})
+	}
+}
+
+// areaChain returns a chain whose every link is an area, and so needs a SID.
+func areaChain(t *testing.T, length int) *ted.Snapshot {
+	t.Helper()
+	var nodes, links strings.Builder
+	for i := range length {
+		fmt.Fprintf(&nodes, "  - {name: r%02d, router_id: 10.0.0.%d, sid_index: %[1]d}\n", i, i+1)
+		fmt.Fprintf(&links, "  - {a: r%02d, b: r%02d, areas: [x%[1]d], a_adj_sid: 100}\n", i, i+1)
+	}
+	fmt.Fprintf(&nodes, "  - {name: r%02d, router_id: 10.0.1.0}\n", length)
+	return segmentNetwork(t, "nodes:\n"+nodes.String()+"links:\n"+links.String())
+}
+
+func TestNoneFitsIsToldFromOutOfTime(t *testing.T) {
+	snap := areaChain(t, 30)
+	req := withSIDs(&compute.Request{Members: []compute.Member{{From: 0, To: 30}}}, 29)
+	var searcher compute.Searcher
+
+	res := computeSegments(t, &searcher, snap, req)
+	want := compute.NoPath{Cause: compute.TooDeep, Detail: "no SID list fits the maximum SID depth of 29; the cheapest has 30"}
+	if why := res.Paths[0].NoPath; why == nil || *why != want || !res.Proved {
+		t.Errorf("with time: %+v, proved %v", why, res.Proved)
+	}
+
+	res, err := searcher.Compute(t.Context(), snap, req, compute.Options{Budget: time.Nanosecond})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if why := res.Paths[0].NoPath; why == nil || why.Cause != compute.NotFound || res.Proved {
+		t.Errorf("without time: %+v, proved %v", why, res.Proved)
 	}
 }

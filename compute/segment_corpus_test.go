@@ -2,6 +2,7 @@ package compute_test
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -122,6 +123,66 @@ func BenchmarkEncoding(b *testing.B) {
 			b.ReportMetric(perPair(slices.Min(encoded)), "us/encoded")
 			b.ReportMetric(perPair(cold), "us/cold")
 			b.ReportMetric(float64(slices.Min(encoded))/float64(slices.Min(plain)), "encoded/plain")
+		})
+	}
+}
+
+// BenchmarkEveryTree asks for a list from and to every router of the largest
+// network, and reports how much memory the snapshot then holds for the IGP.
+func BenchmarkEveryTree(b *testing.B) {
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc) / (1 << 20)
+	}
+	for b.Loop() {
+		var searcher compute.Searcher
+		snap := corpus.Load(b, "isp-10k")
+		ask := func(from, to ted.NodeID) {
+			computeSegments(b, &searcher, snap, withSIDs(&compute.Request{Members: []compute.Member{{From: from, To: to}}}, 32))
+		}
+		ask(0, 1)
+		before := heap()
+		for n := range ted.NodeID(snap.NumNodes()) {
+			ask(n, (n+1)%ted.NodeID(snap.NumNodes()))
+		}
+		b.ReportMetric(heap()-before, "MiB")
+		runtime.KeepAlive(&searcher)
+	}
+}
+
+// BenchmarkExpand expands the lists of a network's pairs: "cold" is the first
+// time in a snapshot, and "warm" any later time.
+func BenchmarkExpand(b *testing.B) {
+	for _, name := range []string{"germany50", "isp-1k", "isp-10k"} {
+		b.Run(name, func(b *testing.B) {
+			var searcher compute.Searcher
+			var expander compute.Expander
+			snap := corpus.Load(b, name)
+			cases := corpus.Cases(b, snap, name, "pairs")
+			lists := make([][]compute.SID, len(cases))
+			for i, c := range cases {
+				req := withSIDs(&compute.Request{Members: c.Request.Members[:1]}, 32)
+				lists[i] = sidsOf(&computeSegments(b, &searcher, snap, req).Paths[0])
+			}
+			fresh := corpus.Load(b, name)
+			pass := func() float64 {
+				start := time.Now()
+				for i, c := range cases {
+					if _, err := expander.Expand(fresh, c.Request.Members[0].From, lists[i]); err != nil {
+						b.Fatal(err)
+					}
+				}
+				return time.Since(start).Seconds() * 1e6 / float64(len(cases))
+			}
+			cold := pass()
+			warm := cold
+			for b.Loop() {
+				warm = min(warm, pass())
+			}
+			b.ReportMetric(cold, "us/cold")
+			b.ReportMetric(warm, "us/warm")
 		})
 	}
 }

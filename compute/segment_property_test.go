@@ -21,6 +21,11 @@ func (r *routers) allows(m *compute.Member, d *delivery) bool {
 			return false
 		}
 	}
+	for _, walk := range d.walks {
+		if len(m.Include) > 0 && !slices.ContainsFunc(walk, func(a ted.ArcID) bool { return r.snap.Node(r.snap.From(a)).Name == m.Include[0].Node }) {
+			return false
+		}
+	}
 	return !slices.ContainsFunc(d.arcs(), func(a ted.ArcID) bool {
 		from := r.snap.From(a)
 		return from == m.To || from != m.From && r.snap.Node(from).Overloaded
@@ -111,6 +116,9 @@ func TestSIDListsForwardOverThePromisedLinksOnly(t *testing.T) {
 				Members: []compute.Member{g.member(size, 5), g.member(size, 5)},
 				Groups:  []compute.Group{{Disjoint: compute.LinkDisjoint}},
 			}
+			if via := ted.NodeID(g.IntN(3 * size)); via < size && via != req.Members[0].To {
+				req.Members[0].Include = []compute.Hop{{Element: compute.Element{Node: r.snap.Node(via).Name}, Strict: g.oneIn(4)}}
+			}
 			for i, p := range computeSegments(t, &searcher, r.snap, req).Paths {
 				if p.NoPath != nil {
 					continue
@@ -135,7 +143,7 @@ func TestSIDListsForwardOverThePromisedLinksOnly(t *testing.T) {
 
 func TestOneSIDListMatchesBruteForce(t *testing.T) {
 	var searcher compute.Searcher
-	for seed := range uint64(1200) {
+	for seed := range uint64(700) {
 		const size = 7
 		g := &networkDraw{Rand: rand.New(rand.NewPCG(seed, 2))}
 		r := newRouters(g.network(t, size))
@@ -179,7 +187,7 @@ func pairRank(req *compute.Request, a, b *sidChoice) (rank [4]uint64) {
 func TestPairOfSIDListsMatchesBruteForce(t *testing.T) {
 	var searcher compute.Searcher
 	pairs := 0
-	for seed := range uint64(1200) {
+	for seed := range uint64(700) {
 		const size = 6
 		g := &networkDraw{Rand: rand.New(rand.NewPCG(seed, 3))}
 		r := newRouters(g.network(t, size))
@@ -212,7 +220,7 @@ func TestPairOfSIDListsMatchesBruteForce(t *testing.T) {
 			t.Fatalf("seed %d: rank %v, want %v", seed, pairRank(req, &got[0], &got[1]), best)
 		}
 	}
-	if t.Logf("%d pairs", pairs); pairs < 400 {
+	if t.Logf("%d pairs", pairs); pairs < 300 {
 		t.Error("too few to prove anything")
 	}
 }

@@ -44,14 +44,14 @@ func (v *verifier) checkSegment(m *Member, s Segment) error {
 	if s.SID.IsValid() != (m.Setup == SRv6) {
 		return errors.New("it is of another data plane")
 	}
-	before := len(w.Legs)
+	before := len(w.Arcs)
 	if err := v.expander.follow(sid); err != nil {
 		return err
 	}
-	if len(w.Legs) == before {
-		return errors.New("it is a null label")
+	if len(w.Arcs) == before {
+		return errors.New("it does nothing")
 	}
-	switch leg := &w.Legs[before]; {
+	switch leg := &w.Legs[len(w.Legs)-1]; {
 	case leg.Anycast || len(w.At) > 1:
 		return errors.New("it does not name one router")
 	case segmentOf(leg, sid) != s:

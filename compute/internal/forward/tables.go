@@ -12,7 +12,7 @@ import (
 // withdrawnMetric takes a link out of IS-IS's shortest paths.
 const withdrawnMetric = 1<<24 - 1
 
-// A family is an IGP topology: 0 for IPv4 and 1 for IPv6.
+// A family is an IGP topology.
 type family int
 
 const (
@@ -59,7 +59,9 @@ type tables struct {
 	metric [2][]uint32 // by family and arc
 	unsure [2][]bool   // by family and arc: the IGP may not route over it as its metric says
 	areas  [][]string  // by node; nil in a flat network
-	routes *treecache.Cache
+
+	overloaded []bool // by node
+	routes     *treecache.Cache
 }
 
 var tablesView = ted.NewView(newTables)
@@ -72,6 +74,7 @@ func newTables(snap *ted.Snapshot) *tables {
 		adjacency: map[localLabel][]crossing{},
 	}
 	for n := range ted.NodeID(snap.NumNodes()) {
+		t.overloaded = append(t.overloaded, snap.Node(n).Overloaded)
 		t.addNodeSIDs(n)
 		for _, a := range snap.Out(n) {
 			t.addLinkSIDs(a)
@@ -245,7 +248,7 @@ func (t *tables) nextHops(d *destination) treecache.Bits {
 
 // accepts reports whether the IGP sends n packets for a destination.
 func (t *tables) accepts(n ted.NodeID, d *destination) bool {
-	return !t.snap.Node(n).Overloaded || slices.Contains(d.owners, n)
+	return !t.overloaded[n] || slices.Contains(d.owners, n)
 }
 
 // distances returns each node's distance to a destination, by Bellman and Ford.

@@ -17,8 +17,8 @@ type igp struct {
 	// the maximum; and links that may lie outside a separate IPv6 topology.
 	// A route that has none is right whether or not the IGP uses them.
 	doubtful []bool
-	// By node: whether it is a LAN, and whether no route passes through it.
-	lan, closed []bool
+
+	lan, overloaded []bool // by node
 	// The IGP areas, by node (sorted) and by link. Both are nil in a flat network.
 	nodeAreas, linkAreas [][]string
 }
@@ -27,7 +27,7 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	arcs := ted.ArcID(2 * snap.NumLinks())
 	g := igp{metric: make([]uint64, arcs), doubtful: make([]bool, arcs)}
 	for _, node := range snap.Topology().Nodes {
-		g.lan, g.closed = append(g.lan, node.LAN), append(g.closed, node.Overloaded)
+		g.lan, g.overloaded = append(g.lan, node.LAN), append(g.overloaded, node.Overloaded)
 	}
 	ownTopology, hasAreas := false, false
 	for a := range arcs {

@@ -13,9 +13,9 @@ const (
 	maxPrefixes = 1 << 19
 	// maxHops is the most included hops whose stages fit in a progress.
 	maxHops = 63
-	// gracePrefixes are extended even after the clock has expired, so that an
-	// easy list is not lost to a hard neighbour.
-	gracePrefixes = 32
+	// gracePrefixes are extended in search of a first list even after the clock
+	// has expired, so that an easy one is not lost to a hard neighbour.
+	gracePrefixes = 8
 	none          = -1
 )
 
@@ -38,6 +38,12 @@ type Search struct {
 	newest   []int32  // by node: the last prefix that ends there, or none
 	heap     graph.Heap
 
+	approaches []*approach
+	finish     []uint64 // by node; see measureFinish
+	// The cheapest whole list so far, and the prefix that promises the cheapest.
+	best, promising int32
+	promise         uint64
+
 	sweep
 	crossed []uint64 // the sums of the prefix being offered
 	list    List
@@ -56,7 +62,7 @@ type prefix struct {
 	progress
 	node          ted.NodeID
 	parent, older int32 // older is the prefix before it at the same node
-	beaten        bool
+	done          bool  // extended, or beaten by another
 }
 
 // progress is the part of a prefix's state that is no sum.
@@ -71,12 +77,14 @@ type List struct {
 	Segments []Segment
 	Arcs     []ted.ArcID // each once, a segment's after those of the one before
 	Cost     uint64      // of the worst branch
+	Excess   uint64      // how much cheaper a list could be, if the search gave up
 	Repeats  bool        // two segments cross the same arc
 }
 
 // Best returns the cheapest list that touches only open arcs and costs at most
-// limit. No branch passes through the head-end or the tail. The list lasts
-// until the next search.
+// limit. No branch passes through the head-end or the tail. If it gives up,
+// it returns the best list that it has met, if any. A list lasts until the next
+// search.
 func (s *Search) Best(e Encoder, q *graph.Query, open *graph.Mask, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
 	if len(q.Hops) > maxHops {
 		return nil, graph.GaveUp
@@ -84,19 +92,53 @@ func (s *Search) Best(e Encoder, q *graph.Query, open *graph.Mask, limit uint64,
 	s.Encoder, s.query, s.closed = e, q, open.Closed
 	s.start(limit)
 	for steps := 0; s.heap.Len() > 0; {
-		_, id := s.heap.Pop()
+		key, id := s.heap.Pop()
+		bound := key / (MaxDepth + 1)
 		switch p := &s.prefixes[id]; {
-		case p.beaten:
+		case p.done:
 			continue
 		case p.node == q.To:
 			return s.assemble(id), graph.Found
-		case len(s.prefixes) > maxPrefixes, steps > gracePrefixes && clock.Expired():
-			return nil, graph.GaveUp
+		case len(s.prefixes) > maxPrefixes, (s.best != none || steps > gracePrefixes) && clock.ExpiredNow():
+			return s.fallback(bound), graph.GaveUp
 		}
 		steps++
 		s.extend(id)
+		// Finishing a list out of turn lowers the limit, which shortens every sweep.
+		if id = s.promising; id != none && s.promise < s.metrics[0].limit && !s.prefixes[id].done {
+			s.extend(id)
+		}
 	}
 	return nil, graph.NoRoute
+}
+
+func (s *Search) fallback(bound uint64) *List {
+	if s.best == none {
+		return nil
+	}
+	list := s.assemble(s.best)
+	list.Excess = list.Cost - min(bound, list.Cost)
+	if s.isPath(list.Arcs) { // a shorter list for it may still have been to come
+		if fewest, fits := s.Encode(nil, list.Arcs); fits && !list.Repeats {
+			list.Segments = fewest
+		}
+	}
+	return list
+}
+
+// isPath reports whether arcs lead from head to tail and reach no node twice.
+func (s *Search) isPath(arcs []ted.ArcID) bool {
+	s.epoch++
+	at := s.query.From
+	for _, a := range arcs {
+		if s.visits[at].epoch = s.epoch; s.snap.From(a) != at {
+			return false
+		}
+		if at = s.snap.To(a); s.visits[at].epoch == s.epoch {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Search) start(limit uint64) {
@@ -106,6 +148,8 @@ func (s *Search) start(limit uint64) {
 	for i, b := range q.Bounds {
 		s.measure(&s.metrics[1+i], b.Weights, b.Max)
 	}
+	s.measureFinish()
+	s.best, s.promising, s.promise = none, none, graph.Unlimited
 	s.newest = graph.Sized(s.newest, s.snap.NumNodes())
 	for n := range s.newest {
 		s.newest[n] = none
@@ -219,14 +263,15 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	if arrived && p.stages>>len(s.query.Hops) == 0 || !arrived && p.room <= 0 {
 		return
 	}
-	if !s.hopeful(p.node, sums) || s.covered(p.node, p.progress, sums) {
+	objective, estimate := &s.metrics[0], s.estimate(&p, sums[0])
+	if estimate > objective.limit || !s.hopeful(p.node, sums) || s.covered(p.node, p.progress, sums) {
 		return
 	}
 	link := &s.newest[p.node]
 	for *link != none {
 		rival := &s.prefixes[*link]
-		if rival.beaten = covers(p.progress, sums, rival.progress, s.spentBy(*link)); rival.beaten {
-			*link = rival.older
+		if covers(p.progress, sums, rival.progress, s.spentBy(*link)) {
+			rival.done, *link = true, rival.older
 		} else {
 			link = &rival.older
 		}
@@ -234,10 +279,11 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	id := int32(len(s.prefixes))
 	p.older, s.newest[p.node] = s.newest[p.node], id
 	s.prefixes, s.spent = append(s.prefixes, p), append(s.spent, sums...)
-	objective := &s.metrics[0]
-	s.heap.Push((sums[0]+objective.toGo[p.node])*(MaxDepth+1)+uint64(p.sids), id)
+	s.heap.Push(estimate*(MaxDepth+1)+uint64(p.sids), id)
 	if arrived {
-		objective.limit = sums[0]
+		s.best, objective.limit = id, sums[0]
+	} else if promise := sums[0] + s.finish[p.node]; promise < s.promise {
+		s.promising, s.promise = id, promise
 	}
 }
 
@@ -245,6 +291,7 @@ func (s *Search) offer(p prefix, sums []uint64) {
 // offers the first stays, so their order is the policy's preference.
 func (s *Search) extend(id int32) {
 	at, p := s.prefixes[id].node, s.prefixes[id].progress
+	s.prefixes[id].done = true
 	s.offerCrossings(id, at, p, s.spentBy(id), s.prefersAdjacency)
 	if s.followsIGP() {
 		s.offerRoutes(id)
@@ -257,11 +304,14 @@ func (s *Search) offerCrossings(parent int32, via ted.NodeID, before progress, s
 	crossings := s.crossings(via)
 	for i := range crossings {
 		c := &crossings[i]
+		if !chosen(c) {
+			continue
+		}
 		p, ok := s.take(before, c.out)
 		if ok && c.in != c.out {
 			p, ok = s.take(p, c.in)
 		}
-		if !ok || !chosen(c) || s.adjacencySID(c) == nil {
+		if !ok || s.adjacencySID(c) == nil {
 			continue
 		}
 		for m := range s.metrics {

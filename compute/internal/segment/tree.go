@@ -43,7 +43,7 @@ func (p *plane) tree(root ted.NodeID) tree {
 
 // grow fills in an empty tree.
 func (p *plane) grow(t tree, root ted.NodeID) {
-	dist, order := p.shortestPaths(root)
+	dist, order := p.shortestPaths(root, false)
 	// carried[n] is how many SID values every router from the root to n can
 	// forward. It is 0 if there is a doubtful arc on the way.
 	carried := make([]uint32, len(dist))
@@ -55,7 +55,7 @@ func (p *plane) grow(t tree, root ted.NodeID) {
 		least, entries := p.indices[n], 0
 		for _, a := range p.snap.In(n) {
 			from := p.snap.From(a)
-			if dist[from]+p.metric[a] != dist[n] || p.closed[from] && from != root {
+			if dist[from]+p.metric[a] != dist[n] || p.overloaded[from] && from != root {
 				continue
 			}
 			t.bits.Add(int(a))
@@ -74,9 +74,10 @@ func (p *plane) grow(t tree, root ted.NodeID) {
 	}
 }
 
-// shortestPaths is Dijkstra's algorithm. It also returns the nodes by distance,
-// a LAN before the routers that it leads to at no cost.
-func (p *plane) shortestPaths(root ted.NodeID) (dist []uint64, order []ted.NodeID) {
+// shortestPaths is Dijkstra's algorithm, from the root or inward to it. It also
+// returns the nodes in an order that puts each after its neighbours towards the
+// root, even where they are equally far because leaving a LAN is free.
+func (p *plane) shortestPaths(root ted.NodeID, inward bool) (dist []uint64, order []ted.NodeID) {
 	dist = slices.Repeat([]uint64{graph.Unlimited}, p.snap.NumNodes())
 	order = make([]ted.NodeID, 0, len(dist))
 	var heap graph.Heap
@@ -88,17 +89,25 @@ func (p *plane) shortestPaths(root ted.NodeID) (dist []uint64, order []ted.NodeI
 			continue
 		}
 		order = append(order, n)
-		if p.closed[n] && n != root {
+		if p.overloaded[n] && n != root {
 			continue
 		}
-		for _, a := range p.snap.Out(n) {
-			if to, d := p.snap.To(a), dist[n]+p.metric[a]; d < dist[to] {
-				dist[to] = d
-				key := 2*d + 1
-				if p.lan[to] {
-					key--
+		arcs := p.snap.Out(n)
+		if inward {
+			arcs = p.snap.In(n)
+		}
+		for _, a := range arcs {
+			far := p.snap.To(a)
+			if inward {
+				far = p.snap.From(a)
+			}
+			if d := dist[n] + p.metric[a]; d < dist[far] {
+				dist[far] = d
+				key := 2 * d
+				if p.lan[far] == inward {
+					key++
 				}
-				heap.Push(key, int32(to))
+				heap.Push(key, int32(far))
 			}
 		}
 	}
