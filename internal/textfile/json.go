@@ -32,6 +32,9 @@ type jsonWalker struct {
 }
 
 func parseJSON(valid []byte) (*Value, error) {
+	if bytes.Count(valid, []byte(",")) > maxValues { // refuse before spending the memory
+		return nil, errTooManyValues
+	}
 	w := jsonWalker{rest: string(valid), line: 1}
 	v, err := w.value(0)
 	return &v, err

@@ -118,6 +118,7 @@ func TestParseRefuses(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		laughs: "aliases expand",
+		"a: [" + strings.Repeat("0,", maxYAMLItems) + "]": "lines and items for YAML",
 		strings.Repeat("[", 99) + strings.Repeat("]", 99): "limit of 64 levels",
 		strings.Repeat("[", 1e5):                          "max depth",
 		"{\"a\": 1,\n\"b\": [\n":                          "line 2: not valid JSON: unexpected end",

@@ -13,9 +13,11 @@ import (
 
 // Limits on a document.
 const (
-	MaxDepth  = 64         // lists and maps inside one another
-	MaxValues = 10_000_000 // with YAML aliases expanded
+	maxDepth  = 64         // lists and maps inside one another
+	maxValues = 10_000_000 // with YAML aliases expanded
 )
+
+var errTooManyValues = fmt.Errorf("more than the limit of %d values", maxValues)
 
 // A Kind says what a [Value] holds.
 type Kind uint8
@@ -182,7 +184,7 @@ func (v *Value) Float(low, high float64) (float64, error) {
 	return f, nil
 }
 
-// A Budget holds a parser to [MaxDepth] and [MaxValues]. The zero Budget is
+// A Budget holds a parser to the limits on a document. The zero Budget is
 // unspent.
 type Budget struct{ values int }
 
@@ -190,10 +192,10 @@ type Budget struct{ values int }
 func (b *Budget) Spend(depth, line int) error {
 	b.values++
 	switch {
-	case depth > MaxDepth:
-		return Errorf(line, "nested deeper than the limit of %d levels", MaxDepth)
-	case b.values > MaxValues:
-		return Errorf(line, "more than the limit of %d values", MaxValues)
+	case depth > maxDepth:
+		return Errorf(line, "nested deeper than the limit of %d levels", maxDepth)
+	case b.values > maxValues:
+		return &Error{Line: line, Err: errTooManyValues}
 	}
 	return nil
 }

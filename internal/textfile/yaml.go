@@ -15,14 +15,22 @@ import (
 
 // Limits on YAML, whose parser needs many times a file's size in memory.
 const (
-	MaxYAMLSize    = 32 << 20
+	maxYAMLSize    = 32 << 20
+	maxYAMLItems   = 4_000_000 // lines, commas, brackets and dashes
 	maxAliasValues = 1_000_000 // that aliases may add to a document
 )
 
 // yamlDocument returns the root of the one document in text, nil if it is empty.
 func yamlDocument(text []byte) (*yaml.Node, error) {
-	if err := CheckSize(int64(len(text)), MaxYAMLSize); err != nil {
+	if err := CheckSize(int64(len(text)), maxYAMLSize); err != nil {
 		return nil, fmt.Errorf("%w for YAML", err)
+	}
+	items := 0
+	for _, mark := range [...]string{"\n", ",", "[", "{", "- "} {
+		items += bytes.Count(text, []byte(mark))
+	}
+	if items > maxYAMLItems {
+		return nil, fmt.Errorf("more than the limit of %d lines and items for YAML", maxYAMLItems)
 	}
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {

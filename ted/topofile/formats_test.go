@@ -44,6 +44,15 @@ graph [
 "links": [{"source": [0, 0], "target": [0, 1], "weight": 0.5, "srlgs": [1]},
   {"source": [0, 1], "target": [0, 0], "weight": 2, "srlgs": [2]},
   {"source": "c", "target": [0, 0], "weight": 1, "delay_us": 9}]}`
+
+	frrSeed = `{"ted": {
+"vertices": [{"vertex-id": 1, "name": "a"}, {"vertex-id": 2, "name": "b"}],
+"subnets": [{"vertex-id": 1, "origin": "ISIS_L2", "subnet-id": "10.0.0.1/32", "segment-routing": {"pref-sid": 1, "flags": "0x0"}}],
+"edges": [
+ {"origin": "ISIS_L2", "local-vertex-id": 1, "remote-vertex-id": 2, "segment-routing": [{"adj-sid": 20, "flags": "0xb0"}],
+  "edge-attributes": {"local-identifier": 5, "remote-identifier": 6, "srlgs": [{"srlg": 9}]}},
+ {"origin": "ISIS_L2", "local-vertex-id": 2, "remote-vertex-id": 1, "segment-routing": [{"adj-sid": 21, "flags": "0x70"}],
+  "edge-attributes": {"local-identifier": 6, "remote-identifier": 5, "srlgs": [{"srlg": 8}]}}]}}`
 )
 
 // outline gives each link as "a b TE-there TE-back delay bandwidth SRLGs".
@@ -104,14 +113,7 @@ func TestFRR(t *testing.T) {
 }
 
 func TestFRRUnnumberedWithISISFlags(t *testing.T) {
-	got := mustParse(t, `{"ted": {
-"vertices": [{"vertex-id": 1, "name": "a"}, {"vertex-id": 2, "name": "b"}],
-"subnets": [{"vertex-id": 1, "origin": "ISIS_L2", "subnet-id": "10.0.0.1/32", "segment-routing": {"pref-sid": 1, "flags": "0x0"}}],
-"edges": [
- {"origin": "ISIS_L2", "local-vertex-id": 1, "remote-vertex-id": 2, "segment-routing": [{"adj-sid": 20, "flags": "0xb0"}],
-  "edge-attributes": {"local-identifier": 5, "remote-identifier": 6, "srlgs": [{"srlg": 9}]}},
- {"origin": "ISIS_L2", "local-vertex-id": 2, "remote-vertex-id": 1, "segment-routing": [{"adj-sid": 21, "flags": "0x70"}],
-  "edge-attributes": {"local-identifier": 6, "remote-identifier": 5, "srlgs": [{"srlg": 8}]}}]}}`)
+	got := mustParse(t, frrSeed)
 	wantSame(t, mustParse(t, `
 verbatim: true
 nodes: [{name: a, prefix_sids: {prefix: 10.0.0.1/32, index: 1, anycast: true}}, b]
@@ -180,7 +182,7 @@ func FuzzSNDlib(f *testing.F)   { fuzz(f, sndlibSeed) }
 func FuzzGML(f *testing.F)      { fuzz(f, gmlSeed) }
 func FuzzNodeLink(f *testing.F) { fuzz(f, nodeLinkSeed) }
 func FuzzFRR(f *testing.F) {
-	fuzz(f, readFile(f, "testdata/frr-ospf.json"), readFile(f, "testdata/frr-isis.json"))
+	fuzz(f, frrSeed, readFile(f, "testdata/frr-isis.json"))
 }
 
 // BenchmarkISP10k compares reading, with all its checks, against encoding/json

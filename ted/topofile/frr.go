@@ -84,6 +84,9 @@ func (r *frrReader) readVertex(v *value) {
 	if r.isDeleted(v) {
 		return
 	}
+	if earlier := r.byVertex[id]; earlier != nil {
+		r.fail(v.Errorf("the vertex on line %d has the same vertex-id", earlier.line))
+	}
 	n := &nodeEntry{line: int(v.Line)}
 	n.Name, n.LAN = r.text(v, "name"), r.text(v, "vertex-type") == "Pseudo"
 	if !n.LAN {

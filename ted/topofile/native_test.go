@@ -128,7 +128,7 @@ func TestFaults(t *testing.T) {
 		{"a,b\n1,2", "not a topology"},
 		{"version: 1", "no nodes"},
 		{"future: 1\nversion: 2", "line 2: version: expected 1"},
-		{"{\"nodes\": [\n{\"name\": \"a\"},\n{\"nmae\": \"b\"}]}", `line 3: unknown key "nmae" (did you mean "name"?)`},
+		{"{\"nodes\": [\n{\"name\": \"a\"},\n{\"nane\": \"b\"}]}", `line 3: unknown key "nane" (did you mean "name"?)`},
 		{"nodes:\n- a\n- a", `line 3: the node on line 2 is already named "a"`},
 		{`nodes: ["a\e[2J"]`, "expected a name on one line"},
 		{"nodes: [{name: a, lat: 1}]", "both lat and lon"},
@@ -157,6 +157,7 @@ func TestFaults(t *testing.T) {
 		{"graph [ node [ id 1 ]\nnode [ id 1 ] ]", "line 2: the node on line 1 already has the id"},
 		{"graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", `line 2: there is no node with the id "2"`},
 		{`{"ted": {"verticesCount": 0}}`, "no vertices"},
+		{`{"ted": {"vertices": [{"vertex-id": 1}, {"vertex-id": 1}]}}`, "the same vertex-id"},
 	} {
 		if _, err := Parse([]byte(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("%q:\n got %v\nwant %s", c[0], err, c[1])
