@@ -5,6 +5,7 @@ import (
 	"context"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/pced/pced/compute"
 )
@@ -19,7 +20,7 @@ type Comparison struct {
 // A Skip says why an algorithm was left out.
 type Skip struct {
 	Algorithm string `json:"algorithm"`
-	Reason    string `json:"reason"`
+	Reason    string `json:"reason"` // such as "finds a single path"
 }
 
 // A Row tells how one algorithm did. Its counts are of pairs.
@@ -30,6 +31,7 @@ type Row struct {
 	BlindToSRLGs bool `json:"blind_to_srlgs"`
 
 	Optimal  int `json:"optimal"`  // as good as auto's answer, or better
+	Better   int `json:"better"`   // than auto's, which takes a search that ran out of time
 	Disjoint int `json:"disjoint"` // every member has a path, and they share nothing
 	Proved   int `json:"proved"`
 
@@ -113,7 +115,7 @@ func (s *Survey) Contest(ctx context.Context, algorithms []compute.Algorithm) (*
 		case err != nil:
 			return nil, err
 		case fallback != "":
-			c.skipped = append(c.skipped, Skip{string(algorithm), fallback})
+			c.skipped = append(c.skipped, Skip{string(algorithm), strings.TrimPrefix(fallback, string(algorithm)+" ")})
 		default:
 			c.entrants = append(c.entrants, e)
 		}
@@ -172,6 +174,9 @@ func tally(outcomes, reference []outcome) (row Row) {
 		best := reference[i]
 		if o.compare(best) <= 0 {
 			row.Optimal++
+		}
+		if o.compare(best) < 0 {
+			row.Better++
 		}
 		if o.faults == (outcome{}).faults {
 			row.Disjoint++

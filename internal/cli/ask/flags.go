@@ -36,12 +36,12 @@ func (f *Flags) AddDisjoint(flags *pflag.FlagSet) {
 // AddGroup registers the flags that say how paths relate.
 func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 	f.AddDisjoint(flags)
-	flags.VarP(value(func(text string) (err error) {
+	flags.FuncP("count", "k", "find `N` paths between the two routers (default 2 for a group)", func(text string) (err error) {
 		if f.Count, err = strconv.Atoi(text); err != nil || f.Count < 1 || f.Count > query.MaxPaths {
 			return fmt.Errorf("give a number from 1 to %d", query.MaxPaths)
 		}
 		return nil
-	}), "count", "k", "find `N` paths between the two routers (default 2 for a group)")
+	})
 	flags.BoolVar(&f.group.Strict, "strict", false, "withhold a path rather than share anything")
 	flags.StringVar(&f.group.Fewest, "fewest", "", "`KIND` of sharing to minimise before the others")
 	flags.BoolVar(&f.shortestFirst, "shortest-first", false, "give the first path its best route, whatever that costs the others")
@@ -51,23 +51,23 @@ func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
 	c := &f.constraints
 	flags.StringVar(&c.Metric, "metric", "te", "`METRIC` to minimise: te, igp, hops, delay or jitter")
-	flags.Var(into(&c.BandwidthBPS, term.ParseBandwidth), "bandwidth", "`RATE` that each path needs, such as 10G")
-	flags.Var(optional(&c.MaxDelayUS, term.ParseDelay), "max-delay", "most `TIME` end to end, such as 20ms")
-	flags.Var(optional(&c.MaxJitterUS, term.ParseDelay), "max-jitter", "most delay variation end to end, as a `TIME`")
-	flags.Var(optional(&c.MaxLossPercent, parsePercent), "max-loss", "most loss end to end, in `PERCENT`")
-	flags.Var(optional(&c.MaxHops, parseWhole[uint64]), "max-hops", "at most `N` hops")
-	flags.Var(optional(&c.MaxTE, parseWhole[uint64]), "max-te", "a TE metric of at most `N`")
-	flags.Var(optional(&c.MaxIGP, parseWhole[uint64]), "max-igp", "an IGP metric of at most `N`")
-	flags.Var(into(&c.ExcludeAny, parseMask), "exclude-any", "use no link with an affinity in this `MASK`, such as 0x5")
-	flags.Var(into(&c.IncludeAny, parseMask), "include-any", "use only links with some affinity in this `MASK`")
-	flags.Var(into(&c.IncludeAll, parseMask), "include-all", "use only links with every affinity in this `MASK`")
+	flags.Func("bandwidth", "`RATE` that each path needs, such as 10G", into(&c.BandwidthBPS, term.ParseBandwidth))
+	flags.Func("max-delay", "most `TIME` end to end, such as 20ms", optional(&c.MaxDelayUS, term.ParseDelay))
+	flags.Func("max-jitter", "most delay variation end to end, as a `TIME`", optional(&c.MaxJitterUS, term.ParseDelay))
+	flags.Func("max-loss", "most loss end to end, in `PERCENT`", optional(&c.MaxLossPercent, parsePercent))
+	flags.Func("max-hops", "at most `N` hops", optional(&c.MaxHops, parseWhole[uint64]))
+	flags.Func("max-te", "a TE metric of at most `N`", optional(&c.MaxTE, parseWhole[uint64]))
+	flags.Func("max-igp", "an IGP metric of at most `N`", optional(&c.MaxIGP, parseWhole[uint64]))
+	flags.Func("exclude-any", "use no link with an affinity in this `MASK`, such as 0x5", into(&c.ExcludeAny, parseMask))
+	flags.Func("include-any", "use only links with some affinity in this `MASK`", into(&c.IncludeAny, parseMask))
+	flags.Func("include-all", "use only links with every affinity in this `MASK`", into(&c.IncludeAll, parseMask))
 	flags.StringArrayVar(&c.Via, "via", nil, "`ROUTER` to visit; repeat it for several, in order")
 	flags.StringArrayVar(&c.Avoid.Nodes, "avoid-node", nil, "`ROUTER` to keep away from; may be repeated")
-	flags.Var(value(f.avoidLink), "avoid-link", "keep off the links between `A,B`, or with A,B,INTERFACE off one of them")
+	flags.Func("avoid-link", "keep off the links between `A,B`, or with A,B,INTERFACE off one of them", f.avoidLink)
 	flags.StringArrayVar(&c.Avoid.SRLGs, "avoid-srlg", nil, "`RISK` to keep away from, by name or number; may be repeated")
 	flags.BoolVar(&f.srMPLS, "sr", false, "give SR-MPLS label stacks")
 	flags.BoolVar(&f.srv6, "srv6", false, "give SRv6 SID lists")
-	flags.Var(optional(&c.MSD, parseWhole[uint8]), "msd", "at most `N` SIDs; implies --sr unless --srv6 is given (default the head-end's MSD)")
+	flags.Func("msd", "at most `N` SIDs; implies --sr unless --srv6 is given (default the head-end's MSD)", optional(&c.MSD, parseWhole[uint8]))
 }
 
 func (f *Flags) avoidLink(text string) error {
@@ -108,21 +108,15 @@ func (f *Flags) Query(ends []string) (*query.Query, error) {
 	return &q, nil
 }
 
-// A value is a flag that a function reads.
-type value func(text string) error
-
-func (v value) Set(text string) error { return v(text) }
-func (value) String() string          { return "" }
-func (value) Type() string            { return "value" }
-
-func into[T any](target *T, parse func(string) (T, error)) value {
+// into returns a flag's setter, as does optional.
+func into[T any](target *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
 		*target, err = parse(text)
 		return err
 	}
 }
 
-func optional[T any](target **T, parse func(string) (T, error)) value {
+func optional[T any](target **T, parse func(string) (T, error)) func(string) error {
 	return func(text string) error {
 		*target = new(T)
 		return into(*target, parse)(text)

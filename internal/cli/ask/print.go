@@ -52,7 +52,7 @@ func Status(answer *query.Answer) error {
 
 // PrintPath writes one path under a title.
 func PrintPath(p *term.Printer, title string, path *query.Path) {
-	p.Printf("%s  %s to %s: ", term.Bold.Of(title), path.From, path.To)
+	p.Printf("%s, %s to %s: ", term.Bold.Of(title), path.From, path.To)
 	if path.NoPath != nil {
 		p.Printf("%s\n  %s\n", term.Bad.Of("no path"), path.NoPath.Detail)
 		return
@@ -103,22 +103,23 @@ func PrintShared(p *term.Printer, s *query.Shared) {
 		verdict = term.Bad.Of("Not fully disjoint")
 	}
 	p.Printf("%s (%s).\n", verdict, strings.Join(s.Asked, ", "))
-	list := func(kind string, asked bool, name any) {
+	list := func(kind string, asked bool, names []string) {
+		if len(names) == 0 {
+			return
+		}
 		note := ""
 		if !asked {
-			note = ", which was allowed"
+			note = ", as allowed"
 		}
-		p.Printf("  shared %s: %s%s\n", kind, name, note)
+		p.Printf("  shares %s%s: %s\n", term.Count(len(names), kind), note, strings.Join(names, ", "))
 	}
-	for _, node := range s.Nodes {
-		list("node", slices.Contains(s.Asked, "node"), node)
+	risks := make([]string, len(s.SRLGs))
+	for i, risk := range s.SRLGs {
+		risks[i] = risk.String()
 	}
-	for _, link := range s.Links {
-		list("link", true, link)
-	}
-	for _, risk := range s.SRLGs {
-		list("risk", slices.Contains(s.Asked, "srlg"), risk)
-	}
+	list("node", slices.Contains(s.Asked, "node"), s.Nodes)
+	list("link", true, s.Links)
+	list("risk", slices.Contains(s.Asked, "srlg"), risks)
 }
 
 func gapText(gap *query.Gap) string {

@@ -3,6 +3,7 @@ package offline
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -94,11 +95,11 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 
 func (r compareReport) records() [][]any {
 	records := [][]any{{
-		"algorithm", "blind_to_srlgs", "pairs", "optimal", "disjoint", "proved",
+		"algorithm", "blind_to_srlgs", "pairs", "optimal", "better", "disjoint", "proved",
 		"mean_excess_percent", "max_excess_percent", "cpu_us", "time_ratio",
 	}}
 	for _, row := range r.Rows {
-		record := []any{row.Algorithm, row.BlindToSRLGs, r.Pairs, row.Optimal, row.Disjoint, row.Proved}
+		record := []any{row.Algorithm, row.BlindToSRLGs, r.Pairs, row.Optimal, row.Better, row.Disjoint, row.Proved}
 		for _, figure := range []float64{row.MeanExcessPercent, row.MaxExcessPercent, row.CPUMicros, row.TimeRatio} {
 			record = append(record, fmt.Sprintf("%.3f", figure))
 		}
@@ -137,11 +138,20 @@ func (r compareReport) print(p *term.Printer) {
 		p.Printf("%s for %s, where optimal only means as good as auto; raise --search-budget.\n",
 			term.Warn.Of("Auto has no proof"), term.Count(unproved, "pair"))
 	}
+	for _, row := range r.Rows {
+		if row.Better > 0 {
+			p.Printf("%s is %s for %s.\n", row.Algorithm, term.Warn.Of("better than auto"), term.Count(row.Better, "pair"))
+		}
+	}
 	r.printSkipped(p)
 }
 
 func (r compareReport) printSkipped(p *term.Printer) {
-	for _, skip := range r.Skipped {
-		p.Printf("Left out: %s.\n", skip.Reason)
+	var names []string
+	for i, skip := range r.Skipped {
+		if names = append(names, skip.Algorithm); i+1 == len(r.Skipped) || r.Skipped[i+1].Reason != skip.Reason {
+			p.Printf("Left out (%s): %s\n", skip.Reason, strings.Join(names, ", "))
+			names = nil
+		}
 	}
 }
