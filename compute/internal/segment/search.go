@@ -154,7 +154,7 @@ func (s *Search) start(limit uint64) {
 	for n := range s.newest {
 		s.newest[n] = none
 	}
-	s.sweep.resize(s.snap.NumNodes(), width)
+	s.resize(s.snap.NumNodes(), width)
 	s.prefixes, s.spent, s.crossed = s.prefixes[:0], s.spent[:0], graph.Sized(s.crossed, width)
 	clear(s.crossed)
 	s.offer(prefix{node: q.From, parent: none, progress: progress{stages: s.settle(1, q.From), room: MaxDepth}}, s.crossed)

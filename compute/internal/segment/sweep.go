@@ -36,8 +36,9 @@ func (s *Search) offerRoutes(id int32) {
 	copy(s.worstAt(root), s.spentBy(id))
 	s.ready = s.ready[:0]
 	s.spread(t, root)
-	for i := 0; i < len(s.ready); i++ {
-		n := s.ready[i]
+	for len(s.ready) > 0 {
+		n := s.ready[len(s.ready)-1]
+		s.ready = s.ready[:len(s.ready)-1]
 		p, sums := s.visits[n].progress, s.worstAt(n)
 		// A prefix that is as good here gets further with the same one SID.
 		if !s.hopeful(n, sums) || s.covered(n, p, sums) {
