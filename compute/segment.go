@@ -14,6 +14,7 @@ import (
 type segmentState struct {
 	// searching is set while members are routed over segments, not links.
 	searching bool
+	encoders  segment.Encoders
 	search    segment.Search
 	// excess is the most by which a list that was taken may miss the cheapest.
 	excess uint64
@@ -79,7 +80,7 @@ func (j *job) pinAll() bool {
 }
 
 func (j *job) encoder(m *member) segment.Encoder {
-	return segment.NewEncoder(j.snap, segment.Policy{
+	return j.segments.encoders.New(j.snap, segment.Policy{
 		SRv6: m.Setup == SRv6, IPv6: m.IPv6, MSD: m.MSD,
 		Protect: m.Protection == ProtectionPreferred || m.Protection == ProtectionMandatory,
 		Enforce: m.Protection == UnprotectedMandatory || m.Protection == ProtectionMandatory,
@@ -141,7 +142,11 @@ func (j *job) explainSegments(m *member) *NoPath {
 	if !j.segments.searching {
 		return notFound() // no list has been tried
 	}
-	list, outcome := j.segments.search.Best(j.encoder(m).AnyDepth(), &m.query, &m.open, graph.Unlimited, j.clock)
+	e := j.encoder(m)
+	if !e.HasSIDs() {
+		return &NoPath{NoSegments, "the topology has no " + m.sidsInWords()}
+	}
+	list, outcome := j.segments.search.Best(e.AnyDepth(), &m.query, &m.open, graph.Unlimited, j.clock)
 	switch outcome {
 	case graph.Found:
 		return &NoPath{TooDeep, fmt.Sprintf("no SID list fits %s; the cheapest has %d", m.depthInWords(j.snap), len(list.Segments))}

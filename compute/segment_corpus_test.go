@@ -153,7 +153,8 @@ func BenchmarkEveryTree(b *testing.B) {
 }
 
 // BenchmarkExpand expands the lists of a network's pairs: "cold" is the first
-// time in a snapshot, and "warm" any later time.
+// time under an IGP, "inherited" the first in a later snapshot with the same IGP,
+// and "warm" any other time.
 func BenchmarkExpand(b *testing.B) {
 	for _, name := range []string{"germany50", "isp-1k", "isp-10k"} {
 		b.Run(name, func(b *testing.B) {
@@ -177,11 +178,14 @@ func BenchmarkExpand(b *testing.B) {
 				return time.Since(start).Seconds() * 1e6 / float64(len(cases))
 			}
 			cold := pass()
-			warm := cold
+			fresh = corpus.Load(b, name)
+			inherited := pass()
+			warm := inherited
 			for b.Loop() {
 				warm = min(warm, pass())
 			}
 			b.ReportMetric(cold, "us/cold")
+			b.ReportMetric(inherited, "us/inherited")
 			b.ReportMetric(warm, "us/warm")
 		})
 	}

@@ -3,6 +3,7 @@ package compute_test
 import (
 	"cmp"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -60,15 +61,13 @@ func (r *routers) choice(d *delivery, sids int) sidChoice {
 func (r *routers) everyList(m *compute.Member, stack []compute.SID) (choices []sidChoice) {
 	d := r.send(m.From, stack)
 	switch {
-	case d.lost:
-		return nil
 	case r.allows(m, d):
 		return []sidChoice{r.choice(d, len(stack))}
-	case len(stack) == int(m.MSD.Value):
+	case d.lost, d.at == m.To, len(stack) == int(m.MSD.Value):
 		return nil
 	}
 	for sid, entry := range r.tables[d.at] {
-		if sid.SRv6.IsValid() == (m.Setup == compute.SRv6) && len(entry.nextHops) > 0 {
+		if sid.SRv6.IsValid() == (m.Setup == compute.SRv6) && len(entry.nextHops) > 0 && !entry.decoy {
 			choices = append(choices, r.everyList(m, append(stack[:len(stack):len(stack)], sid))...)
 		}
 	}
@@ -238,4 +237,56 @@ func bestPair(req *compute.Request, first, second []sidChoice) (best [4]uint64, 
 		}
 	}
 	return best, exists
+}
+
+// change returns a topology like t with one of the things that IGP trees depend
+// on altered, or none.
+func (g *networkDraw) change(t *ted.Topology) *ted.Topology {
+	next := &ted.Topology{Nodes: slices.Clone(t.Nodes), Links: slices.Clone(t.Links)}
+	n, l := g.IntN(len(t.Nodes)-1), g.IntN(len(t.Nodes)-1)
+	node, link := *t.Nodes[n], *t.Links[l]
+	next.Nodes[n], next.Links[l] = &node, &link
+	switch g.IntN(6) {
+	case 0:
+		link.AB.IGPMetric.Value = 1 + g.Uint32N(4)
+	case 1:
+		node.Overloaded = !node.Overloaded
+	case 2:
+		node.SRGB = []ted.LabelRange{{Start: 16000, Size: 1 + g.Uint32N(12)}}
+	case 3:
+		node.PrefixSIDs = []ted.PrefixSID{{Index: uint32(30*g.IntN(2) + n)}}
+	case 4:
+		if g.areas && link.B != "segment" {
+			link.Areas = []string{"2"}
+		}
+	default:
+		link.AB.TEMetric.Value++
+	}
+	return next
+}
+
+func TestCachedTreesFollowTheTopology(t *testing.T) {
+	for seed := range uint64(60) {
+		const size = 7
+		g := &networkDraw{Rand: rand.New(rand.NewPCG(seed, 4)), areas: seed%2 == 0}
+		var veteran compute.Searcher
+		topo := g.network(t, size).Topology()
+		for range 12 {
+			topo = g.change(topo)
+			var db ted.DB
+			snap, err := db.Publish(topo)
+			if err != nil {
+				t.Fatal(err)
+			}
+			pristine, _ := db.Publish(topo)
+			req := &compute.Request{}
+			for range 8 {
+				req.Members = append(req.Members, g.member(size, 4))
+			}
+			got, want := computeSegments(t, &veteran, snap, req), computeSegments(t, new(compute.Searcher), pristine, req)
+			if !reflect.DeepEqual(got, want) {
+				t.Fatalf("seed %d: %+v with inherited trees, %+v without", seed, got, want)
+			}
+		}
+	}
 }

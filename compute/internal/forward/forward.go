@@ -87,8 +87,10 @@ type visit struct {
 
 // Start puts a packet at a head-end. It reuses the memory of the last trace.
 func (w *Walker) Start(snap *ted.Snapshot, head ted.NodeID) {
-	if w.tables == nil || w.tables.snap != snap {
-		w.tables = tablesView.Of(snap)
+	if old := w.tables; old == nil || old.snap != snap {
+		if w.tables = tablesView.Of(snap); old != nil {
+			w.tables.inherit(old)
+		}
 	}
 	if len(w.seen) < snap.NumNodes() {
 		w.seen = make([]visit, snap.NumNodes())

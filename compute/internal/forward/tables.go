@@ -4,6 +4,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
@@ -62,6 +63,7 @@ type tables struct {
 
 	overloaded []bool // by node
 	routes     *treecache.Cache
+	inherited  sync.Once
 }
 
 var tablesView = ted.NewView(newTables)
@@ -84,6 +86,17 @@ func newTables(snap *ted.Snapshot) *tables {
 	t.addAreas()
 	t.routes = treecache.New(t.assignKeys(), 2*snap.NumLinks())
 	return t
+}
+
+// inherit takes over an earlier snapshot's routes to routers if the IGP has not
+// changed, as after an update of bandwidth or delay.
+func (t *tables) inherit(old *tables) {
+	t.inherited.Do(func() {
+		if treecache.SameGraph(t.snap, old.snap) && slices.Equal(t.overloaded, old.overloaded) &&
+			slices.Equal(t.metric[ipv4], old.metric[ipv4]) && slices.Equal(t.metric[ipv6], old.metric[ipv6]) {
+			t.routes.Inherit(old.routes, 0, t.routerKeys())
+		}
+	})
 }
 
 // own enters n as an owner of a SID.
@@ -206,9 +219,11 @@ func (t *tables) withinArea(a ted.ArcID, owner ted.NodeID) bool {
 // routerKey is the cache key of the routes to one router.
 func (t *tables) routerKey(n ted.NodeID, f family) int { return int(f)*t.snap.NumNodes() + int(n) }
 
+func (t *tables) routerKeys() int { return 2 * t.snap.NumNodes() }
+
 // assignKeys gives each destination its cache key, and returns how many exist.
 func (t *tables) assignKeys() int {
-	keys := 2 * t.snap.NumNodes()
+	keys := t.routerKeys()
 	assign := func(d *destination) {
 		d.key = t.routerKey(d.owners[0], d.family)
 		if len(d.owners) > 1 {

@@ -51,6 +51,12 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	return g
 }
 
+func (g *igp) equal(h *igp) bool {
+	return slices.Equal(g.metric, h.metric) && slices.Equal(g.doubtful, h.doubtful) &&
+		slices.Equal(g.lan, h.lan) && slices.Equal(g.overloaded, h.overloaded) &&
+		slices.EqualFunc(g.linkAreas, h.linkAreas, slices.Equal)
+}
+
 func (g *igp) indexAreas(snap *ted.Snapshot) {
 	g.nodeAreas, g.linkAreas = make([][]string, snap.NumNodes()), make([][]string, snap.NumLinks())
 	for l := range ted.LinkID(snap.NumLinks()) {

@@ -92,7 +92,8 @@ type plane struct {
 	snap *ted.Snapshot
 	kind kind
 	igp
-	trees *treecache.Cache
+	trees     *treecache.Cache
+	inherited sync.Once
 
 	nodeSIDs []sid    // by node
 	indices  []uint32 // by node: it can forward the node SIDs with a lower value
@@ -104,6 +105,17 @@ type plane struct {
 
 func (p *plane) crossings(n ted.NodeID) []crossing {
 	return p.adjacent[p.firstAdjacent[n]:p.firstAdjacent[n+1]]
+}
+
+// inherit takes over an earlier snapshot's trees if nothing that shapes them has
+// changed, as after an update of bandwidth or delay.
+func (p *plane) inherit(old *plane) {
+	p.inherited.Do(func() {
+		if treecache.SameGraph(p.snap, old.snap) && p.igp.equal(&old.igp) &&
+			slices.Equal(p.nodeSIDs, old.nodeSIDs) && slices.Equal(p.indices, old.indices) {
+			p.trees.Inherit(old.trees, p.treeKey(0), p.treeKey(0)+p.snap.NumNodes())
+		}
+	})
 }
 
 func newPlane(snap *ted.Snapshot, k kind, trees *treecache.Cache) *plane {

@@ -9,6 +9,7 @@ package segment
 import (
 	"math"
 	"net/netip"
+	"slices"
 
 	"github.com/pced/pced/ted"
 )
@@ -46,9 +47,23 @@ type Encoder struct {
 	anyDepth bool
 }
 
-// NewEncoder returns an encoder. It is cheap: all tables live with the snapshot.
-func NewEncoder(snap *ted.Snapshot, policy Policy) Encoder {
-	return Encoder{plane: networkView.Of(snap).plane(policy), policy: policy}
+// Encoders makes encoders, and hands the IGP's trees on from each snapshot to the
+// next while they stay true. The zero value is ready, and serves one goroutine.
+type Encoders struct{ last [kinds]*plane }
+
+// New returns an encoder. It is cheap: all tables live with the snapshot.
+func (es *Encoders) New(snap *ted.Snapshot, policy Policy) Encoder {
+	p := networkView.Of(snap).plane(policy)
+	if old := es.last[p.kind]; old != nil && old != p {
+		p.inherit(old)
+	}
+	es.last[p.kind] = p
+	return Encoder{plane: p, policy: policy}
+}
+
+// HasSIDs reports whether the topology has any SID that could pin a path.
+func (e Encoder) HasSIDs() bool {
+	return len(e.adjacent) > 0 || slices.ContainsFunc(e.nodeSIDs, func(s sid) bool { return s.valid })
 }
 
 // AnyDepth returns an encoder like e that ignores every MSD.

@@ -30,8 +30,10 @@ func (t tree) merges(n ted.NodeID) bool { return t.bits.Has(t.mergeBit(n)) }
 // reaches reports whether a SID of the router n is sure to follow the tree.
 func (t tree) reaches(n ted.NodeID) bool { return t.bits.Has(t.reachBit(n)) }
 
+func (p *plane) treeKey(root ted.NodeID) int { return int(p.kind)*p.snap.NumNodes() + int(root) }
+
 func (p *plane) tree(root ted.NodeID) tree {
-	key := int(p.kind)*p.snap.NumNodes() + int(root)
+	key := p.treeKey(root)
 	t := tree{p.trees.Get(key), 2 * p.snap.NumLinks()}
 	if t.bits == nil {
 		t.bits = treecache.NewBits(treeBits(p.snap))

@@ -1,7 +1,11 @@
 // Package treecache keeps shortest-path trees within a fixed amount of memory.
 package treecache
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/pced/pced/ted"
+)
 
 // Limit is the most memory, in bytes, that one cache holds.
 const Limit = 64 << 20
@@ -51,3 +55,26 @@ func (c *Cache) Get(key int) Bits {
 
 // Put stores a tree, in place of any other in its slot.
 func (c *Cache) Put(key int, tree Bits) { c.slots[key%len(c.slots)].Store(&entry{key, tree}) }
+
+// Inherit takes over another cache's trees for the keys from first to end-1.
+func (c *Cache) Inherit(old *Cache, first, end int) {
+	for i := range old.slots {
+		if e := old.slots[i].Load(); e != nil && first <= e.key && e.key < end {
+			c.slots[e.key%len(c.slots)].Store(e)
+		}
+	}
+}
+
+// SameGraph reports whether each index names the same arc between the same
+// nodes in two snapshots, so that a tree's bits mean the same in both.
+func SameGraph(s, t *ted.Snapshot) bool {
+	if s.NumNodes() != t.NumNodes() || s.NumLinks() != t.NumLinks() {
+		return false
+	}
+	for a := range ted.ArcID(2 * s.NumLinks()) {
+		if s.From(a) != t.From(a) || s.Arc(a).Absent != t.Arc(a).Absent {
+			return false
+		}
+	}
+	return true
+}
