@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
@@ -142,12 +143,14 @@ func TestSIDListsForwardOverThePromisedLinksOnly(t *testing.T) {
 
 func TestOneSIDListMatchesBruteForce(t *testing.T) {
 	var searcher compute.Searcher
+	hurried := 0
 	for seed := range uint64(700) {
 		const size = 7
 		g := &networkDraw{Rand: rand.New(rand.NewPCG(seed, 2))}
 		r := newRouters(g.network(t, size))
 		m := g.member(size, 3)
-		res := computeSegments(t, &searcher, r.snap, &compute.Request{Members: []compute.Member{m}})
+		req := &compute.Request{Members: []compute.Member{m}}
+		res := computeSegments(t, &searcher, r.snap, req)
 		choices, p := r.everyList(&m, nil), &res.Paths[0]
 		if !res.Proved || (p.NoPath != nil) != (len(choices) == 0) {
 			t.Fatalf("seed %d: %+v, where %d lists fit", seed, res, len(choices))
@@ -161,7 +164,34 @@ func TestOneSIDListMatchesBruteForce(t *testing.T) {
 				t.Fatalf("seed %d: %+v beats %+v", seed, c, got)
 			}
 		}
+		if r.checkHurried(t, seed, req, got.cost) {
+			hurried++
+		}
 	}
+	if hurried == 0 {
+		t.Error("no search ran out of time with a list at hand")
+	}
+}
+
+// checkHurried asks without time for a list that exists. The answer must be
+// honest about what it lacks. It reports whether that is a list without a proof.
+func (r *routers) checkHurried(t *testing.T, seed uint64, req *compute.Request, optimum uint64) bool {
+	t.Helper()
+	res, err := new(compute.Searcher).Compute(t.Context(), r.snap, req, compute.Options{Budget: time.Nanosecond})
+	if err != nil {
+		t.Fatalf("seed %d: %v", seed, err)
+	}
+	p := &res.Paths[0]
+	if p.NoPath != nil {
+		if p.NoPath.Cause != compute.NotFound || res.Proved {
+			t.Fatalf("seed %d: %+v, proved %v, but a list exists", seed, p.NoPath, res.Proved)
+		}
+		return false
+	}
+	if cost := r.check(t, seed, &req.Members[0], p).cost; cost > optimum+res.Gap.Cost {
+		t.Fatalf("seed %d: cost %d with a gap of %d, but the optimum is %d", seed, cost, res.Gap.Cost, optimum)
+	}
+	return !res.Proved
 }
 
 // pairRank returns the shared nodes, links and SRLGs that count, then the cost.
