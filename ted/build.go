@@ -4,68 +4,94 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/pced/pced/srlg"
 )
 
-// ambiguous stands in an address index for an address with several owners.
-const ambiguous = -1
-
 // NewSnapshot checks and indexes a topology. The snapshot keeps the topology's
 // nodes and links, which must not change afterwards.
-func NewSnapshot(t *Topology) (*Snapshot, error) {
+func NewSnapshot(t *Topology) (*Snapshot, error) { return newSnapshot(t, nil) }
+
+// newSnapshot shares the node indices of an earlier snapshot, which may be nil,
+// if that has the very same nodes.
+func newSnapshot(t *Topology, earlier *Snapshot) (*Snapshot, error) {
 	s := &Snapshot{topology: *t}
-	if err := s.orderNodes(); err != nil {
+	if earlier != nil && slices.Equal(t.Nodes, earlier.nodes.given) {
+		s.nodes = earlier.nodes
+	} else if err := s.nodes.index(t.Nodes); err != nil {
 		return nil, err
 	}
-	if err := s.orderLinks(); err != nil {
+	s.topology.Nodes = s.nodes.ordered
+	placed, err := s.placeLinks()
+	if err != nil {
 		return nil, err
 	}
-	s.out = s.adjacency(s.From)
-	s.in = s.adjacency(s.To)
-	s.indexMedia()
-	s.indexAddresses()
-	s.indexRisks()
+	if err := s.indexLinks(placed); err != nil {
+		return nil, err
+	}
+	s.risks = make(map[srlg.ID]srlg.Risk, len(t.Risks))
+	for _, risk := range t.Risks {
+		s.risks[risk.ID] = risk
+	}
+	s.arcByAddr, s.riskLinks = sync.OnceValue(s.indexInterfaces), sync.OnceValue(s.indexRisks)
 	return s, nil
 }
 
-func (s *Snapshot) orderNodes() error {
-	nodes := slices.Clone(s.topology.Nodes)
-	slices.SortFunc(nodes, func(a, b *Node) int { return cmp.Compare(a.Name, b.Name) })
-	s.topology.Nodes = nodes
-	s.byName = make(map[string]NodeID, len(nodes))
-	for n, node := range nodes {
+// A nodeIndex is the part of a snapshot that depends only on its nodes.
+type nodeIndex struct {
+	given, ordered []*Node
+	lan            []bool // by NodeID
+	byName         map[string]NodeID
+	byAddr         addrIndex[NodeID]
+}
+
+func (x *nodeIndex) index(nodes []*Node) error {
+	x.given, x.ordered = slices.Clone(nodes), slices.Clone(nodes)
+	slices.SortFunc(x.ordered, func(a, b *Node) int { return strings.Compare(a.Name, b.Name) })
+	x.lan, x.byName = make([]bool, len(nodes)), make(map[string]NodeID, len(nodes))
+	x.byAddr = newAddrIndex[NodeID](len(nodes))
+	loopbacks := newAddrIndex[NodeID](0)
+	for n, node := range x.ordered {
 		if node.Name == "" {
 			return errors.New("a node has no name")
 		}
-		if n > 0 && nodes[n-1].Name == node.Name {
+		if n > 0 && x.ordered[n-1].Name == node.Name {
 			return fmt.Errorf("two nodes are named %q", node.Name)
 		}
-		s.byName[node.Name] = NodeID(n)
+		x.lan[n], x.byName[node.Name] = node.LAN, NodeID(n)
+		x.byAddr.claim(NodeID(n), node.RouterID, node.RouterID6)
+		loopbacks.claim(NodeID(n), node.Addresses...)
 	}
+	x.byAddr.fallBackOn(loopbacks)
 	return nil
 }
 
-// A placedLink is a link with its ends looked up.
+// A placedLink holds what indexing needs of a link. Links are large and lie
+// scattered in memory, so it pays to read each only once.
 type placedLink struct {
-	link *Link
-	a, b NodeID
+	link   *Link
+	ends   [2]NodeID
+	absent [2]bool
 }
+
+func (p placedLink) low() NodeID  { return min(p.ends[0], p.ends[1]) }
+func (p placedLink) high() NodeID { return max(p.ends[0], p.ends[1]) }
 
 // compare orders links as their keys do.
 func (p placedLink) compare(q placedLink) int {
-	if c := cmp.Or(cmp.Compare(min(p.a, p.b), min(q.a, q.b)), cmp.Compare(max(p.a, p.b), max(q.a, q.b))); c != 0 {
-		return c
+	if c := cmp.Or(p.low()-q.low(), p.high()-q.high()); c != 0 {
+		return int(c)
 	}
 	pk, qk := p.link.Key(), q.link.Key()
 	return cmp.Or(pk.Addr.Compare(qk.Addr), cmp.Compare(pk.ID, qk.ID))
 }
 
 func (s *Snapshot) place(link *Link) (placedLink, error) {
-	a, hasA := s.byName[link.A]
-	b, hasB := s.byName[link.B]
+	a, hasA := s.nodes.byName[link.A]
+	b, hasB := s.nodes.byName[link.B]
 	switch {
 	case !hasA:
 		return placedLink{}, fmt.Errorf("there is no node %q", link.A)
@@ -73,65 +99,65 @@ func (s *Snapshot) place(link *Link) (placedLink, error) {
 		return placedLink{}, fmt.Errorf("there is no node %q", link.B)
 	case a == b:
 		return placedLink{}, errors.New("both ends are the same node")
-	case s.Node(a).LAN && s.Node(b).LAN:
+	case s.nodes.lan[a] && s.nodes.lan[b]:
 		return placedLink{}, errors.New("both ends are LANs")
 	case link.AB.Absent && link.BA.Absent:
 		return placedLink{}, errors.New("both directions are absent")
 	case !slices.IsSorted(link.SRLGs):
 		return placedLink{}, errors.New("its SRLGs are not in ascending order")
 	}
-	return placedLink{link, a, b}, nil
+	return placedLink{link, [2]NodeID{a, b}, [2]bool{link.AB.Absent, link.BA.Absent}}, nil
 }
 
-func (s *Snapshot) orderLinks() error {
-	placed := make([]placedLink, len(s.topology.Links))
+// placeLinks checks the links and returns them in order. It counts them out by
+// their lower end, which leaves only each node's few to sort.
+func (s *Snapshot) placeLinks() ([]placedLink, error) {
+	given := make([]placedLink, len(s.topology.Links))
+	next := make([]int32, s.NumNodes()+1)
 	for i, link := range s.topology.Links {
 		var err error
-		if placed[i], err = s.place(link); err != nil {
-			return fmt.Errorf("link %q: %w", link.Key(), err)
+		if given[i], err = s.place(link); err != nil {
+			return nil, fmt.Errorf("link %q: %w", link.Key(), err)
 		}
+		next[given[i].low()+1]++
 	}
-	slices.SortFunc(placed, placedLink.compare)
+	accumulate(next)
+	placed := make([]placedLink, len(given))
+	for _, p := range given {
+		placed[next[p.low()]] = p
+		next[p.low()]++
+	}
+	var start int32
+	for _, end := range next {
+		slices.SortFunc(placed[start:end], placedLink.compare)
+		start = end
+	}
+	return placed, nil
+}
+
+// accumulate turns counts into running totals.
+func accumulate(counts []int32) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+}
+
+func (s *Snapshot) indexLinks(placed []placedLink) error {
 	s.topology.Links = make([]*Link, len(placed))
-	s.tails = make([]NodeID, 0, 2*len(placed))
-	for l, p := range placed {
-		if l > 0 && placed[l-1].compare(p) == 0 {
+	s.tails, s.media = make([]NodeID, 0, 2*len(placed)), make([]LinkID, len(placed))
+	present := make([]ArcID, 0, 2*len(placed))
+	firstAttachment := map[NodeID]LinkID{}
+	for i, p := range placed {
+		if i > 0 && placed[i-1].compare(p) == 0 {
 			return fmt.Errorf("link %q: parallel links need different addresses or interface IDs", p.link.Key())
 		}
-		s.topology.Links[l] = p.link
-		s.tails = append(s.tails, p.a, p.b)
-	}
-	return nil
-}
-
-// adjacency lists the arcs that are present under the node that owner names.
-func (s *Snapshot) adjacency(owner func(ArcID) NodeID) adjacency {
-	first := make([]int32, s.NumNodes()+1)
-	for a := range ArcID(len(s.tails)) {
-		if !s.Arc(a).Absent {
-			first[owner(a)+1]++
-		}
-	}
-	for n := range s.NumNodes() {
-		first[n+1] += first[n]
-	}
-	arcs, next := make([]ArcID, first[s.NumNodes()]), slices.Clone(first)
-	for a := range ArcID(len(s.tails)) {
-		if n := owner(a); !s.Arc(a).Absent {
-			arcs[next[n]] = a
-			next[n]++
-		}
-	}
-	return adjacency{first, arcs}
-}
-
-func (s *Snapshot) indexMedia() {
-	s.media = make([]LinkID, s.NumLinks())
-	firstAttachment := map[NodeID]LinkID{}
-	for l := range LinkID(s.NumLinks()) {
-		s.media[l] = l
-		for _, n := range [...]NodeID{s.From(l.Arc()), s.To(l.Arc())} {
-			if !s.Node(n).LAN {
+		l := LinkID(i)
+		s.topology.Links[l], s.media[l] = p.link, l
+		for end, n := range p.ends {
+			if s.tails = append(s.tails, n); !p.absent[end] {
+				present = append(present, l.Arc()+ArcID(end))
+			}
+			if !s.nodes.lan[n] {
 				continue
 			}
 			if _, ok := firstAttachment[n]; !ok {
@@ -140,43 +166,41 @@ func (s *Snapshot) indexMedia() {
 			s.media[l] = firstAttachment[n]
 		}
 	}
+	s.out, s.in = s.adjacency(present, s.From), s.adjacency(present, s.To)
+	return nil
 }
 
-func (s *Snapshot) indexAddresses() {
-	s.byAddr = make(map[netip.Addr]NodeID, s.NumNodes())
-	for n, node := range s.topology.Nodes {
-		claim(s.byAddr, NodeID(n), node.RouterID, node.RouterID6)
-		claim(s.byAddr, NodeID(n), node.Addresses...)
+// adjacency lists arcs under the node that owner names.
+func (s *Snapshot) adjacency(arcs []ArcID, owner func(ArcID) NodeID) adjacency {
+	adj := adjacency{first: make([]int32, s.NumNodes()+1), arcs: make([]ArcID, len(arcs))}
+	for _, a := range arcs {
+		adj.first[owner(a)+1]++
 	}
-	s.arcByAddr = make(map[netip.Addr]ArcID, len(s.tails))
+	accumulate(adj.first)
+	next := slices.Clone(adj.first)
+	for _, a := range arcs {
+		n := owner(a)
+		adj.arcs[next[n]] = a
+		next[n]++
+	}
+	return adj
+}
+
+func (s *Snapshot) indexInterfaces() addrIndex[ArcID] {
+	index := newAddrIndex[ArcID](len(s.tails))
 	for a := range ArcID(len(s.tails)) {
-		claim(s.arcByAddr, a, s.Arc(a).Addr, s.Arc(a).Addr6)
+		d := s.Arc(a)
+		index.claim(a, d.Addr, d.Addr6)
 	}
+	return index
 }
 
-// claim enters the valid addresses under owner, or as ambiguous.
-func claim[ID ~int32](index map[netip.Addr]ID, owner ID, addrs ...netip.Addr) {
-	for _, addr := range addrs {
-		if !addr.IsValid() {
-			continue
-		}
-		if other, taken := index[addr]; taken && other != owner {
-			index[addr] = ambiguous
-		} else {
-			index[addr] = owner
-		}
-	}
-}
-
-func (s *Snapshot) indexRisks() {
-	s.risks = make(map[srlg.ID]srlg.Risk, len(s.topology.Risks))
-	for _, risk := range s.topology.Risks {
-		s.risks[risk.ID] = risk
-	}
-	s.riskLinks = map[srlg.ID][]LinkID{}
+func (s *Snapshot) indexRisks() map[srlg.ID][]LinkID {
+	index := map[srlg.ID][]LinkID{}
 	for l, link := range s.topology.Links {
 		for _, id := range link.SRLGs {
-			s.riskLinks[id] = append(s.riskLinks[id], LinkID(l))
+			index[id] = append(index[id], LinkID(l))
 		}
 	}
+	return index
 }

@@ -13,12 +13,13 @@ func (db *DB) Snapshot() *Snapshot { return db.current.Load() }
 
 // Publish makes t the current topology. On error the old one stays.
 func (db *DB) Publish(t *Topology) (*Snapshot, error) {
-	s, err := NewSnapshot(t)
+	old := db.Snapshot()
+	s, err := newSnapshot(t, old)
 	if err != nil {
 		return nil, err
 	}
 	s.version = 1
-	if old := db.Snapshot(); old != nil {
+	if old != nil {
 		s.version = old.version + 1
 	}
 	db.current.Store(s)

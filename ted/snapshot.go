@@ -36,14 +36,15 @@ type Snapshot struct {
 	version  uint64
 	topology Topology
 
-	tails     []NodeID // by arc
-	media     []LinkID // by link
-	out, in   adjacency
-	byName    map[string]NodeID
-	byAddr    map[netip.Addr]NodeID
-	arcByAddr map[netip.Addr]ArcID
-	risks     map[srlg.ID]srlg.Risk
-	riskLinks map[srlg.ID][]LinkID
+	nodes   nodeIndex
+	tails   []NodeID // by arc
+	media   []LinkID // by link
+	out, in adjacency
+	risks   map[srlg.ID]srlg.Risk
+
+	// Built at their first use.
+	arcByAddr func() addrIndex[ArcID]
+	riskLinks func() map[srlg.ID][]LinkID
 
 	views sync.Map // see View
 }
@@ -102,14 +103,14 @@ func (s *Snapshot) Medium(l LinkID) LinkID { return s.media[l] }
 
 // NodeByName finds a node.
 func (s *Snapshot) NodeByName(name string) (NodeID, bool) {
-	n, ok := s.byName[name]
+	n, ok := s.nodes.byName[name]
 	return n, ok
 }
 
 // NodeByAddr finds the router that has addr as a router ID, a loopback or an
-// interface address. An address that several routers have finds none.
+// interface address, in that order. One that several routers have alike finds none.
 func (s *Snapshot) NodeByAddr(addr netip.Addr) (NodeID, bool) {
-	if n, ok := s.byAddr[addr]; ok {
+	if n, ok := s.nodes.byAddr.find(addr); ok {
 		return n, n != ambiguous
 	}
 	if a, ok := s.ArcByAddr(addr); ok {
@@ -122,7 +123,7 @@ func (s *Snapshot) NodeByAddr(addr netip.Addr) (NodeID, bool) {
 // that an ERO hop names is its reverse. An address that several interfaces
 // have finds none.
 func (s *Snapshot) ArcByAddr(addr netip.Addr) (ArcID, bool) {
-	a, ok := s.arcByAddr[addr]
+	a, ok := s.arcByAddr().find(addr)
 	return a, ok && a != ambiguous
 }
 
@@ -133,7 +134,7 @@ func (s *Snapshot) ArcByInterface(n NodeID, id uint32) (ArcID, bool) {
 
 // LinkByKey finds a link.
 func (s *Snapshot) LinkByKey(key LinkKey) (LinkID, bool) {
-	n, ok := s.byName[key.A]
+	n, ok := s.nodes.byName[key.A]
 	if !ok {
 		return 0, false
 	}
@@ -166,7 +167,7 @@ func (s *Snapshot) Risk(id srlg.ID) srlg.Risk {
 }
 
 // RiskLinks returns the links of an SRLG, in ascending order.
-func (s *Snapshot) RiskLinks(id srlg.ID) []LinkID { return s.riskLinks[id] }
+func (s *Snapshot) RiskLinks(id srlg.ID) []LinkID { return s.riskLinks()[id] }
 
 // A View is data derived from a snapshot, such as a search's own form of the
 // graph. It is built at its first use and lives as long as the snapshot.

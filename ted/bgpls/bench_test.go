@@ -32,6 +32,12 @@ var benchFeed = sync.OnceValues(func() ([]byte, [2]string) {
 	return append(updates(nil, topology), endOfRIB...), [2]string{half.NLRI, half.Attribute}
 })
 
+// useIndices builds the indices that a snapshot leaves until their first use.
+func useIndices(s *ted.Snapshot) {
+	s.ArcByAddr(localhost)
+	s.RiskLinks(0)
+}
+
 func liveHeap() float64 {
 	runtime.GC()
 	var stats runtime.MemStats
@@ -51,7 +57,7 @@ func BenchmarkLoad(b *testing.B) {
 		r := p.connect(localhost)
 		began := time.Now()
 		r.send(feed)
-		p.awaitLinks(benchLinks, false)
+		useIndices(p.awaitLinks(benchLinks, false))
 		ours += time.Since(began)
 		ourHeap = liveHeap() - base
 		if got := p.Peers()[0].NLRIs; got != benchNLRIs {
@@ -94,7 +100,7 @@ func BenchmarkLinkChange(b *testing.B) {
 	for b.Loop() {
 		down, began := (len(times)+1)%2, time.Now()
 		r.send(changes[down])
-		p.awaitLinks(benchLinks-down, false)
+		useIndices(p.awaitLinks(benchLinks-down, false))
 		times = append(times, time.Since(began))
 	}
 	slices.Sort(times)

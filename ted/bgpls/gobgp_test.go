@@ -74,7 +74,7 @@ func (g *gobgpServer) setLink(a, b byte, metric uint32) {
 	g.tb.Helper()
 	for _, ends := range [][2]byte{{a, b}, {b, a}} {
 		node := func(n byte, kind bgp.LsTLVType) *bgp.LsTLVNodeDescriptor {
-			tlv := bgp.NewLsTLVNodeDescriptor(&bgp.LsNodeDescriptor{Asn: testAS, IGPRouterID: net.IP{10, 0, 0, n}.String()}, kind)
+			tlv := bgp.NewLsTLVNodeDescriptor(&bgp.LsNodeDescriptor{Asn: testAS, IGPRouterID: string([]byte{10, 0, 0, n})}, kind)
 			return &tlv
 		}
 		near, far := net.IP{10, a, b, ends[0]}, net.IP{10, a, b, ends[1]}
@@ -84,7 +84,9 @@ func (g *gobgpServer) setLink(a, b byte, metric uint32) {
 			LinkDesc: bgp.NewLsLinkTLVs(&bgp.LsLinkDescriptor{InterfaceAddrIPv4: &near, NeighborAddrIPv4: &far}),
 		}
 		nlri := &bgp.LsAddrPrefix{Type: bgp.LS_NLRI_TYPE_LINK, Length: uint16(len(must(link.Serialize()))), NLRI: link}
-		tlvs := slices.Concat(must(bgp.NewLsTLVTEDefaultMetric(&metric).Serialize()), must(bgp.NewLsTLVIGPMetric(&metric).Serialize()))
+		te := bgp.LsTLVTEDefaultMetric{LsTLV: bgp.LsTLV{Type: bgp.LS_TLV_TE_DEFAULT_METRIC, Length: 4}, Metric: metric}
+		igp := bgp.LsTLVIGPMetric{LsTLV: bgp.LsTLV{Type: bgp.LS_TLV_IGP_METRIC, Length: 2}, Metric: 10}
+		tlvs := slices.Concat(must(te.Serialize()), must(igp.Serialize()))
 		path := &api.Path{Family: gobgpFamily, NlriBinary: must(nlri.Serialize()), IsWithdraw: metric == 0, PattrsBinary: [][]byte{
 			must(bgp.NewPathAttributeOrigin(0).Serialize()),
 			must(bgp.NewPathAttributeNextHop("127.0.0.1").Serialize()),

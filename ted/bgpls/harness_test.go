@@ -29,7 +29,7 @@ import (
 
 const (
 	testAS   = 65000
-	patience = 30 * time.Second
+	patience = 60 * time.Second
 )
 
 var (

@@ -20,11 +20,10 @@ type bundle struct {
 
 // A span holds the links between two nodes, whichever IGPs describe them.
 type span struct {
-	ends     [2]string // names, in order
-	bundles  []*bundle
-	dirty    bool
-	links    []*ted.Link
-	warnings []string
+	ends    [2]string // names, in order
+	bundles []*bundle
+	dirty   bool
+	slots   []int // of its links in the table's list
 }
 
 // Topology assembles what the table holds. Links that have not changed are
@@ -42,11 +41,10 @@ func (t *Table) Topology() *ted.Topology {
 	t.assembleLinks()
 	t.changes = 0
 
-	topology := &ted.Topology{Nodes: slices.Clone(t.nodes), Links: make([]*ted.Link, 0, len(t.spans)), Stale: t.Stale()}
+	topology := &ted.Topology{Nodes: slices.Clone(t.nodes), Links: slices.Clone(t.links), Stale: t.Stale()}
 	warnings := slices.Clone(t.nodeWarnings)
-	for _, s := range t.spans {
-		topology.Links = append(topology.Links, s.links...)
-		warnings = append(warnings, s.warnings...)
+	for _, list := range t.linkWarnings {
+		warnings = append(warnings, list...)
 	}
 	slices.Sort(warnings)
 	warnings = slices.Compact(warnings)
@@ -71,11 +69,30 @@ func (t *Table) assembleLinks() {
 	t.dirtyBundles = nil
 	m := matcher{table: t}
 	for _, s := range dirty {
+		t.clearSpan(s)
 		if s.dirty = false; len(s.bundles) == 0 {
 			delete(t.spans, s.ends)
 		} else {
 			m.assemble(s)
 		}
+	}
+}
+
+func (t *Table) addLink(s *span, link *ted.Link) {
+	s.slots = append(s.slots, len(t.links))
+	t.links, t.linkSpans = append(t.links, link), append(t.linkSpans, s)
+}
+
+// clearSpan removes a span's warnings and links. The last link fills each gap.
+func (t *Table) clearSpan(s *span) {
+	delete(t.linkWarnings, s)
+	for len(s.slots) > 0 {
+		gap, last := s.slots[0], len(t.links)-1
+		moved := t.linkSpans[last]
+		t.links[gap], t.linkSpans[gap] = t.links[last], moved
+		moved.slots[slices.Index(moved.slots, last)] = gap
+		s.slots = slices.Delete(s.slots, 0, 1)
+		t.links, t.linkSpans = slices.Delete(t.links, last, last+1), slices.Delete(t.linkSpans, last, last+1)
 	}
 }
 

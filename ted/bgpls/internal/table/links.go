@@ -34,7 +34,6 @@ type draft struct {
 
 func (m *matcher) assemble(s *span) {
 	m.span, m.halves, m.drafts = s, m.halves[:0], m.drafts[:0]
-	s.links, s.warnings = nil, nil
 	if ends := s.bundles[0].ends; s.ends[0] == s.ends[1] || ends[0].isLAN() && ends[1].isLAN() {
 		return // no path can use it
 	}
@@ -226,9 +225,11 @@ func (m *matcher) finish() {
 		if d.blind {
 			m.warn("link " + d.link.Key().String() + " is not used: its attributes are missing or malformed, so its risks are unknown")
 		} else {
-			m.span.links = append(m.span.links, d.link)
+			m.table.addLink(m.span, d.link)
 		}
 	}
 }
 
-func (m *matcher) warn(text string) { m.span.warnings = appendNew(m.span.warnings, text) }
+func (m *matcher) warn(text string) {
+	m.table.linkWarnings[m.span] = appendNew(m.table.linkWarnings[m.span], text)
+}

@@ -31,6 +31,9 @@ type Table struct {
 	// As last assembled.
 	nodes        []*ted.Node
 	nodeWarnings []string
+	links        []*ted.Link
+	linkSpans    []*span // by index in links
+	linkWarnings map[*span][]string
 	flat         bool // all links are in one area
 }
 
@@ -38,7 +41,7 @@ type Table struct {
 func New() *Table {
 	return &Table{
 		entries: map[string]*entry{}, origins: map[originKey]*origin{}, bundles: map[[2]*origin]*bundle{},
-		spans: map[[2]string]*span{}, areas: map[area]int{},
+		spans: map[[2]string]*span{}, areas: map[area]int{}, linkWarnings: map[*span][]string{},
 	}
 }
 
