@@ -239,6 +239,37 @@ func TestHeuristicsReachThePapersQuality(t *testing.T) {
 	}
 }
 
+// BenchmarkDominance repeats table 2 of the MdTA paper: for what percentage of
+// the pairs each of MdIMSH and MdTA has the better answer.
+func BenchmarkDominance(b *testing.B) {
+	for _, name := range []string{"cost266", "ta2"} {
+		for _, iterations := range []int{5, 10, 50, 100, 500, 1000} {
+			b.Run(fmt.Sprint(name, "/", iterations), func(b *testing.B) {
+				snap := corpus.Load(b, name)
+				cases := corpus.Cases(b, snap, name, "pairs")
+				var searcher compute.Searcher
+				rank := func(req *compute.Request, algorithm compute.Algorithm) []int {
+					res, err := searcher.Compute(b.Context(), snap, req, compute.Options{Algorithm: algorithm, Iterations: iterations})
+					if err != nil {
+						b.Fatal(err)
+					}
+					s := corpus.ScoreOf(req, res)
+					return []int{s.Nodes, s.Links, s.SRLGs, int(s.Cost)}
+				}
+				percent := map[int]float64{} // by the sign of the comparison
+				for b.Loop() {
+					clear(percent)
+					for _, c := range cases {
+						percent[slices.Compare(rank(c.Request, compute.MdIMSH), rank(c.Request, compute.MdTA))] += 100 / float64(len(cases))
+					}
+				}
+				b.ReportMetric(percent[-1], "%-mdimsh-better")
+				b.ReportMetric(percent[1], "%-mdta-better")
+			})
+		}
+	}
+}
+
 func TestFanOutStartsWithShortestPaths(t *testing.T) {
 	var searcher compute.Searcher
 	random := rand.New(rand.NewPCG(4, 5))

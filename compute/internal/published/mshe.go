@@ -62,7 +62,7 @@ func (s *pairSearch) pairFrom(seed Path) []Path {
 	}
 	r.add(seed)
 	found := r.augment()
-	pair := r.regroup()
+	pair := r.regroup(seed)
 	if !found {
 		return nil
 	}

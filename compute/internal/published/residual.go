@@ -169,11 +169,12 @@ func (r *residual) relax(u, v vertex, via ted.ArcID, l length) {
 }
 
 // regroup takes the used arcs apart into paths, cheapest first, and leaves the
-// network without paths.
-func (r *residual) regroup() []Path {
+// network without paths. Where paths meet at a node, the seed, if there is one,
+// stays in one piece: the other path was chosen to suit it.
+func (r *residual) regroup(seed Path) []Path {
 	paths := make([]Path, r.paths)
 	for i := range paths {
-		paths[i] = r.walk()
+		paths[i] = r.walk(seed)
 	}
 	slices.SortStableFunc(paths, func(a, b Path) int { return int(int64(sum(r.Cost, a) - sum(r.Cost, b))) })
 	r.paths = 0
@@ -183,10 +184,14 @@ func (r *residual) regroup() []Path {
 }
 
 // walk uses up arcs from the source to the destination, and drops any loop.
-func (r *residual) walk() (path Path) {
+func (r *residual) walk(seed Path) (path Path) {
 	for v := r.From; v != r.To; {
-		out := r.Net.Out(v)
-		a := out[slices.IndexFunc(out, func(a ted.ArcID) bool { return r.onArc[a] > 0 })]
+		a := noArc
+		for _, b := range r.Net.Out(v) {
+			if r.onArc[b] > 0 && (a == noArc || slices.Contains(seed, b)) {
+				a = b
+			}
+		}
 		r.onArc[a]--
 		v, path = r.Net.To(a), append(path, a)
 		if loop := slices.IndexFunc(path, func(b ted.ArcID) bool { return r.Net.From(b) == v }); loop >= 0 {
@@ -203,7 +208,7 @@ func (r *residual) walk() (path Path) {
 // exactly. Among more paths they count each further use, whereas a resource
 // that is shared should count once: such an answer is good but not proved.
 func (r *residual) leastCost() Answer {
-	paths := r.regroup()
+	paths := r.regroup(nil)
 	score := r.Score(paths...)
 	score.SRLGs = 0
 	if len(paths) > 2 && !score.Disjoint() {

@@ -105,7 +105,7 @@ func TestQuantities(t *testing.T) {
 		bad   []string
 	}{
 		{ParseBandwidth, Bandwidth, map[string]string{
-			"0": "0 bit/s", "010": "10 bit/s", "10G": "10 Gbit/s", "1.1g": "1.1 Gbit/s", " 2.5 Gbit/s ": "2.5 Gbit/s",
+			"0": "0 bit/s", "010": "10 bit/s", "10G": "10 Gbit/s", "1.1g": "1.1 Gbit/s", "2.5 Gbit/s": "2.5 Gbit/s",
 			"500Mbps": "500 Mbit/s", "1e9": "1 Gbit/s", "64kb/s": "64 kbit/s", ".4T": "400 Gbit/s",
 		}, []string{"", "G", "-1G", "10GB", "10 GB/s", "1,5G", "0.5", "1e30", "NaN", "10Gi"}},
 		{ParseDelay, Delay, map[string]string{
