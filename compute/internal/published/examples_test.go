@@ -143,6 +143,15 @@ func TestAppendixRiskyArcs(t *testing.T) {
 	wantPaths(t, "removed", p.Net, removed, "ct ab ad")
 }
 
+// Both paths must pass m, and only one way of joining their halves is disjoint.
+func TestMSHEKeepsItsSeedWhole(t *testing.T) {
+	p := problem(t, "s-m:1:1 s-m:2:2 m-t:2:2 m-t:1:1", "s", "t")
+	p.Nodes, p.SRLGs = true, true
+	if got, want := p.Score(p.MdIMSH(2).Paths...), (Score{Nodes: 1, Cost: 6}); got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 // trap is the article's first network, where the shortest path blocks all others.
 const trap = "1-2:1 2-3:1 3-6:1 2-5:1 5-6:2 1-4:2 4-3:1"
 
