@@ -58,16 +58,13 @@ func (s *Source) awaitPause(ctx context.Context) bool {
 		s.mu.Lock()
 		changes, loading := s.table.Changes(), s.publisher.current == nil
 		s.mu.Unlock()
-		if changes == seen || loading && seen > 0 || time.Since(began) >= maxBatchAge {
+		if changes == seen || loading || time.Since(began) >= maxBatchAge { // the first table ends with a marker
 			return true
 		}
-		pause := minPause // the first table ends with a marker, not with a pause
-		if seen = changes; !loading {
-			pause = min(minPause+time.Duration(changes)*pausePerChange, maxPause)
-		}
+		seen = changes
 		select {
 		case <-ctx.Done():
-		case <-time.After(pause):
+		case <-time.After(min(minPause+time.Duration(changes)*pausePerChange, maxPause)):
 		}
 	}
 	return false

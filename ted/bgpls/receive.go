@@ -93,7 +93,9 @@ func (r *receiver) update(body []byte) error {
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	defer r.notify()
+	if u.EndOfRIB || r.publisher.current != nil {
+		defer r.notify()
+	}
 	r.feed.lastUpdate = time.Now()
 	for _, raw := range u.Withdrawn {
 		r.table.Withdraw(r.feed.Feed, raw)

@@ -164,7 +164,7 @@ func (s *Session) expect(want, subcode uint8) ([]byte, error) {
 // hold timer runs only while Receive waits for the peer.
 func (s *Session) Receive(update func(body []byte) error) error {
 	for {
-		if s.HoldTime > 0 {
+		if s.HoldTime > 0 && s.in.Buffered() < bgp.BGP_MAX_MESSAGE_LENGTH { // the read may block
 			if err := s.conn.SetReadDeadline(time.Now().Add(s.HoldTime)); err != nil {
 				return err
 			}

@@ -2,7 +2,10 @@ package table
 
 import (
 	"fmt"
+	"maps"
+	"runtime"
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/ted"
 )
@@ -67,15 +70,36 @@ func (t *Table) assembleLinks() {
 		}
 	}
 	t.dirtyBundles = nil
-	m := matcher{table: t}
 	for _, s := range dirty {
 		t.clearSpan(s)
 		if s.dirty = false; len(s.bundles) == 0 {
 			delete(t.spans, s.ends)
-		} else {
-			m.assemble(s)
 		}
 	}
+	for _, m := range t.match(dirty) {
+		for i, link := range m.links {
+			t.addLink(m.linkSpans[i], link)
+		}
+		maps.Copy(t.linkWarnings, m.warnings)
+	}
+}
+
+// match assembles spans, on several cores if they are many.
+func (t *Table) match(spans []*span) []*matcher {
+	const minShare = 1000
+	var matchers []*matcher
+	var working sync.WaitGroup
+	for share := range slices.Chunk(spans, minShare+len(spans)/runtime.GOMAXPROCS(0)) {
+		m := &matcher{table: t, warnings: map[*span][]string{}}
+		matchers = append(matchers, m)
+		working.Go(func() {
+			for _, s := range share {
+				m.assemble(s)
+			}
+		})
+	}
+	working.Wait()
+	return matchers
 }
 
 func (t *Table) addLink(s *span, link *ted.Link) {

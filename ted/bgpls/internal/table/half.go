@@ -121,7 +121,7 @@ func (t *Table) decodeHalf(e *entry, s *span, attr *wire.Attribute) half {
 
 // srlgsOf returns the SRLGs of every application: a duct fails for all alike.
 func srlgsOf(attr *wire.Attribute) srlg.Set {
-	ids := make([]srlg.ID, 0, 16)
+	ids := slices.Grow(srlg.Set(nil), len(attr.SRLGs))
 	add := func(values []uint32) {
 		for _, id := range values {
 			ids = append(ids, srlg.ID(id))
@@ -131,7 +131,8 @@ func srlgsOf(attr *wire.Attribute) srlg.Set {
 	for i := range attr.Applications {
 		add(attr.Applications[i].SRLGs)
 	}
-	return srlg.NewSet(ids...)
+	slices.Sort(ids)
+	return slices.Compact(ids)
 }
 
 func directionOf(attr *wire.Attribute) ted.Direction {
@@ -139,7 +140,11 @@ func directionOf(attr *wire.Attribute) ted.Direction {
 	if attr.Unreserved.Valid {
 		d.Unreserved = new([8]uint64)
 		for i, rate := range attr.Unreserved.Value {
-			d.Unreserved[i] = bitRate(ted.Some(rate)).Value
+			if i > 0 && rate == attr.Unreserved.Value[i-1] {
+				d.Unreserved[i] = d.Unreserved[i-1]
+			} else {
+				d.Unreserved[i] = bitRate(ted.Some(rate)).Value
+			}
 		}
 	}
 	for _, msd := range attr.MSDs {
@@ -150,25 +155,24 @@ func directionOf(attr *wire.Attribute) ted.Direction {
 	// The most specific value counts (RFC 9294 §3).
 	for i := range attr.Applications {
 		if app := &attr.Applications[i]; app.Standard != "" && app.Standard[0]&wire.AppSRPolicy != 0 {
-			fill(&d, teOf(&app.TE))
+			fillTE(&d, &app.TE)
 		}
 	}
 	for i := range attr.Applications {
 		if app := &attr.Applications[i]; app.Standard == "" && app.UserDefined == "" {
-			fill(&d, teOf(&app.TE))
+			fillTE(&d, &app.TE)
 		}
 	}
-	fill(&d, teOf(&attr.TE))
+	fillTE(&d, &attr.TE)
 	return d
 }
 
-func teOf(te *wire.TE) *ted.Direction {
-	d := &ted.Direction{
+func fillTE(d *ted.Direction, te *wire.TE) {
+	fill(d, &ted.Direction{
 		TEMetric: te.TEMetric, Delay: cmp.Or(te.Delay, te.MinDelay), Jitter: te.Jitter, Loss: percent(te.Loss),
 		Residual: bitRate(te.Residual), Available: bitRate(te.Available), Utilized: bitRate(te.Utilized),
-	}
-	d.Affinities = affinities(te)
-	return d
+		Affinities: affinities(te),
+	})
 }
 
 // affinities returns nil only if the link says nothing about its groups.

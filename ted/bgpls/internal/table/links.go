@@ -15,8 +15,13 @@ import (
 // pairs of all layers. Two descriptions become two links only if something
 // proves them distinct: one link counted twice would seem disjoint from itself.
 type matcher struct {
-	table *Table
+	table *Table // only read
 	span  *span
+
+	// Results.
+	links     []*ted.Link
+	linkSpans []*span // by index in links
+	warnings  map[*span][]string
 
 	// Reused from span to span.
 	attr   wire.Attribute
@@ -34,10 +39,10 @@ type draft struct {
 
 func (m *matcher) assemble(s *span) {
 	m.span, m.halves, m.drafts = s, m.halves[:0], m.drafts[:0]
-	if ends := s.bundles[0].ends; s.ends[0] == s.ends[1] || ends[0].isLAN() && ends[1].isLAN() {
-		return // no path can use it
-	}
 	for _, b := range s.bundles {
+		if s.ends[0] == s.ends[1] || b.ends[0].isLAN() && b.ends[1].isLAN() {
+			return // no path can use it
+		}
 		for _, e := range b.entries {
 			m.halves = append(m.halves, m.table.decodeHalf(e, s, &m.attr))
 		}
@@ -137,7 +142,10 @@ func (m *matcher) pairRest(out, back []half) {
 
 func (m *matcher) addPair(ab, ba *half) {
 	ab.paired, ba.paired = true, true
-	link := &ted.Link{A: m.span.ends[0], B: m.span.ends[1], AB: ab.direction, BA: ba.direction, SRLGs: ab.srlgs.Union(ba.srlgs)}
+	link := &ted.Link{A: m.span.ends[0], B: m.span.ends[1], AB: ab.direction, BA: ba.direction, SRLGs: ab.srlgs}
+	if !slices.Equal(ab.srlgs, ba.srlgs) {
+		link.SRLGs = ab.srlgs.Union(ba.srlgs)
+	}
 	if !m.table.flat {
 		link.Areas = []string{ab.layer.String()}
 	}
@@ -225,11 +233,11 @@ func (m *matcher) finish() {
 		if d.blind {
 			m.warn("link " + d.link.Key().String() + " is not used: its attributes are missing or malformed, so its risks are unknown")
 		} else {
-			m.table.addLink(m.span, d.link)
+			m.links, m.linkSpans = append(m.links, d.link), append(m.linkSpans, m.span)
 		}
 	}
 }
 
 func (m *matcher) warn(text string) {
-	m.table.linkWarnings[m.span] = appendNew(m.table.linkWarnings[m.span], text)
+	m.warnings[m.span] = appendNew(m.warnings[m.span], text)
 }

@@ -74,7 +74,7 @@ func groupOrigins(origins []*origin) []group {
 	}
 	for i, o := range origins {
 		if o.parent == o {
-			members := append(origins[i:i+1:i+1], others[o]...)
+			members := slices.Concat(origins[i:i+1], others[o])
 			groups = append(groups, group{members, mergeNodes(members)})
 		}
 	}

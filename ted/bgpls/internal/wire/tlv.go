@@ -114,9 +114,21 @@ func (c *cursor) uint(size int) (v uint32) {
 	return v
 }
 
-func (c *cursor) uint8() uint8   { return uint8(c.uint(1)) }
-func (c *cursor) uint16() uint16 { return uint16(c.uint(2)) }
-func (c *cursor) uint32() uint32 { return c.uint(4) }
+func (c *cursor) uint8() uint8 { return uint8(c.uint(1)) }
+
+func (c *cursor) uint16() uint16 {
+	if s := c.take(2); len(s) == 2 {
+		return uint16(s[0])<<8 | uint16(s[1])
+	}
+	return 0
+}
+
+func (c *cursor) uint32() uint32 {
+	if s := c.take(4); len(s) == 4 {
+		return uint32(s[0])<<24 | uint32(s[1])<<16 | uint32(s[2])<<8 | uint32(s[3])
+	}
+	return 0
+}
 
 // between reads the rest as a number of least to most bytes.
 func (c *cursor) between(least, most int) uint32 {
@@ -144,9 +156,9 @@ func (c *cursor) addr6() netip.Addr {
 
 // tlv reads the next TLV (RFC 9552 §5.1).
 func (c *cursor) tlv() (uint16, cursor) {
-	kind := c.uint16()
-	value := c.take(int(c.uint16()))
-	return kind, cursor{value, c.bad}
+	header := c.uint32()
+	value := c.take(int(uint16(header)))
+	return uint16(header >> 16), cursor{value, c.bad}
 }
 
 func badLength(kind uint16, size int) error {
