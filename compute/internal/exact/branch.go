@@ -2,8 +2,6 @@ package exact
 
 import "github.com/pced/pced/compute/internal/graph"
 
-var Tries = 4
-
 // expand replaces a node by children that between them hold all its answers.
 func (s *Solver) expand(n node) {
 	if !n.Less(s.best) {
@@ -35,33 +33,72 @@ func (s *Solver) expand(n node) {
 type fork struct {
 	conflict
 	a, b planID // none where that cannot lead to a better answer
-	// What giving way costs the member that minds less, and the other.
-	less, more uint64
+	gain uint64 // how much it raises the bound
 }
 
-// bestFork tries some of a node's conflicts, and returns the one that raises
-// the bound most.
-func (s *Solver) bestFork(n node) fork {
-	var best fork
-	count := len(s.conflicts)
-	tries := min(count, Tries)
-	for i := range tries {
-		f := s.try(n, s.conflicts[i*(count-1)/max(tries-1, 1)])
-		if f.more == graph.Unlimited {
+// bestFork tries up to three of a node's conflicts, and returns the one that
+// raises the bound most. One that leaves no choice is taken at once.
+func (s *Solver) bestFork(n node) (best fork) {
+	candidates := s.candidates()
+	for i, c := range candidates {
+		m := &s.marks[c.resource]
+		if m.tried == s.began && i > 0 && m.gain <= best.gain {
+			continue
+		}
+		f := s.try(n, c)
+		if m.tried != s.began {
+			m.tried, m.gain = s.began, f.gain
+		}
+		m.gain = (m.gain + f.gain) / 2
+		if f.a == none || f.b == none {
 			return f
 		}
-		if i == 0 || f.less > best.less || f.less == best.less && f.more > best.more {
+		if i == 0 || f.gain > best.gain {
 			best = f
 		}
 	}
 	return best
 }
 
+// candidates picks the conflict that has gained most at other nodes, and the
+// untried ones nearest to the head and to the tail, where there is least room.
+// A link is a last resort: a ban on its router or SRLG does more.
+func (s *Solver) candidates() []conflict {
+	proven, first, last := none, none, none
+	for i, c := range s.conflicts {
+		switch m := &s.marks[c.resource]; {
+		case m.tried == s.began:
+			if proven == none || m.gain > s.marks[s.conflicts[proven].resource].gain {
+				proven = i
+			}
+		case s.Graph.Kind(c.resource) == graph.LinkKind:
+		case first == none:
+			first = i
+		default:
+			last = i
+		}
+	}
+	if proven == none && first == none {
+		first, last = 0, len(s.conflicts)-1
+	}
+	picked := s.picked[:0]
+	for _, i := range [...]int{proven, first, last} {
+		if i != none {
+			picked = append(picked, s.conflicts[i])
+		}
+	}
+	return picked
+}
+
 func (s *Solver) try(n node, c conflict) fork {
 	rule := &s.Rules[c.rule]
 	f := fork{conflict: c, a: s.detour(n, rule.A, c.resource), b: s.detour(n, rule.B, c.resource)}
-	a, b := s.extraCost(n, rule.A, f.a), s.extraCost(n, rule.B, f.b)
-	f.less, f.more = min(a, b), max(a, b)
+	most := n.Cost
+	if n.Penalty == s.best.Penalty {
+		most = s.best.Cost - n.Cost
+	}
+	a, b := min(s.extraCost(n, rule.A, f.a), most), min(s.extraCost(n, rule.B, f.b), most)
+	f.gain = 8*min(a, b) + max(a, b) // the cheaper child is the one that holds the bound down
 	return f
 }
 

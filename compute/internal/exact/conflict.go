@@ -19,6 +19,9 @@ type mark struct {
 	used    uint64 // by the first member of a rule
 	counted uint64 // in a group's penalty
 	paid    uint64 // by a group
+	tried   uint64 // as a fork, in a problem
+
+	gain uint64 // a running mean of what its forks gained
 }
 
 func (s *Solver) stamp() uint64 {

@@ -92,7 +92,9 @@ func (s *Solver) avoid(member int, id planID, r graph.Resource, limit uint64) pl
 	child := s.childOf(id, r)
 	if child == none {
 		child = s.newPlan(id, r)
-		s.inherit(member, child)
+		if m := &s.Members[member]; m.Router == nil || m.endsAt(r) {
+			s.plans[child].cost = graph.Unlimited
+		}
 	}
 	if p := &s.plans[child]; !p.routed && p.cost <= limit {
 		open := s.apply(member, id)
@@ -102,14 +104,6 @@ func (s *Solver) avoid(member int, id planID, r graph.Resource, limit uint64) pl
 		open.Reopen(mark)
 	}
 	return child
-}
-
-// inherit tells a new plan what is known without a search.
-func (s *Solver) inherit(member int, id planID) {
-	m, p := &s.Members[member], &s.plans[id]
-	if m.Router == nil || m.endsAt(p.ban) {
-		p.cost = graph.Unlimited
-	}
 }
 
 func (m *Member) endsAt(r graph.Resource) bool {

@@ -12,6 +12,10 @@ import (
 // that fills them ends as though its time were up.
 const maxWords = 8 << 20
 
+// firstImprovisation is the step at which the search first looks for a good
+// answer; most are over by then. It looks again whenever its steps have doubled.
+const firstImprovisation = 4
+
 // A Solver holds the memory that searches reuse. The zero value is ready.
 type Solver struct {
 	Problem
@@ -39,7 +43,9 @@ type Solver struct {
 
 	marks     []mark // by resource
 	stamps    uint64
+	began     uint64 // the stamp of this problem
 	conflicts []conflict
+	picked    [3]conflict
 	crowd     []int
 	trial     []planID
 	tolls     []uint64 // by arc; all zero between uses
@@ -67,7 +73,7 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 		return Solution{Proved: !s.gaveUp}
 	}
 	s.considerStart()
-	for steps, improviseAt := 1, 2; ; steps++ {
+	for steps, improviseAt := 1, firstImprovisation; ; steps++ {
 		n, open := s.pop()
 		if !open || !n.Less(s.best) {
 			return s.solution(s.best, true)
@@ -92,7 +98,6 @@ func (s *Solver) Allows(p *Problem) bool {
 	for i := range s.Members {
 		s.choices = append(s.choices, s.planOf(s.Members[i].Best))
 	}
-	s.sunk = none
 	_, over := s.overbooked(s.choices)
 	return !over && s.survey(s.choices, none).Less(noAnswer)
 }
@@ -130,12 +135,12 @@ func (s *Solver) Route(member int) graph.Route {
 }
 
 func (s *Solver) reset(p *Problem) {
-	s.Problem = *p
+	s.Problem, s.began = *p, s.stamp()
 	s.plans, s.arcs, s.uses = s.plans[:0], s.arcs[:0], s.uses[:0]
 	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
 	s.now.Reset()
 	s.later.Reset()
-	s.penalty, s.best, s.gaveUp = 0, noAnswer, false
+	s.penalty, s.sunk, s.best, s.gaveUp = 0, none, noAnswer, false
 	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
 	s.masks, s.booking = s.masks[:0], s.booking[:0]
 	for i := range s.Members {
@@ -197,7 +202,6 @@ func (s *Solver) plantRoot() bool {
 // sinkFixed writes off what members that cannot move share already, which is
 // the same in every answer, and drops the rules between them.
 func (s *Solver) sinkFixed() {
-	s.sunk = none
 	immovable := func(r Rule) bool { return s.Members[r.A].Router == nil && s.Members[r.B].Router == nil }
 	if !slices.ContainsFunc(s.Rules, immovable) {
 		return

@@ -56,13 +56,13 @@ type Workspace struct {
 	forward frontier
 	back    frontier
 	labels  labelSearch
-	stack   []ted.NodeID
+	zeros   []uint64    // by node
 	arcs    []ted.ArcID // of the last route found
 }
 
 // A table holds every node's distance to a target.
 type table struct {
-	weights *Weights
+	weights *direction
 	target  ted.NodeID
 	dist    []uint64
 }
@@ -78,7 +78,7 @@ func (ws *Workspace) Reset(g *Graph, clock *Clock) {
 
 // distances returns each node's distance to a target with every arc open: the
 // lower bound that steers all searches for that target. It never changes.
-func (ws *Workspace) distances(w *Weights, target ted.NodeID) []uint64 {
+func (ws *Workspace) distances(w *direction, target ted.NodeID) []uint64 {
 	if w.tables != nil {
 		return ws.keptDistances(w, target)
 	}
@@ -99,7 +99,7 @@ func (ws *Workspace) distances(w *Weights, target ted.NodeID) []uint64 {
 	return ws.tables[n].dist
 }
 
-func (ws *Workspace) keptDistances(w *Weights, target ted.NodeID) []uint64 {
+func (ws *Workspace) keptDistances(w *direction, target ted.NodeID) []uint64 {
 	if kept := w.tables[target].Load(); kept != nil {
 		return *kept
 	}
@@ -108,7 +108,7 @@ func (ws *Workspace) keptDistances(w *Weights, target ted.NodeID) []uint64 {
 	return dist
 }
 
-func (ws *Workspace) measure(dist []uint64, w *Weights, target ted.NodeID) []uint64 {
+func (ws *Workspace) measure(dist []uint64, w *direction, target ted.NodeID) []uint64 {
 	dist = unreached(dist, ws.graph.NumNodes())
 	dist[target] = 0
 	w.spread(dist, &ws.heap)
@@ -118,14 +118,34 @@ func (ws *Workspace) measure(dist []uint64, w *Weights, target ted.NodeID) []uin
 // A Finder answers one query exactly, again and again under different masks.
 type Finder struct {
 	Query
-	ws   *Workspace
-	toGo []uint64 // distances to the target, once needed
+	ws *Workspace
+	// Each node's distance to the tail and from the head, once needed.
+	toTail, toHead []uint64
 }
 
 // Reset gives the finder its query.
 func (f *Finder) Reset(ws *Workspace, q *Query) {
-	f.Query, f.ws, f.toGo = *q, ws, nil
+	f.Query, f.ws, f.toTail, f.toHead = *q, ws, nil, nil
 	ws.labels.measured = nil
+}
+
+// Small reports whether the graph keeps its tables, so that Distances is cheap.
+func (f *Finder) Small() bool { return f.Objective.back.tables != nil }
+
+// Distances returns each node's distance to a target with every arc open.
+func (f *Finder) Distances(target ted.NodeID) []uint64 {
+	return f.ws.distances(&f.Objective.back, target)
+}
+
+// DistancesFrom returns each node's distance from an origin with every arc open.
+func (f *Finder) DistancesFrom(origin ted.NodeID) []uint64 {
+	return f.ws.distances(&f.Objective.forward, origin)
+}
+
+func (f *Finder) steer() {
+	if f.toTail == nil {
+		f.toTail, f.toHead = f.Distances(f.To), f.DistancesFrom(f.From)
+	}
 }
 
 // Route returns the cheapest loop-free path over open arcs that costs at most
@@ -133,13 +153,7 @@ func (f *Finder) Reset(ws *Workspace, q *Query) {
 func (f *Finder) Route(open *Mask, limit uint64) (Route, Outcome) {
 	limit = min(limit, Unlimited-1)
 	if len(f.Hops) == 0 {
-		var route Route
-		var found bool
-		if f.Once && f.Objective.tables == nil {
-			route, found = f.fromBothEnds(open, limit)
-		} else {
-			route, found = f.aStar(open, nil, limit)
-		}
+		route, found := f.unbounded(open, limit)
 		if !found {
 			return Route{}, NoRoute
 		}
@@ -150,13 +164,23 @@ func (f *Finder) Route(open *Mask, limit uint64) (Route, Outcome) {
 	return f.ws.labels.run(f, open, limit)
 }
 
+func (f *Finder) unbounded(open *Mask, limit uint64) (Route, bool) {
+	if f.Once && !f.Small() {
+		return f.unsteered(open, limit)
+	}
+	if route, found := f.descend(open); found {
+		return route, route.Cost <= limit
+	}
+	return f.shortest(open, nil, limit)
+}
+
 // Dodge returns a path that keeps the sum of its cost and of the tolls on its
 // arcs low. It promises nothing: it may fail where Route would not.
 func (f *Finder) Dodge(open *Mask, tolls []uint64) (Route, bool) {
 	if len(f.Hops) > 0 {
 		return Route{}, false
 	}
-	route, found := f.aStar(open, tolls, Unlimited-1)
+	route, found := f.shortest(open, tolls, Unlimited-1)
 	route.Cost = f.Objective.Sum(route.Arcs)
 	return route, found && f.withinBounds(route.Arcs)
 }
@@ -168,11 +192,4 @@ func (f *Finder) withinBounds(arcs []ted.ArcID) bool {
 		}
 	}
 	return true
-}
-
-func (f *Finder) distances() []uint64 {
-	if f.toGo == nil {
-		f.toGo = f.ws.distances(f.Objective, f.To)
-	}
-	return f.toGo
 }

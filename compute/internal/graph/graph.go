@@ -19,6 +19,7 @@ type Graph struct {
 
 	uses    lists[Resource]  // by arc
 	arcs    lists[ted.ArcID] // by resource below firstArc
+	pockets pockets
 	metrics [Loss + 1]func() *Weights
 }
 
@@ -49,6 +50,7 @@ func build(snap *ted.Snapshot) *Graph {
 		}
 	}
 	g.indexResources()
+	g.pockets = findPockets(snap)
 	for m := range g.metrics {
 		g.metrics[m] = sync.OnceValue(func() *Weights { return newWeights(g, ted.Metric(m)) })
 	}

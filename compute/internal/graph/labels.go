@@ -80,7 +80,7 @@ func (s *labelSearch) run(f *Finder, open *Mask, limit uint64) (Route, Outcome) 
 func (s *labelSearch) measure() {
 	s.boundToGo = s.boundToGo[:0]
 	for _, b := range s.Bounds {
-		s.boundToGo = append(s.boundToGo, s.ws.distances(b.Weights, s.To))
+		s.boundToGo = append(s.boundToGo, s.ws.distances(&b.Weights.back, s.To))
 	}
 	if s.measured == s.Finder {
 		return
@@ -90,7 +90,7 @@ func (s *labelSearch) measure() {
 		s.spare = append(s.spare, nil)
 	}
 	s.stageToGo = Sized(s.stageToGo, len(s.Hops)+1)
-	after := s.distances()
+	after := s.Distances(s.To)
 	s.stageToGo[len(s.Hops)] = after
 	for i, hop := range slices.Backward(s.Hops) {
 		snap, dist := s.ws.graph.Snapshot, unreached(s.spare[i], len(after))
@@ -100,7 +100,7 @@ func (s *labelSearch) measure() {
 		for _, a := range hop.Arcs {
 			dist[snap.From(a)] = min(dist[snap.From(a)], s.Objective.Of[a]+after[snap.To(a)])
 		}
-		s.Objective.spread(dist, &s.ws.heap)
+		s.Objective.back.spread(dist, &s.ws.heap)
 		s.spare[i], s.stageToGo[i], after = dist, dist, dist
 	}
 }
@@ -236,7 +236,7 @@ func (s *labelSearch) walk(last int32) Route {
 // crossing returns the first node that a walk reaches for the second time.
 func (s *labelSearch) crossing(arcs []ted.ArcID) (ted.NodeID, bool) {
 	seen := &s.ws.forward
-	seen.start(s.ws.graph, s.From)
+	seen.start(len(s.guard), s.From)
 	for _, a := range arcs {
 		if n := s.ws.graph.Snapshot.To(a); !seen.improve(n, a, 0) {
 			return n, true

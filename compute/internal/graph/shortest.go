@@ -20,8 +20,8 @@ type visit struct {
 	epoch uint32
 }
 
-func (fr *frontier) start(g *Graph, n ted.NodeID) {
-	fr.visits = Sized(fr.visits, g.NumNodes())
+func (fr *frontier) start(nodes int, n ted.NodeID) {
+	fr.visits = Sized(fr.visits, nodes)
 	if fr.epoch++; fr.epoch == 0 {
 		clear(fr.visits[:cap(fr.visits)])
 		fr.epoch = 1
@@ -47,121 +47,140 @@ func (fr *frontier) improve(n ted.NodeID, via ted.ArcID, dist uint64) bool {
 	return true
 }
 
-// trace puts the forward search's path from one node to another in ws.arcs.
-func (ws *Workspace) trace(from, to ted.NodeID) {
-	arcs := ws.arcs[:0]
-	for n := to; n != from; {
-		via := ws.forward.visits[n].via
-		arcs, n = append(arcs, via), ws.graph.Snapshot.From(via)
-	}
-	slices.Reverse(arcs)
-	ws.arcs = arcs
+// A half is one of the two searches that run towards each other.
+type half struct {
+	*frontier
+	*direction
+	toGo []uint64 // a lower bound on each node's distance to the goal
+	goal int32    // the rank of the other half's start, for pockets
+
+	// What both halves use.
+	closed []bool
+	tolls  []uint64 // by arc; may be nil
+	met    *meeting
 }
 
-// firstProbe is the number of steps after which A* first asks whether the
-// target is walled in. It asks again each time that it has done four times as many.
-const firstProbe = 16
-
-// aStar finds the cheapest path, with tolls added if there are any. Its
-// estimate is the true distance with every arc open, so it runs straight down
-// the shortest path wherever that is free.
-func (f *Finder) aStar(open *Mask, tolls []uint64, limit uint64) (Route, bool) {
-	ws, toGo, closed := f.ws, f.distances(), open.Closed
-	fr := &ws.forward
-	fr.start(ws.graph, f.From)
-	n, estimate := f.From, toGo[f.From]
-	for steps, probe := 1, firstProbe; n != f.To; steps++ {
-		if steps == probe {
-			if probe *= 4; f.walledIn(open, steps) {
-				return Route{}, false
-			}
-		}
-		dist, next := fr.visits[n].dist, ted.NodeID(-1)
-		for _, e := range f.Objective.Out(n) {
-			d := dist + e.Weight
-			if tolls != nil {
-				d += tolls[e.Arc]
-			}
-			total := d + toGo[e.Node]
-			if total > limit || closed[e.Arc] || !fr.improve(e.Node, e.Arc, d) {
-				continue
-			}
-			if total == estimate && next < 0 {
-				next = e.Node // nothing in the heap is better
-			} else {
-				fr.heap.Push(total, int32(e.Node))
-			}
-		}
-		for next < 0 {
-			if fr.heap.Len() == 0 {
-				return Route{}, false
-			}
-			var id int32
-			if estimate, id = fr.heap.Pop(); estimate == fr.visits[id].dist+toGo[id] {
-				next = ted.NodeID(id)
-			}
-		}
-		n = next
-	}
-	ws.trace(f.From, f.To)
-	return Route{Arcs: ws.arcs, Cost: estimate}, true
+// A meeting is the best path so far: through node, unless that is none.
+type meeting struct {
+	node ted.NodeID
+	cost uint64 // only cheaper paths are of interest
 }
 
-// walledIn reports whether only a few nodes can reach the target, none of which
-// the forward search has met. Without it, a cut beside the target would cost a
-// search of the whole graph.
-func (f *Finder) walledIn(open *Mask, few int) bool {
-	ws := f.ws
-	ws.back.start(ws.graph, f.To)
-	ws.stack = append(ws.stack[:0], f.To)
-	for i := 0; i < len(ws.stack); i++ {
-		if i == few || ws.forward.dist(ws.stack[i]) < Unlimited {
-			return false
-		}
-		for _, e := range f.Objective.In(ws.stack[i]) {
-			if !open.Closed[e.Arc] && ws.back.improve(e.Node, e.Arc, 0) {
-				ws.stack = append(ws.stack, e.Node)
-			}
-		}
-	}
-	return true
-}
-
-// fromBothEnds is bidirectional Dijkstra, for when there is no table to steer by.
-func (f *Finder) fromBothEnds(open *Mask, limit uint64) (Route, bool) {
-	ws := f.ws
-	ws.forward.start(ws.graph, f.From)
-	ws.forward.heap.Push(0, int32(f.From))
-	ws.back.start(ws.graph, f.To)
-	ws.back.heap.Push(0, int32(f.To))
-	best, meeting := limit+1, ted.NodeID(-1)
-	for ws.forward.heap.Least()+ws.back.heap.Least() < best {
-		near, far, edges := &ws.forward, &ws.back, &f.Objective.out
+// shortest finds the cheapest path, with tolls added if there are any.
+//
+// It is the bidirectional A* of Pijls and Post. Each half steers by true
+// distances with every arc open, so it runs straight wherever no ban is in the
+// way. The half with fewer choices goes next: it is the one that is hemmed in,
+// and the sooner it gets out or fails, the less the other strays.
+func (f *Finder) shortest(open *Mask, tolls []uint64, limit uint64) (Route, bool) {
+	ws, rank := f.ws, f.ws.graph.pockets.rank
+	f.steer()
+	met := meeting{none, limit + 1}
+	near := &half{&ws.forward, &f.Objective.forward, f.toTail, rank[f.To], open.Closed, tolls, &met}
+	far := &half{&ws.back, &f.Objective.back, f.toHead, rank[f.From], open.Closed, tolls, &met}
+	near.start(len(rank), f.From)
+	far.start(len(rank), f.To)
+	near.heap.Push(f.toTail[f.From], int32(f.From))
+	far.heap.Push(f.toHead[f.To], int32(f.To))
+	for max(near.heap.Least(), far.heap.Least()) < met.cost {
 		if far.heap.Len() < near.heap.Len() {
-			near, far, edges = far, near, &f.Objective.in
+			near, far = far, near
 		}
-		dist, n := near.heap.Pop()
-		if dist > near.visits[n].dist {
-			continue
-		}
-		for _, e := range edges.of(n) {
-			d := dist + e.Weight
-			if open.Closed[e.Arc] || !near.improve(e.Node, e.Arc, d) {
-				continue
-			}
-			near.heap.Push(d, int32(e.Node))
-			if total := d + far.dist(e.Node); total < best {
-				best, meeting = total, e.Node
-			}
+		estimate, n := near.heap.Pop()
+		dist := near.visits[n].dist
+		// The far half has not settled n, so n is at least this far from its start.
+		if estimate == dist+near.toGo[n] && dist+far.heap.Least() < met.cost+far.toGo[n] {
+			near.expand(n, dist, far.frontier)
 		}
 	}
-	if meeting < 0 {
+	if met.node == none {
 		return Route{}, false
 	}
-	ws.trace(f.From, meeting)
-	for n := meeting; n != f.To; {
-		via := ws.back.visits[n].via
-		ws.arcs, n = append(ws.arcs, via), ws.graph.Snapshot.To(via)
+	return Route{Arcs: ws.join(f.From, met.node, f.To), Cost: met.cost}, true
+}
+
+func (h *half) expand(n int32, dist uint64, far *frontier) {
+	h.relax(h.plain.of(n), dist, far)
+	entrances := h.entrances.of(n)
+	for i := range entrances {
+		if in := &entrances[i]; in.holds(h.goal) || in.across < Unlimited && dist+in.across <= h.dist(in.exit) {
+			h.relax(in.edge[:], dist, far)
+		}
 	}
-	return Route{Arcs: ws.arcs, Cost: best}, true
+}
+
+func (h *half) relax(edges []Edge, dist uint64, far *frontier) {
+	for _, e := range edges {
+		d := dist + e.Weight
+		if h.tolls != nil {
+			d += h.tolls[e.Arc]
+		}
+		estimate := d + h.toGo[e.Node]
+		if estimate >= h.met.cost || h.closed[e.Arc] || !h.improve(e.Node, e.Arc, d) {
+			continue
+		}
+		h.heap.Push(estimate, int32(e.Node))
+		if cost := d + far.dist(e.Node); cost < h.met.cost {
+			*h.met = meeting{e.Node, cost}
+		}
+	}
+}
+
+// join returns the path of the forward search up to a node, and that of the
+// backward search from there.
+func (ws *Workspace) join(from, middle, to ted.NodeID) []ted.ArcID {
+	snap, arcs := ws.graph.Snapshot, ws.arcs[:0]
+	for n := middle; n != from; n = snap.From(arcs[len(arcs)-1]) {
+		arcs = append(arcs, ws.forward.visits[n].via)
+	}
+	slices.Reverse(arcs)
+	for n := middle; n != to; n = snap.To(arcs[len(arcs)-1]) {
+		arcs = append(arcs, ws.back.visits[n].via)
+	}
+	ws.arcs = arcs
+	return arcs
+}
+
+// descend follows the table of distances from the head to the tail. It succeeds
+// if that shortest path is open, and then nothing needs to be searched.
+func (f *Finder) descend(open *Mask) (Route, bool) {
+	toGo, arcs := f.Distances(f.To), f.ws.arcs[:0]
+next:
+	for n := f.From; n != f.To; {
+		for _, e := range f.Objective.Out(n) {
+			// A free arc could lead in a circle.
+			if e.Weight+toGo[e.Node] == toGo[n] && e.Weight > 0 && !open.Closed[e.Arc] {
+				arcs, n = append(arcs, e.Arc), e.Node
+				continue next
+			}
+		}
+		return Route{}, false
+	}
+	f.ws.arcs = arcs
+	return Route{Arcs: arcs, Cost: toGo[f.From]}, true
+}
+
+// unsteered is bidirectional Dijkstra, for when tables would not pay.
+func (f *Finder) unsteered(open *Mask, limit uint64) (Route, bool) {
+	ws, rank := f.ws, f.ws.graph.pockets.rank
+	ws.zeros = Sized(ws.zeros, len(rank))
+	met := meeting{none, limit + 1}
+	near := &half{&ws.forward, &f.Objective.forward, ws.zeros, rank[f.To], open.Closed, nil, &met}
+	far := &half{&ws.back, &f.Objective.back, ws.zeros, rank[f.From], open.Closed, nil, &met}
+	near.start(len(rank), f.From)
+	far.start(len(rank), f.To)
+	near.heap.Push(0, int32(f.From))
+	far.heap.Push(0, int32(f.To))
+	for near.heap.Least()+far.heap.Least() < met.cost {
+		if far.heap.Len() < near.heap.Len() {
+			near, far = far, near
+		}
+		if dist, n := near.heap.Pop(); dist == near.visits[n].dist {
+			near.expand(n, dist, far.frontier)
+		}
+	}
+	if met.node == none {
+		return Route{}, false
+	}
+	return Route{Arcs: ws.join(f.From, met.node, f.To), Cost: met.cost}, true
 }

@@ -21,7 +21,7 @@ func LossWeight(percent float64) uint64 {
 }
 
 // tableNodes is the size up to which a graph keeps every distance table that
-// it has computed: at most 512 KiB a metric.
+// it has computed: at most 1 MiB a metric.
 const tableNodes = 256
 
 // An Edge is an arc as seen from one of its ends.
@@ -37,8 +37,7 @@ type Weights struct {
 	Of      []uint64    // by arc; 0 where unknown
 	Unknown []ted.ArcID // the arcs left out
 
-	out, in lists[Edge]
-	tables  []atomic.Pointer[[]uint64] // by target; nil on large graphs
+	forward, back direction
 }
 
 func newWeights(g *Graph, m ted.Metric) *Weights {
@@ -61,10 +60,13 @@ func newWeights(g *Graph, m ted.Metric) *Weights {
 			l.endList()
 		}
 	}
-	list(&w.out, snap.Out, snap.To)
-	list(&w.in, snap.In, snap.From)
+	list(&w.forward.edges, snap.Out, snap.To)
+	list(&w.back.edges, snap.In, snap.From)
+	w.forward.split(&w.back, &g.pockets)
+	w.back.split(&w.forward, &g.pockets)
 	if g.NumNodes() <= tableNodes {
-		w.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
+		w.forward.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
+		w.back.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
 	}
 	return w
 }
@@ -82,10 +84,10 @@ func weigh(snap *ted.Snapshot, a ted.ArcID, m ted.Metric) (weight uint64, known 
 }
 
 // Out returns the edges that leave a node.
-func (w *Weights) Out(n ted.NodeID) []Edge { return w.out.of(int32(n)) }
+func (w *Weights) Out(n ted.NodeID) []Edge { return w.forward.edges.of(int32(n)) }
 
 // In returns the edges that reach a node.
-func (w *Weights) In(n ted.NodeID) []Edge { return w.in.of(int32(n)) }
+func (w *Weights) In(n ted.NodeID) []Edge { return w.back.edges.of(int32(n)) }
 
 // Sum returns the weight of a path.
 func (w *Weights) Sum(arcs []ted.ArcID) (sum uint64) {
@@ -96,8 +98,8 @@ func (w *Weights) Sum(arcs []ted.ArcID) (sum uint64) {
 }
 
 // spread completes dist, in which some nodes have a distance to go and the
-// others are Unlimited, by Dijkstra's algorithm against the arcs.
-func (w *Weights) spread(dist []uint64, heap *Heap) {
+// others are Unlimited, by Dijkstra's algorithm.
+func (dir *direction) spread(dist []uint64, heap *Heap) {
 	heap.Reset()
 	for n, d := range dist {
 		if d < Unlimited {
@@ -109,7 +111,7 @@ func (w *Weights) spread(dist []uint64, heap *Heap) {
 		if d > dist[n] {
 			continue
 		}
-		for _, e := range w.in.of(n) {
+		for _, e := range dir.edges.of(n) {
 			if next := d + e.Weight; next < dist[e.Node] {
 				dist[e.Node] = next
 				heap.Push(next, int32(e.Node))

@@ -1,0 +1,213 @@
+package graph
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/pced/pced/ted"
+)
+
+// A pocket is a part of the network that touches the rest at only one or two
+// nodes, its gates: an access ring, or a whole site. A path that neither starts
+// nor ends inside can only cross it from gate to gate, so a search need not enter
+// while it knows a cheaper way to the other gate. Pockets nest, and never overlap.
+type pocket struct {
+	gates [2]ted.NodeID // the second may be none
+	// The nodes inside are those ranked from first to last.
+	first, last int32
+}
+
+const (
+	// minPocket is the fewest nodes that are worth the test to skip them.
+	minPocket = 4
+	// maxFill is the most neighbours that a node may have when it is eliminated.
+	maxFill = 6
+)
+
+// pockets holds a graph's pockets, inner ones first.
+type pockets struct {
+	all  []pocket
+	rank []int32 // by node
+}
+
+func (p pocket) holds(rank int32) bool { return p.first <= rank && rank <= p.last }
+
+// findPockets eliminates nodes of low degree one at a time, joining the
+// neighbours of each. A node that has at most two neighbours left at its turn
+// forms a pocket with the nodes that were eliminated into it.
+func findPockets(snap *ted.Snapshot) pockets {
+	order, around := eliminate(snap)
+	turn := make([]int, len(order))
+	for i, n := range order {
+		turn[n] = i
+	}
+	parent, size, inner := make([]ted.NodeID, len(order)), make([]int32, len(order)), make([]int32, len(order))
+	var roots []ted.NodeID
+	for _, n := range order {
+		size[n]++
+		// Doubling keeps the nesting shallow, so measuring all pockets is cheap.
+		if k := len(around[n]); k > 0 && k <= 2 && size[n] >= max(minPocket, 2*inner[n]) {
+			roots, inner[n] = append(roots, n), size[n]
+		}
+		if parent[n] = none; len(around[n]) > 0 {
+			up := slices.MinFunc(around[n], func(a, b ted.NodeID) int { return turn[a] - turn[b] })
+			parent[n], size[up], inner[up] = up, size[up]+size[n], max(inner[up], inner[n])
+		}
+	}
+	p := pockets{rank: rankSubtrees(order, parent, size)}
+	for _, n := range roots {
+		gates := [2]ted.NodeID{none, none}
+		copy(gates[:], around[n])
+		p.all = append(p.all, pocket{gates, p.rank[n], p.rank[n] + size[n] - 1})
+	}
+	return p
+}
+
+// eliminate returns the nodes in order of elimination, lowest degree first, and
+// the neighbours that each had then. Those of a dense core come last, with none.
+func eliminate(snap *ted.Snapshot) (order []ted.NodeID, around [][]ted.NodeID) {
+	around = neighbours(snap)
+	gone := make([]bool, len(around))
+	var byDegree [maxFill + 1][]ted.NodeID
+	queue := func(n ted.NodeID) {
+		if d := len(around[n]); d <= maxFill {
+			byDegree[d] = append(byDegree[d], n)
+		}
+	}
+	for n := range around {
+		queue(ted.NodeID(n))
+	}
+	for d := 0; d <= maxFill; d++ {
+		if len(byDegree[d]) == 0 {
+			continue
+		}
+		n := byDegree[d][0]
+		if byDegree[d] = byDegree[d][1:]; !gone[n] && len(around[n]) == d {
+			gone[n], order = true, append(order, n)
+			for _, m := range around[n] {
+				around[m] = slices.DeleteFunc(around[m], func(o ted.NodeID) bool { return o == n })
+				for _, o := range around[n] {
+					around[m] = meet(around[m], m, o)
+				}
+				queue(m)
+			}
+		}
+		d = -1
+	}
+	for n := range around {
+		if !gone[n] {
+			order, around[n] = append(order, ted.NodeID(n)), nil
+		}
+	}
+	return order, around
+}
+
+// neighbours lists the nodes that each is linked to, in either direction.
+func neighbours(snap *ted.Snapshot) [][]ted.NodeID {
+	around, all := make([][]ted.NodeID, snap.NumNodes()), make([]ted.NodeID, 0, 4*snap.NumLinks())
+	for n := range ted.NodeID(len(around)) {
+		start := len(all)
+		for _, a := range snap.Out(n) {
+			all = append(all, snap.To(a))
+		}
+		for _, a := range snap.In(n) {
+			all = append(all, snap.From(a))
+		}
+		own := all[start:len(all):len(all)]
+		slices.Sort(own)
+		around[n] = slices.Compact(own)
+	}
+	return around
+}
+
+// meet adds other to the neighbours of n.
+func meet(neighbours []ted.NodeID, n, other ted.NodeID) []ted.NodeID {
+	if other == n || slices.Contains(neighbours, other) {
+		return neighbours
+	}
+	return append(neighbours, other)
+}
+
+// rankSubtrees numbers a forest so that each subtree is a range that starts at
+// its root. Order has children before their parents.
+func rankSubtrees(order, parent []ted.NodeID, size []int32) []int32 {
+	rank, next, top := make([]int32, len(order)), make([]int32, len(order)), int32(0)
+	for _, n := range slices.Backward(order) {
+		free := &top
+		if parent[n] != none {
+			free = &next[parent[n]]
+		}
+		rank[n], next[n] = *free, *free+1
+		*free += size[n]
+	}
+	return rank
+}
+
+// An entrance is an edge from a gate into a pocket.
+type entrance struct {
+	edge [1]Edge
+	pocket
+	exit ted.NodeID // the other gate; without one, the same
+	// across is the least weight from the gate to the exit by this edge.
+	across uint64
+}
+
+// A direction holds the edges that a search follows from each node: forwards
+// along the arcs, or back against them.
+type direction struct {
+	edges     lists[Edge]
+	plain     lists[Edge] // those that enter no pocket
+	entrances lists[entrance]
+	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
+}
+
+// split sorts a direction's edges into plain ones and entrances. An edge that
+// enters several pockets at once counts for the outermost.
+func (d *direction) split(opposite *direction, p *pockets) {
+	found := map[ted.ArcID]entrance{}
+	var fr frontier
+	for _, pk := range p.all {
+		for side, gate := range pk.gates {
+			if gate == none {
+				continue
+			}
+			exit := pk.gates[1-side]
+			if exit == none {
+				exit = gate
+			}
+			fr.fill(opposite, exit, func(n ted.NodeID) bool { return pk.holds(p.rank[n]) }, len(p.rank))
+			for _, e := range d.edges.of(int32(gate)) {
+				if pk.holds(p.rank[e.Node]) {
+					found[e.Arc] = entrance{[1]Edge{e}, pk, exit, e.Weight + fr.dist(e.Node)}
+				}
+			}
+		}
+	}
+	for n := range int32(len(p.rank)) {
+		for _, e := range d.edges.of(n) {
+			if in, enters := found[e.Arc]; enters {
+				d.entrances.add(in)
+			} else {
+				d.plain.add(e)
+			}
+		}
+		d.plain.endList()
+		d.entrances.endList()
+	}
+}
+
+// fill finds the distances from a node to those inside some part of the graph.
+func (fr *frontier) fill(d *direction, from ted.NodeID, inside func(ted.NodeID) bool, nodes int) {
+	fr.start(nodes, from)
+	for fr.heap.Push(0, int32(from)); fr.heap.Len() > 0; {
+		dist, n := fr.heap.Pop()
+		if dist > fr.visits[n].dist {
+			continue
+		}
+		for _, e := range d.edges.of(n) {
+			if inside(e.Node) && fr.improve(e.Node, e.Arc, dist+e.Weight) {
+				fr.heap.Push(dist+e.Weight, int32(e.Node))
+			}
+		}
+	}
+}
