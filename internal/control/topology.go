@@ -1,0 +1,180 @@
+package control
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"github.com/pced/pced/internal/lspdb"
+	"github.com/pced/pced/ted"
+)
+
+// A change is what a new snapshot means for paths.
+type change struct {
+	gained, measured bool
+	// shortcuts are the arcs that may draw traffic that the IGP routes.
+	shortcuts []ted.ArcID
+}
+
+func (e Topology) apply(c *Controller) {
+	old := c.db.Atlas()
+	if e.Snapshot == nil || e.Snapshot == c.snapshot() {
+		return
+	}
+	c.db.SetSnapshot(e.Snapshot)
+	c.epoch++
+	if old == nil {
+		c.warmAt = max(c.warmAt, c.now.Mono+c.opts.Warmup)
+		c.reclose()
+		c.gain()
+		return
+	}
+	var ch change
+	for l := range lspdb.Link(c.db.Atlas().NumLinks()) {
+		c.compareLink(old, l, &ch)
+	}
+	c.compareNodes(old.Snapshot, &ch)
+	c.reclose()
+	if ch.gained {
+		c.gain()
+	} else if ch.measured {
+		c.gainRoom()
+	}
+	if len(ch.shortcuts) > 0 && c.db.Counts().WithNodeSegments > 0 {
+		c.survey(drawnBy(c.db.Atlas(), ch.shortcuts))
+	}
+}
+
+// hit marks the LSPs on a link, or those of them that pass a test.
+func (c *Controller) hit(link lspdb.Link, only func(*lspdb.LSP) bool) {
+	for _, l := range c.db.Crossing(link) {
+		if only == nil || only(l) {
+			c.suspectOf(l.ID, mayBeHit)
+		}
+	}
+}
+
+func (c *Controller) hitNode(n ted.NodeID) {
+	at := c.db.Atlas()
+	for _, a := range slices.Concat(at.Snapshot.Out(n), at.Snapshot.In(n)) {
+		c.hit(at.Lasting(a).Link(), nil)
+	}
+}
+
+// presence has a bit for each direction of a link that carries traffic.
+func presence(at *lspdb.Atlas, l lspdb.Link) (ways uint8) {
+	for way := range lspdb.Arc(2) {
+		if _, ok := at.Arc(lspdb.Arc(l)<<1 | way); ok {
+			ways |= 1 << way
+		}
+	}
+	return ways
+}
+
+func (c *Controller) compareLink(old *lspdb.Atlas, l lspdb.Link, ch *change) {
+	at := c.db.Atlas()
+	was, is := presence(old, l), presence(at, l)
+	if was&^is != 0 {
+		c.linkLost(l)
+	}
+	if is&^was != 0 && !c.linkReturned(l) {
+		ch.gained = true
+	}
+	hit := was != is
+	for way := range lspdb.Arc(2) {
+		before, had := old.Arc(lspdb.Arc(l)<<1 | way)
+		after, has := at.Arc(lspdb.Arc(l)<<1 | way)
+		if !has {
+			continue
+		}
+		p, q := (*ted.Link)(nil), at.Snapshot.Link(after.Link())
+		if had {
+			p = old.Snapshot.Link(before.Link())
+		}
+		if p == q {
+			continue
+		}
+		if !had {
+			ch.shortcuts = append(ch.shortcuts, after)
+			continue
+		}
+		d, e := old.Snapshot.Arc(before), at.Snapshot.Arc(after)
+		if d.IGPMetric != e.IGPMetric || d.IGPMetric6 != e.IGPMetric6 || !slices.Equal(p.Areas, q.Areas) {
+			ch.shortcuts, ch.gained, hit = append(ch.shortcuts, after), true, true
+		}
+		if !sameRouting(d, e) || !slices.Equal(p.SRLGs, q.SRLGs) {
+			ch.gained, hit = true, true
+		}
+		ch.measured = c.compareMeasures(after, d, e) || ch.measured
+	}
+	if hit {
+		c.hit(l, nil)
+	}
+}
+
+func sameRouting(d, e *ted.Direction) bool {
+	return d.Addr == e.Addr && d.Addr6 == e.Addr6 && d.InterfaceID == e.InterfaceID && d.TEMetric == e.TEMetric && d.MSD == e.MSD &&
+		slices.Equal(d.Affinities, e.Affinities) && slices.Equal(d.AdjSIDs, e.AdjSIDs) && slices.Equal(d.SRv6SIDs, e.SRv6SIDs)
+}
+
+// compareMeasures acts on the figures of an arc that change all the time, and
+// reports whether any did.
+func (c *Controller) compareMeasures(a ted.ArcID, d, e *ted.Direction) bool {
+	remeasured := d.Delay != e.Delay || d.Jitter != e.Jitter || d.Loss != e.Loss ||
+		d.Utilized != e.Utilized || d.Residual != e.Residual || d.Available != e.Available
+	resized := d.Bandwidth != e.Bandwidth || d.Reservable != e.Reservable
+	if remeasured || resized {
+		c.hit(c.db.Atlas().Lasting(a).Link(), measured)
+	}
+	if resized && e.Capacity().Valid {
+		c.relieve(a, e.Capacity().Value)
+	}
+	rebooked := d.Unreserved != e.Unreserved && (d.Unreserved == nil || e.Unreserved == nil || *d.Unreserved != *e.Unreserved)
+	return remeasured || resized || rebooked
+}
+
+// relieve evicts LSPs from an arc that has shrunk until the rest fit: the lowest
+// in priority first, and of those the latest.
+func (c *Controller) relieve(a ted.ArcID, capacity uint64) {
+	booked, arc := c.db.Booked(a), c.db.Atlas().Lasting(a)
+	if booked <= capacity {
+		return
+	}
+	users := c.db.Crossing(arc.Link())
+	slices.SortFunc(users, func(x, y *lspdb.LSP) int {
+		return cmp.Or(cmp.Compare(y.Constraints.Priority, x.Constraints.Priority), cmp.Compare(y.ID, x.ID))
+	})
+	for _, l := range users {
+		if p := l.Expected(); booked > capacity && l.Bandwidth() > 0 && c.steerable(l) && p != nil && slices.Contains(p.Arcs, arc) {
+			c.task(l.ID).evicted = true
+			c.suspectOf(l.ID, mayBeHit)
+			booked -= l.Bandwidth()
+		}
+	}
+}
+
+// compareNodes walks both lists of nodes, which are in order of name. A node
+// that is gone or new shows in its links.
+func (c *Controller) compareNodes(old *ted.Snapshot, ch *change) {
+	snap, before := c.snapshot(), old.Topology().Nodes
+	for n, node := range snap.Topology().Nodes {
+		for len(before) > 0 && before[0].Name < node.Name {
+			before = before[1:]
+		}
+		if len(before) == 0 || before[0].Name != node.Name || sameNode(before[0], node) {
+			continue
+		}
+		c.hitNode(ted.NodeID(n))
+		ch.gained = true
+		ch.shortcuts = append(ch.shortcuts, snap.Out(ted.NodeID(n))...)
+	}
+}
+
+func sameNode(a, b *ted.Node) bool {
+	if a == b {
+		return true
+	}
+	moved := *a
+	moved.Position = b.Position
+	return reflect.DeepEqual(&moved, b)
+}

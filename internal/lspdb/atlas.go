@@ -1,0 +1,111 @@
+package lspdb
+
+import (
+	"net/netip"
+
+	"github.com/pced/pced/ted"
+)
+
+// A Link is a number for a [ted.LinkKey] that outlives snapshots.
+type Link uint32
+
+// An Arc is one direction of a [Link]: 2l from the key's A, 2l+1 back.
+type Arc uint32
+
+// Link returns the link of which a is a direction.
+func (a Arc) Link() Link { return Link(a >> 1) }
+
+const gone ted.ArcID = -1
+
+// An Atlas translates between lasting numbers and the indices of one snapshot.
+// It never changes.
+type Atlas struct {
+	Snapshot *ted.Snapshot
+
+	keys    []ted.LinkKey // by Link
+	forward []ted.ArcID   // by Link: the arc from the key's A, or gone
+	lasting []Arc         // by ted.LinkID: its arc from A to B
+
+	twoIGPs bool // IPv6 has metrics of its own
+}
+
+// newAtlas numbers the links of a snapshot, and enters new ones in numbers.
+func newAtlas(snap *ted.Snapshot, keys []ted.LinkKey, numbers map[ted.LinkKey]Link) *Atlas {
+	at := &Atlas{Snapshot: snap, keys: keys, forward: make([]ted.ArcID, len(keys)), lasting: make([]Arc, snap.NumLinks())}
+	for i := range at.forward {
+		at.forward[i] = gone
+	}
+	for l := range ted.LinkID(snap.NumLinks()) {
+		link := snap.Link(l)
+		key := link.Key()
+		number, known := numbers[key]
+		if !known {
+			number = Link(len(at.keys))
+			numbers[key] = number
+			at.keys, at.forward = append(at.keys, key), append(at.forward, gone)
+		}
+		at.forward[number], at.lasting[l] = l.Arc(), Arc(number)<<1
+		if link.A != key.A {
+			at.forward[number] ^= 1
+			at.lasting[l] ^= 1
+		}
+		at.twoIGPs = at.twoIGPs || link.AB.IGPMetric6.Valid || link.BA.IGPMetric6.Valid
+	}
+	return at
+}
+
+// NumLinks returns how many links have ever had a number.
+func (at *Atlas) NumLinks() int { return len(at.keys) }
+
+// Key returns the name of a link, present or not.
+func (at *Atlas) Key(l Link) ted.LinkKey { return at.keys[l] }
+
+// Lasting returns the number of an arc of the snapshot.
+func (at *Atlas) Lasting(a ted.ArcID) Arc { return at.lasting[a.Link()] ^ Arc(a&1) }
+
+// Arc returns an arc's index, if the snapshot has the arc and it carries traffic.
+func (at *Atlas) Arc(a Arc) (ted.ArcID, bool) {
+	if int(a.Link()) >= len(at.forward) || at.forward[a.Link()] == gone {
+		return 0, false
+	}
+	arc := at.forward[a.Link()] ^ ted.ArcID(a&1)
+	return arc, !at.Snapshot.Arc(arc).Absent
+}
+
+// Arcs returns the indices of those arcs of a path that the snapshot has.
+func (at *Atlas) Arcs(p *Path) []ted.ArcID {
+	if p == nil {
+		return nil
+	}
+	arcs := make([]ted.ArcID, 0, len(p.Arcs))
+	for _, a := range p.Arcs {
+		if arc, ok := at.Arc(a); ok {
+			arcs = append(arcs, arc)
+		}
+	}
+	return arcs
+}
+
+// Nowhere stands for an end point that the topology does not know.
+const Nowhere ted.NodeID = -1
+
+// Node returns the router that has an address, or [Nowhere]. A nil atlas knows none.
+func (at *Atlas) Node(addr netip.Addr) ted.NodeID {
+	if at != nil {
+		if n, ok := at.Snapshot.NodeByAddr(addr); ok {
+			return n
+		}
+	}
+	return Nowhere
+}
+
+// Name returns the name of the router that has an address, or else the address.
+func (at *Atlas) Name(addr netip.Addr) string {
+	if n := at.Node(addr); n != Nowhere {
+		return at.Snapshot.Node(n).Name
+	}
+	if !addr.IsValid() {
+		return ""
+	}
+	return addr.String()
+}

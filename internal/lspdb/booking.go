@@ -1,0 +1,105 @@
+package lspdb
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/ted"
+)
+
+// maxBooking, in bits per second, keeps sums from overflowing whatever a
+// router reports.
+const maxBooking = 1 << 44
+
+// A booking is what LSPs hold on one arc, in bits per second.
+type booking struct {
+	total uint64
+	// signalled is the part that RSVP-TE has reserved, which the IGP reports too.
+	signalled uint64
+}
+
+// Bandwidth returns the bits per second that the LSP books.
+func (l *LSP) Bandwidth() uint64 { return min(l.Constraints.Bandwidth, maxBooking) }
+
+// footprint appends the arcs of all the LSP's paths, in order and each once:
+// an LSP that moves shares its reservation with itself.
+func (l *LSP) footprint(arcs []Arc) []Arc {
+	if l == nil {
+		return arcs
+	}
+	for p := range l.paths {
+		arcs = append(arcs, p.Arcs...)
+	}
+	slices.Sort(arcs)
+	return slices.Compact(arcs)
+}
+
+// holds returns what the LSP books on an arc of its footprint.
+func (l *LSP) holds(a Arc) booking {
+	b := booking{total: l.Bandwidth()}
+	reserves := func(s Status, p *Path) bool { return s.Carries() && p != nil && slices.Contains(p.Arcs, a) }
+	if l.Constraints.Setup == compute.RSVPTE &&
+		(reserves(l.Status, l.Reported) || l.Other != nil && reserves(l.Other.Status, l.Other.Path)) {
+		b.signalled = b.total
+	}
+	return b
+}
+
+// book enters the bookings of an LSP, or takes them out again.
+func (db *DB) book(l *LSP, footprint []Arc, enter bool) {
+	if l == nil || l.Bandwidth() == 0 {
+		return
+	}
+	for _, a := range footprint {
+		sum, own := db.bookings.get(int(a)), l.holds(a)
+		if enter {
+			sum = booking{sum.total + own.total, sum.signalled + own.signalled}
+		} else {
+			sum = booking{sum.total - own.total, sum.signalled - own.signalled}
+		}
+		db.bookings.set(db.era.Load(), int(a), sum)
+	}
+}
+
+// Books reports whether any LSP has bandwidth.
+func (f *Frozen) Books() bool { return f.counts.WithBandwidth > 0 }
+
+// Booked returns the bits per second that LSPs hold on an arc of the snapshot.
+func (f *Frozen) Booked(a ted.ArcID) uint64 { return f.bookings.get(int(f.atlas.Lasting(a))).total }
+
+// Free returns a function that says how much some LSPs may reserve on an arc,
+// if they give up what they hold. LSPs that the database knows are never
+// pre-empted; the priority applies to reservations that only the IGP reports.
+func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
+	returned := map[Arc]booking{}
+	for _, l := range own {
+		if l == nil {
+			continue
+		}
+		if l = f.LSP(l.ID); l == nil || l.Bandwidth() == 0 {
+			continue
+		}
+		for _, a := range l.footprint(nil) {
+			sum, held := returned[a], l.holds(a)
+			returned[a] = booking{sum.total + held.total, sum.signalled + held.signalled}
+		}
+	}
+	return func(a ted.ArcID) uint64 {
+		lasting, d := f.atlas.Lasting(a), f.atlas.Snapshot.Arc(a)
+		all, mine := f.bookings.get(int(lasting)), returned[lasting]
+		others := booking{all.total - mine.total, all.signalled - mine.signalled}
+		capacity := d.Capacity()
+		free := minus(capacity.Value, others.total)
+		if d.Unreserved == nil {
+			return free
+		}
+		advertised := minus(min(d.Unreserved[min(priority, 7)], math.MaxInt64)+mine.signalled, others.total-others.signalled)
+		if !capacity.Valid {
+			return advertised
+		}
+		return min(free, advertised)
+	}
+}
+
+func minus(a, b uint64) uint64 { return a - min(a, b) }

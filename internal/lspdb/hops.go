@@ -1,0 +1,128 @@
+package lspdb
+
+import (
+	"fmt"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/ted"
+)
+
+// A hopWalker follows the hops of an RSVP-TE route. Routers name a link by the
+// interface at either end, by both, or only by the next router.
+type hopWalker struct {
+	snap  *ted.Snapshot
+	found compute.Footprint // Tail is the router reached so far
+	// exit is an interface of that router which the route has named.
+	exit ted.Optional[ted.ArcID]
+}
+
+func walkHops(snap *ted.Snapshot, head ted.NodeID, route Route) (compute.Footprint, error) {
+	w := hopWalker{snap: snap}
+	w.found.Tail, w.found.Arcs = head, make([]ted.ArcID, 0, len(route)/5+1)
+	w.found.Delay.Valid, w.found.Jitter.Valid, w.found.Loss.Valid = true, true, true
+	for h := range route.Hops {
+		if h.Kind == LabelHop { // a recorded label
+			continue
+		}
+		if err := w.step(h); err != nil {
+			return w.found, err
+		}
+	}
+	w.leave()
+	return w.found, nil
+}
+
+func (w *hopWalker) step(h Hop) error {
+	router, known := w.snap.NodeByAddr(h.Addr)
+	if !known {
+		return fmt.Errorf("hop %s is not in the topology", h)
+	}
+	var iface ted.Optional[ted.ArcID] // the arc that leaves the interface named
+	if h.Value != 0 {
+		if iface.Value, iface.Valid = w.snap.ArcByInterface(router, h.Value); !iface.Valid {
+			return fmt.Errorf("hop %s is not in the topology", h)
+		}
+	} else if node := w.snap.Node(router); h.Addr != node.RouterID && h.Addr != node.RouterID6 {
+		iface.Value, iface.Valid = w.snap.ArcByAddr(h.Addr)
+	}
+	if router != w.found.Tail && !w.reach(router, iface, h.Kind == LooseHop) {
+		return fmt.Errorf("no known link leads from %s to hop %s", w.snap.Node(w.found.Tail).Name, h)
+	}
+	if arcs := w.found.Arcs; iface.Valid && (len(arcs) == 0 || arcs[len(arcs)-1] != iface.Value.Reverse()) {
+		w.exit = iface
+	}
+	return nil
+}
+
+// reach moves on to a neighbour. Where several links could be meant, it takes
+// them all, so that no shared risk is missed.
+func (w *hopWalker) reach(router ted.NodeID, iface ted.Optional[ted.ArcID], loose bool) bool {
+	here, ways := w.found.Tail, 0
+	arrives := iface.Valid && w.faces(w.snap.To(iface.Value), here)
+	for _, out := range w.snap.Out(here) {
+		if w.exit.Valid && out != w.exit.Value {
+			continue
+		}
+		last := []ted.ArcID{out}
+		if far := w.snap.To(out); w.snap.Node(far).LAN {
+			last = w.snap.Out(far)
+		}
+		for _, in := range last {
+			if w.snap.To(in) != router || arrives && in != iface.Value.Reverse() {
+				continue
+			}
+			if ways++; in != out {
+				w.take(out, ways == 1)
+			}
+			w.take(in, ways == 1)
+		}
+	}
+	if ways > 0 {
+		w.found.Tail, w.exit = router, ted.Optional[ted.ArcID]{}
+		w.found.Approximate = w.found.Approximate || ways > 1 || loose
+	}
+	return ways > 0
+}
+
+// faces reports whether n is the router here, or a LAN to which it is attached.
+func (w *hopWalker) faces(n, here ted.NodeID) bool {
+	if w.snap.Node(n).LAN {
+		for _, a := range w.snap.In(n) {
+			if w.snap.From(a) == here {
+				return true
+			}
+		}
+	}
+	return n == here
+}
+
+// leave crosses the last link of a route that names only outgoing interfaces.
+func (w *hopWalker) leave() {
+	if a := w.exit.Value; w.exit.Valid && !w.snap.Arc(a).Absent && !w.snap.Node(w.snap.To(a)).LAN {
+		w.take(a, true)
+		w.found.Tail = w.snap.To(a)
+	}
+}
+
+func (w *hopWalker) take(a ted.ArcID, counts bool) {
+	p := &w.found.Path
+	p.Arcs = append(p.Arcs, a)
+	if !counts {
+		return
+	}
+	add := func(sum *uint64, m ted.Metric) bool {
+		weight, stated := w.snap.Weight(a, m)
+		*sum += uint64(weight)
+		return stated
+	}
+	add(&p.TE, ted.MetricTE)
+	add(&p.IGP, ted.MetricIGP)
+	add(&p.Hops, ted.MetricHops)
+	p.Delay.Valid = add(&p.Delay.Value, ted.MetricDelay) && p.Delay.Valid
+	p.Jitter.Valid = add(&p.Jitter.Value, ted.MetricJitter) && p.Jitter.Valid
+	if !w.snap.Node(w.snap.From(a)).LAN {
+		loss := w.snap.Arc(a).Loss
+		p.Loss.Value += (100 - p.Loss.Value) * loss.Value / 100
+		p.Loss.Valid = p.Loss.Valid && loss.Valid
+	}
+}

@@ -1,0 +1,213 @@
+package lspdb
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/ted"
+)
+
+// A Path is a route together with what it touches. It never changes.
+type Path struct {
+	Route    Route
+	Recorded Route // what the router says that it really took, if that differs
+	// Arcs hold all that traffic can touch. A path that is cut keeps those that
+	// it had, and one that cannot be followed has those up to there.
+	Arcs []Arc
+	Cost uint64 // by the LSP's objective
+	// Reach is the IGP length of a path that has node segments, and otherwise
+	// 0. Only a way that is no longer can draw its traffic.
+	Reach uint64
+	// Flaw says why the path is not Sound.
+	Flaw  string
+	State PathState
+	// Approximate says that the topology does not settle which links it takes.
+	Approximate bool
+}
+
+// A PathState says how a path stands in the topology.
+type PathState uint8
+
+// The states of a path.
+const (
+	Withdrawn  PathState = iota // the route is empty
+	Sound                       // it works and meets its constraints
+	Violating                   // it works, against a constraint
+	Cut                         // it worked once
+	Unresolved                  // the topology has never explained it
+)
+
+// Works reports whether there is a path, and the topology has all of it.
+func (p *Path) Works() bool { return p != nil && (p.State == Sound || p.State == Violating) }
+
+// Empty reports whether there is no route at all.
+func (p *Path) Empty() bool { return p == nil || p.State == Withdrawn }
+
+// Unsure reports whether there is a route, and the topology does not tell where it runs.
+func (p *Path) Unsure() bool { return !p.Empty() && (p.Approximate || p.State == Unresolved) }
+
+// Same reports whether two paths forward alike, however their routes are spelt.
+func (p *Path) Same(q *Path) bool {
+	if p.Empty() || q.Empty() {
+		return p.Empty() && q.Empty()
+	}
+	if p.Route == q.Route {
+		return true
+	}
+	return p.Works() && q.Works() && !p.Route.segmented() && !q.Route.segmented() && slices.Equal(p.Arcs, q.Arcs)
+}
+
+// Crosses reports whether the path uses a link in either direction.
+func (p *Path) Crosses(l Link) bool {
+	return p != nil && slices.ContainsFunc(p.Arcs, func(a Arc) bool { return a.Link() == l })
+}
+
+func (p *Path) equal(q *Path) bool {
+	return q != nil && p.Route == q.Route && p.Recorded == q.Recorded && p.State == q.State && p.Flaw == q.Flaw &&
+		p.Cost == q.Cost && p.Reach == q.Reach && p.Approximate == q.Approximate && slices.Equal(p.Arcs, q.Arcs)
+}
+
+// A Tracer finds what routes touch. The zero value is ready. It serves one
+// goroutine at a time.
+type Tracer struct {
+	expander compute.Expander
+	sids     []compute.SID
+}
+
+var errUnknownHead = errors.New("the head-end is not in the topology")
+
+// Trace returns the path that a route of an LSP takes. The atlas may be nil.
+func (t *Tracer) Trace(at *Atlas, l *LSP, route, recorded Route) *Path {
+	if recorded == route {
+		recorded = ""
+	}
+	p := &Path{Route: route, Recorded: recorded}
+	if route == "" && recorded == "" {
+		return p
+	}
+	head, tail := at.Node(l.Source), at.Node(l.Destination)
+	if head == Nowhere {
+		p.State, p.Flaw = Unresolved, errUnknownHead.Error()
+		return p
+	}
+	found, err := t.follow(at.Snapshot, head, tail, p)
+	p.Arcs = make([]Arc, len(found.Arcs))
+	for i, a := range found.Arcs {
+		p.Arcs[i] = at.Lasting(a)
+	}
+	if err != nil {
+		p.State, p.Flaw = Unresolved, err.Error()
+		return p
+	}
+	p.State, p.Approximate = Sound, found.Approximate
+	p.Cost, p.Reach = total(&found.Path, l.Constraints.Objective), reach(at, &found)
+	return p
+}
+
+// Arcs returns all that a route touches in a snapshot, as far as it can be followed.
+func (t *Tracer) Arcs(snap *ted.Snapshot, head ted.NodeID, route Route) ([]ted.ArcID, error) {
+	found, err := t.expand(snap, head, Nowhere, route)
+	return found.Arcs, err
+}
+
+// Retrace returns a path as it runs in another atlas: p itself if that is the same.
+func (t *Tracer) Retrace(at *Atlas, l *LSP, p *Path) *Path {
+	if p.Empty() {
+		return p
+	}
+	now := t.Trace(at, l, p.Route, p.Recorded)
+	if now.State == Unresolved && p.State != Unresolved {
+		now.State, now.Arcs = Cut, p.Arcs
+		if i := slices.IndexFunc(p.Arcs, func(a Arc) bool { _, ok := at.Arc(a); return !ok }); i >= 0 {
+			now.Flaw = "link " + at.Key(p.Arcs[i].Link()).String() + " is down"
+		}
+	}
+	if now.equal(p) {
+		return p
+	}
+	return now
+}
+
+// follow prefers the recorded route, and falls back on the explicit one where
+// that says more. It never does so to explain away a recorded link that is gone.
+func (t *Tracer) follow(snap *ted.Snapshot, head, tail ted.NodeID, p *Path) (compute.Footprint, error) {
+	if p.Recorded == "" || p.Route.segmented() {
+		return t.expand(snap, head, tail, p.Route)
+	}
+	actual, err := t.expand(snap, head, tail, p.Recorded)
+	if p.Route == "" || err == nil && !actual.Approximate {
+		return actual, err
+	}
+	intended, failure := t.expand(snap, head, tail, p.Route)
+	within := func(a ted.ArcID) bool { return slices.Contains(actual.Arcs, a) }
+	switch {
+	case failure != nil:
+		return actual, err
+	case err != nil:
+		intended.Approximate = true
+	case slices.ContainsFunc(intended.Arcs, func(a ted.ArcID) bool { return !within(a) }):
+		return actual, nil
+	}
+	return intended, nil
+}
+
+func (t *Tracer) expand(snap *ted.Snapshot, head, tail ted.NodeID, route Route) (found compute.Footprint, err error) {
+	if route.segmented() {
+		found, err = t.expandSegments(snap, head, route)
+	} else {
+		found, err = walkHops(snap, head, route)
+	}
+	if err == nil && tail != Nowhere && found.Tail != tail && !found.Approximate {
+		err = fmt.Errorf("it ends at %s, not at %s", snap.Node(found.Tail).Name, snap.Node(tail).Name)
+	}
+	return found, err
+}
+
+func (t *Tracer) expandSegments(snap *ted.Snapshot, head ted.NodeID, route Route) (compute.Footprint, error) {
+	t.sids = t.sids[:0]
+	for h := range route.Hops {
+		switch h.Kind {
+		case LabelHop:
+			t.sids = append(t.sids, compute.SID{Label: h.Value})
+		case SRv6Hop:
+			t.sids = append(t.sids, compute.SID{SRv6: h.Addr})
+		case NAIHop:
+			t.sids = append(t.sids, compute.SID{NAI: h.Addr})
+		default:
+			return compute.Footprint{}, errors.New("it mixes segments with other hops")
+		}
+	}
+	return t.expander.Expand(snap, head, t.sids)
+}
+
+func total(p *compute.Path, m ted.Metric) uint64 {
+	switch m {
+	case ted.MetricIGP:
+		return p.IGP
+	case ted.MetricHops:
+		return p.Hops
+	case ted.MetricDelay:
+		return p.Delay.Value
+	case ted.MetricJitter:
+		return p.Jitter.Value
+	}
+	return p.TE
+}
+
+func reach(at *Atlas, f *compute.Footprint) uint64 {
+	var length uint64
+	for _, s := range f.Segments {
+		if s.Adjacency && !s.SID.IsValid() { // an SRv6 adjacency may be routed to first
+			continue
+		}
+		anycast := slices.ContainsFunc(at.Snapshot.Node(s.Node).PrefixSIDs, func(sid ted.PrefixSID) bool { return sid.Anycast })
+		if anycast || at.twoIGPs || f.Approximate {
+			return math.MaxUint64
+		}
+		length = max(1, f.IGP)
+	}
+	return length
+}
