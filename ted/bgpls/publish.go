@@ -17,6 +17,9 @@ const (
 	pausePerChange = 250 * time.Microsecond
 	maxPause       = 200 * time.Millisecond
 	maxBatchAge    = time.Second
+	// While the table shrinks by minCollapse entries or more in each pause, a
+	// batch may grow older, so that the hold-down sees the whole withdrawal.
+	maxShrinkingAge = 10 * time.Second
 
 	checkInterval     = 250 * time.Millisecond // for quiet feeds and the hold-down
 	maxLoggedWarnings = 20                     // of one topology
@@ -54,14 +57,19 @@ func (s *Source) publishChanges(ctx context.Context) {
 
 // awaitPause waits for the end of a batch, and reports whether ctx is still live.
 func (s *Source) awaitPause(ctx context.Context) bool {
-	for began, seen := time.Now(), 0; ctx.Err() == nil; {
+	for began, seen, held := time.Now(), 0, 0; ctx.Err() == nil; {
 		s.mu.Lock()
-		changes, loading := s.table.Changes(), s.publisher.current == nil
+		changes, entries := s.table.Changes(), s.table.Len()
+		loading := s.publisher.current == nil // the first table ends with a marker
 		s.mu.Unlock()
-		if changes == seen || loading || time.Since(began) >= maxBatchAge { // the first table ends with a marker
+		maxAge := maxBatchAge
+		if held-entries >= minCollapse && s.publisher.holdDown.period > 0 {
+			maxAge = maxShrinkingAge
+		}
+		if changes == seen || loading || time.Since(began) >= maxAge {
 			return true
 		}
-		seen = changes
+		seen, held = changes, entries
 		select {
 		case <-ctx.Done():
 		case <-time.After(min(minPause+time.Duration(changes)*pausePerChange, maxPause)):

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -156,6 +158,23 @@ func TestFaultsAreDiscardedAndCounted(t *testing.T) {
 		p.awaitMetric(1, "pced_bgpls_discards_total", what)
 	}
 	p.awaitLog("malformed BGP-LS input")
+}
+
+func TestSamplesKeepTheSessionUp(t *testing.T) {
+	files := must(filepath.Glob(testenv.Shared(t, "samples", "bgpls", "*.hex")))
+	p := startPCE(t, bgpls.Config{})
+	r := p.connect(localhost)
+	for _, file := range files {
+		r.send(unhex(string(must(os.ReadFile(file)))))
+	}
+	p.awaitMetric(float64(len(files)), "pced_bgpls_updates_total")
+	p.await("a sample's router and LAN are in use", func(s *ted.Snapshot) bool {
+		_, named := s.NodeByName("xrd02")
+		return named && s.NumLinks() > 0
+	})
+	if discards := p.metric("pced_bgpls_discards_total"); discards != 0 || !p.Peers()[0].Established {
+		t.Errorf("%v discards, peer %+v", discards, p.Peers()[0])
+	}
 }
 
 func TestOneWayLinkIsListedAndLogged(t *testing.T) {

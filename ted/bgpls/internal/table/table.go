@@ -96,6 +96,9 @@ func (l entryList) sorted() []*entry {
 // Changes returns how many entries have changed since [Table.Topology].
 func (t *Table) Changes() int { return t.changes }
 
+// Len returns the number of entries.
+func (t *Table) Len() int { return len(t.entries) }
+
 // Announce stores a feed's NLRI, given both raw and decoded. The table keeps
 // attribute, which must be empty or have passed [wire.ParseAttribute].
 func (t *Table) Announce(f *Feed, raw string, nlri *wire.NLRI, attribute string) {

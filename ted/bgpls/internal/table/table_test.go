@@ -1,6 +1,7 @@
 package table_test
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
@@ -15,6 +16,7 @@ import (
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls/internal/table"
 	"github.com/pced/pced/ted/bgpls/internal/wire"
+	"github.com/pced/pced/ted/topofile"
 )
 
 // A route is an NLRI with its attribute.
@@ -387,11 +389,22 @@ func TestChangesGiveWhatAFreshTableDoes(t *testing.T) {
 	}
 }
 
-// FuzzTable checks that any NLRIs give a topology that a snapshot accepts.
+// FuzzTable checks that any NLRIs give a topology that a snapshot accepts,
+// and that can be saved and loaded.
 func FuzzTable(f *testing.F) {
 	base := slices.Concat(twoRouters, link(1, 2, 1, 7), attach(1, 1), attach(2, 1), []route{loopback(1, 1, 1, 0)})
 	for _, r := range slices.Concat(base, with(ospf(wire.OSPFv3, 1), base...)) {
 		f.Add(r.Encode(), r.attr.Encode(r.Type))
+	}
+	odd := wire.Attribute{
+		Name: "#", RouterIDs: []netip.Addr{netip.MustParseAddr("::ffff:224.0.0.1"), netip.MustParseAddr("255.255.255.255")},
+		SRGB: []ted.LabelRange{{Start: 1, Size: 1<<24 - 1}, {Start: 16}}, MSDs: []wire.MSD{{Type: 1}},
+		AdjSIDs: []wire.SID{{Value: 3}}, EndXSIDs: []wire.SRv6SID{{SID: netip.IPv6Unspecified()}},
+		PrefixSIDs: []wire.SID{{IsIndex: true, Value: 1<<32 - 1}}, IGPMetric: u32(0), Bandwidth: ted.Some[float32](3e38),
+		TE: wire.TE{Loss: u32(1<<24 - 1), TEMetric: u32(1<<32 - 1), ExtendedGroups: slices.Repeat([]uint32{1}, 900)},
+	}
+	for _, r := range base {
+		f.Add(r.Encode(), odd.Encode(r.Type))
 	}
 	f.Fuzz(func(t *testing.T, raw, attribute string) {
 		nlri, err := wire.ParseNLRI(raw)
@@ -411,7 +424,13 @@ func FuzzTable(f *testing.F) {
 			nlri.Local, nlri.Remote = nlri.Remote, nlri.Local
 			tab.Announce(feed, nlri.Encode(), &nlri, attribute)
 		}
-		snapshot(t, tab)
+		var file bytes.Buffer
+		if err := topofile.WriteJSON(&file, snapshot(t, tab).Topology()); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := topofile.Parse(file.Bytes()); err != nil {
+			t.Fatalf("%v in %s", err, &file)
+		}
 		tab.Withdraw(feed, raw)
 		snapshot(t, tab)
 	})
