@@ -12,6 +12,9 @@ type BGP struct {
 	RouterID netip.Addr    `yaml:"router_id"` // chosen by the daemon if unset
 	HoldTime time.Duration `yaml:"hold_time"`
 	MaxNLRIs int           `yaml:"max_nlris"` // from each peer
+	// HoldDown is how long the last topology stays in use after most of it
+	// has been withdrawn at once; 0 is not at all.
+	HoldDown time.Duration `yaml:"hold_down"`
 	Peers    []BGPPeer     `yaml:"peers"`
 }
 
@@ -25,7 +28,9 @@ type BGPPeer struct {
 	LocalAddress netip.Addr `yaml:"local_address"` // to dial from
 }
 
-func defaultBGP() BGP { return BGP{HoldTime: 90 * time.Second, MaxNLRIs: 1_000_000} }
+func defaultBGP() BGP {
+	return BGP{HoldTime: 90 * time.Second, MaxNLRIs: 1_000_000, HoldDown: 30 * time.Second}
+}
 
 func (b *BGP) check(f *faults) {
 	if b.Listen != "" {
@@ -44,6 +49,7 @@ func (b *BGP) check(f *faults) {
 	if b.HoldTime > 0 && b.HoldTime < 3*time.Second { // RFC 4271 §4.2
 		f.add("bgp.hold_time", "%v must be 0s or at least 3s", b.HoldTime)
 	}
+	within(f, "bgp.hold_down", b.HoldDown, 0, 24*time.Hour)
 	f.positive("bgp.max_nlris", b.MaxNLRIs)
 
 	seen := map[netip.Addr]bool{}

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/pced/pced/internal/intent"
 )
 
 // A Config holds every setting. Start from [Default] or [Load].
@@ -22,6 +24,9 @@ type Config struct {
 	Associations Associations `yaml:"associations"`
 	Search       Search       `yaml:"search"`
 	BGP          BGP          `yaml:"bgp"`
+	Control      Control      `yaml:"control"`
+	// Intent holds groups, initiated LSPs and drains.
+	Intent intent.Set `yaml:"intent"`
 }
 
 // Default returns the settings that apply where nothing else is said.
@@ -29,11 +34,12 @@ func Default() *Config {
 	return &Config{
 		StateDir:     defaultStateDir(),
 		Log:          Log{Level: "info", Format: "text"},
-		HTTP:         HTTP{Listen: "127.0.0.1:4190"},
+		HTTP:         HTTP{Listen: "127.0.0.1:8189"},
 		PCEP:         defaultPCEP(),
 		Associations: defaultAssociations(),
 		Search:       Search{Algorithm: "auto", Budget: 250 * time.Millisecond},
 		BGP:          defaultBGP(),
+		Control:      defaultControl(),
 	}
 }
 
@@ -59,6 +65,10 @@ func (c *Config) Validate() error {
 	c.Associations.check(&f)
 	c.Search.check(&f)
 	c.BGP.check(&f)
+	c.Control.check(&f)
+	if err := c.Intent.Validate(); err != nil {
+		f.add("intent", "%v", err)
+	}
 	if c.Topology != "" && len(c.BGP.Peers) > 0 {
 		f.add("topology", "a topology file and BGP-LS peers are both set; choose one source")
 	}

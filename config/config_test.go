@@ -102,7 +102,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"http: {listen: ':99999'}":                                 "http.listen",
 		"log: {level: loud, format: xml}":                          "log.format",
 		"search: {budget: 0s}":                                     "search.budget",
-		"associations: {max_members: 1}":                           "associations.max_members",
+		"associations: {max_groups: 0}":                            "associations.max_groups",
 		"bgp: {peers: [{address: 10.0.0.1}]}":                      "bgp.as",
 		"bgp: {as: 1, peers: [{address: '::1', passive: true}]}":   "nowhere to connect",
 		"bgp: {hold_time: 2s}":                                     "at least 3s",

@@ -36,7 +36,7 @@ func (f *faults) positive(key string, value int) {
 }
 
 func within[T cmp.Ordered](f *faults, key string, value, least, most T) {
-	if value < least || value > most {
+	if cmp.Less(value, least) || cmp.Less(most, value) { // NaN is least
 		f.add(key, "%v is not between %v and %v", value, least, most)
 	}
 }

@@ -39,6 +39,7 @@ func (c *Config) flags() *pflag.FlagSet {
 	flags.Var(&peerList{peers: &c.BGP.Peers}, "bgp-peer", "accept an iBGP session from this `IP`; may be repeated")
 	text(&c.Search.Algorithm, "algorithm", "`name` of the search for disjoint groups")
 	flags.DurationVar(&c.Search.Budget, "search-budget", c.Search.Budget, "most time to spend on one request or group")
+	flags.BoolVar(&c.Control.ObserveOnly, "observe-only", c.Control.ObserveOnly, "report what would change, and change no LSP")
 	text(&c.StateDir, "state-dir", "keep what operators create in this `directory`")
 	text(&c.Log.Level, "log-level", "least `level` to log: debug, info, warn or error")
 	text(&c.Log.Format, "log-format", "`format` of the log: text or json")

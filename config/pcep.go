@@ -104,8 +104,8 @@ func (p *Prefix) UnmarshalText(text []byte) error {
 
 // Associations configures the groups that routers signal (RFC 8697).
 type Associations struct {
-	MaxGroups  int `yaml:"max_groups"`
-	MaxMembers int `yaml:"max_members"` // of one group
+	// MaxGroups bounds the groups that requests have named and that are remembered.
+	MaxGroups int `yaml:"max_groups"`
 	// Remember is how long later members avoid a path given in a PCRep.
 	Remember time.Duration `yaml:"remember"`
 	// RequestsCreate lets a PCReq name a group that is not known yet.
@@ -113,11 +113,10 @@ type Associations struct {
 }
 
 func defaultAssociations() Associations {
-	return Associations{MaxGroups: 250_000, MaxMembers: 64, Remember: 10 * time.Minute, RequestsCreate: true}
+	return Associations{MaxGroups: 250_000, Remember: 10 * time.Minute, RequestsCreate: true}
 }
 
 func (a *Associations) check(f *faults) {
 	f.positive("associations.max_groups", a.MaxGroups)
-	within(f, "associations.max_members", a.MaxMembers, 2, 256)
 	within(f, "associations.remember", a.Remember, time.Second, 24*time.Hour)
 }
