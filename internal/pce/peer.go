@@ -1,0 +1,161 @@
+package pce
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/dialect"
+	"github.com/pced/pced/internal/stateful"
+	"github.com/pced/pced/internal/stateless"
+	"github.com/pced/pced/pcep"
+	"github.com/pced/pced/pcep/session"
+)
+
+// A Session describes a session that is up. Callers must not write through it.
+type Session struct {
+	Remote  netip.AddrPort
+	Since   time.Time
+	Open    *pcep.Open // the router's
+	Dialect *dialect.Dialect
+
+	requests *stateless.Client
+	trace    *trace
+}
+
+// Failures returns the latest requests that got NO-PATH, oldest first.
+func (s Session) Failures() []stateless.Failure { return s.requests.Failures() }
+
+// Trace returns the latest messages other than Keepalives, oldest first.
+func (s Session) Trace() []Traced { return s.trace.list() }
+
+// A peer is one connection, with the goroutine that reads it.
+type peer struct {
+	Session
+	server  *Server
+	conn    net.Conn
+	log     *zap.Logger
+	session *session.Session
+	lsps    *stateful.Client // nil if the router is stateless
+}
+
+func newPeer(s *Server, conn net.Conn) *peer {
+	remote, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
+	remote = netip.AddrPortFrom(remote.Addr().Unmap().WithZone(""), remote.Port())
+	return &peer{
+		Session: Session{Remote: remote, trace: new(trace)},
+		server:  s, conn: conn, log: s.log.WithLazy(zap.Stringer("peer", remote.Addr())),
+	}
+}
+
+func (p *peer) serve(ctx context.Context, settings *config.PCEP, sessionID uint8) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer p.contain()
+
+	var err error
+	p.session, err = session.Establish(ctx, p.conn, session.Config{
+		Role: session.PCE, Open: dialect.Open(settings, sessionID), Accept: dialect.Check,
+		Registry: &p.server.registry, Observe: p.observe,
+	})
+	if err != nil {
+		p.server.metrics.refused.WithLabelValues(refusalOf(err)).Inc()
+		p.log.Info("no session", zap.Error(err))
+		return
+	}
+	p.Since, p.Open = time.Now(), p.session.Peer()
+	p.Dialect = dialect.Resolve(p.Open, settings.Peer(p.Remote.Addr()))
+	p.log.Info("session up", zap.String("dialect", p.Dialect.Name), zap.Stringer("open", p.Open))
+
+	err = p.converse(ctx)
+	p.server.metrics.ended.WithLabelValues(endOf(err)).Inc()
+	p.log.Info("session down", zap.Error(err))
+}
+
+// contain keeps a panic to its session.
+func (p *peer) contain() {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	p.server.metrics.panics.Inc()
+	p.log.Error("a session panicked", zap.Any("panic", cause), zap.Stack("stack"))
+	p.conn.Close()
+}
+
+// converse deals with the router's messages, and returns why they ended.
+func (p *peer) converse(ctx context.Context) error {
+	p.requests = p.server.requests.Open(ctx, p.session, p.Remote.Addr(), p.Dialect, p.log)
+	defer p.requests.Close()
+	if p.Dialect.Stateful {
+		p.lsps = p.server.control.Open(p.session, p.Remote.Addr(), p.Dialect, p.log)
+		defer p.lsps.Close()
+	}
+	defer p.server.list(p)()
+	for {
+		message, err := p.session.Receive()
+		if err != nil {
+			return err
+		}
+		p.handle(message)
+	}
+}
+
+func (p *peer) handle(message pcep.Message) {
+	switch m := message.(type) {
+	case *pcep.PCReq:
+		p.requests.Request(m)
+	case *pcep.PCRpt:
+		if p.lsps == nil { // RFC 8231 §5.4
+			p.refuse(m, pcep.ErrReportNotAdvertised)
+			p.session.Close(pcep.CloseNoExplanation)
+			return
+		}
+		p.lsps.Report(m)
+	case *pcep.PCNtf:
+		p.notified(m)
+	case *pcep.PCErr:
+		p.log.Warn("the router sent an error", zap.Stringer("message", m))
+		if p.lsps != nil {
+			p.lsps.Error(m)
+		}
+	case *pcep.PCRep: // we have asked nothing
+		p.refuse(m, pcep.ErrUnknownRequest)
+		p.session.UnknownReference()
+	default: // what only a PCE may send
+		p.refuse(m, pcep.ErrUnsupportedCapability)
+	}
+}
+
+func (p *peer) refuse(m pcep.Message, code pcep.Code) {
+	p.log.Info("message refused", zap.Stringer("type", m.Type()), zap.Error(errors.Join(code, p.session.Send(pcep.NewPCErr(code)))))
+}
+
+// notified acts on cancellations. Nothing else that a PCC can notify concerns a PCE.
+func (p *peer) notified(m *pcep.PCNtf) {
+	cancels := func(g pcep.NotificationGroup) bool {
+		return slices.ContainsFunc(g.Notifications, func(n pcep.Notification) bool { return n.Event == pcep.EventCancelledByPCC })
+	}
+	for _, g := range m.Groups {
+		if cancels(g) {
+			p.requests.Cancel(g.RPs)
+		}
+	}
+}
+
+func (p *peer) observe(d session.Direction, m pcep.Message, wire []byte) {
+	p.server.metrics.count(d, m)
+	if m.Type() == pcep.TypeKeepalive {
+		return
+	}
+	p.trace.add(d, wire)
+	if p.server.log.Level() <= zap.DebugLevel {
+		p.log.Debug(d.String(), zap.String("message", m.String()))
+	}
+}

@@ -1,0 +1,151 @@
+// Package pce accepts PCEP sessions, and hands each message to the service
+// that deals with it.
+package pce
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/stateful"
+	"github.com/pced/pced/internal/stateless"
+	"github.com/pced/pced/pcep"
+	"github.com/pced/pced/pcep/session"
+)
+
+// Options configure a [Server].
+type Options struct {
+	Settings   *config.PCEP
+	Requests   *stateless.Service
+	Control    *stateful.Driver
+	Logger     *zap.Logger
+	Registerer prometheus.Registerer
+}
+
+// A Server runs the PCE's side of PCEP sessions.
+type Server struct {
+	requests *stateless.Service
+	control  *stateful.Driver
+	log      *zap.Logger
+	metrics  metrics
+	settings atomic.Pointer[config.PCEP]
+
+	registry    session.Registry
+	connections atomic.Int64 // sessions, and connections that may become one
+
+	mu    sync.Mutex
+	peers map[*peer]struct{} // whose session is up
+}
+
+// New returns a server that has yet to serve.
+func New(opts Options) *Server {
+	s := &Server{requests: opts.Requests, control: opts.Control, log: opts.Logger, peers: map[*peer]struct{}{}}
+	s.Apply(opts.Settings)
+	s.register(opts.Registerer)
+	return s
+}
+
+// Apply changes the settings of sessions to come.
+func (s *Server) Apply(settings *config.PCEP) { s.settings.Store(settings) }
+
+// Limits of the pause after a failed accept, such as when descriptors run out.
+const (
+	minAcceptPause = 5 * time.Millisecond
+	maxAcceptPause = time.Second
+)
+
+// Serve accepts sessions until ctx ends. It then closes the listener and every
+// session, and waits for them.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	var sessions sync.WaitGroup
+	defer sessions.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	context.AfterFunc(ctx, func() { listener.Close() })
+
+	pause := minAcceptPause
+	for count := 0; ; {
+		conn, err := listener.Accept()
+		switch {
+		case err == nil:
+			count++
+			pause = minAcceptPause
+			s.start(ctx, &sessions, conn, uint8(count))
+		case ctx.Err() != nil:
+			return nil
+		case errors.Is(err, net.ErrClosed):
+			return fmt.Errorf("accepting PCEP sessions: %w", err)
+		default:
+			s.log.Error("cannot accept a connection", zap.Error(err))
+			select {
+			case <-time.After(pause):
+			case <-ctx.Done():
+			}
+			pause = min(2*pause, maxAcceptPause)
+		}
+	}
+}
+
+func (s *Server) start(ctx context.Context, sessions *sync.WaitGroup, conn net.Conn, sessionID uint8) {
+	settings := s.settings.Load()
+	if s.connections.Load() >= int64(settings.MaxSessions) {
+		s.metrics.refused.WithLabelValues(refusedLimit).Inc()
+		s.log.Warn("connection refused: pcep.max_sessions is reached", zap.Stringer("peer", conn.RemoteAddr()))
+		turnAway(conn)
+		return
+	}
+	s.connections.Add(1)
+	sessions.Go(func() {
+		defer s.connections.Add(-1)
+		newPeer(s, conn).serve(ctx, settings, sessionID)
+	})
+}
+
+// turnAway says that there will be no session. A new socket's buffer is empty,
+// so the write does not wait.
+func turnAway(conn net.Conn) {
+	defer conn.Close()
+	if refusal, err := pcep.Append(nil, pcep.NewPCErr(pcep.ErrUnacceptableOpen)); err == nil {
+		_ = conn.SetWriteDeadline(time.Now().Add(minAcceptPause))
+		_, _ = conn.Write(refusal) // the close says as much
+	}
+}
+
+// Sessions returns those that are up, in the order of their addresses.
+func (s *Server) Sessions() []Session {
+	s.mu.Lock()
+	peers := slices.Collect(maps.Keys(s.peers))
+	s.mu.Unlock()
+	sessions := make([]Session, len(peers))
+	for i, p := range peers {
+		sessions[i] = p.Session
+	}
+	slices.SortFunc(sessions, func(a, b Session) int { return cmp.Or(a.Remote.Compare(b.Remote), a.Since.Compare(b.Since)) })
+	return sessions
+}
+
+// list counts a peer among the sessions until the result is called.
+func (s *Server) list(p *peer) (unlist func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.peers[p] = struct{}{}
+	up := s.metrics.sessions.WithLabelValues(p.Dialect.Name)
+	up.Inc()
+	return func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.peers, p)
+		up.Dec()
+	}
+}

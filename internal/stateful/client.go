@@ -1,0 +1,115 @@
+package stateful
+
+import (
+	"errors"
+	"net/netip"
+
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/dialect"
+	"github.com/pced/pced/internal/translate"
+	"github.com/pced/pced/pcep"
+)
+
+// A Session is the part of a PCEP session that orders go to. No method blocks.
+type Session interface {
+	Send(...pcep.Message) error
+	Close(pcep.CloseReason)
+}
+
+// A Client stands for one stateful session.
+type Client struct {
+	driver  *Driver
+	id      control.SessionID
+	session Session
+	log     *zap.Logger
+
+	// Guarded by driver.mu.
+	lsps   *translate.LSPs
+	hungUp bool // we have closed the session, so its further reports do not count
+}
+
+// fromSession calls f under the driver's lock, in a session's turn.
+func (d *Driver) fromSession(f func()) {
+	d.turnstile.Lock()
+	defer d.turnstile.Unlock()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	f()
+}
+
+// Open announces a stateful session. Its client must be closed.
+func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, log *zap.Logger) *Client {
+	c := &Client{driver: d, session: session, log: log, lsps: translate.NewLSPs(peer)}
+	d.fromSession(func() {
+		d.lastSession++
+		c.id, d.clients[d.lastSession] = d.lastSession, c
+		d.handle(control.SessionUp{Session: c.id, Peer: translate.Peer(addr, peer)})
+	})
+	return c
+}
+
+// Close announces the end of the session.
+func (c *Client) Close() {
+	c.driver.fromSession(func() {
+		delete(c.driver.clients, c.id)
+		c.driver.handle(control.SessionDown{Session: c.id})
+	})
+}
+
+// Report takes in a PCRpt.
+func (c *Client) Report(message *pcep.PCRpt) {
+	c.driver.fromSession(func() {
+		for i := 0; i < len(message.Reports) && !c.hungUp; i++ {
+			c.report(&message.Reports[i])
+		}
+	})
+}
+
+func (c *Client) report(wire *pcep.Report) {
+	d := c.driver
+	if wire.EndOfSync() && !wire.LSP.Remove {
+		d.handle(control.EndOfSync{Session: c.id})
+		return
+	}
+	report, faults, ok := c.lsps.Report(wire, d.snapshot)
+	for _, fault := range faults {
+		c.log.Info("faulty report", zap.Uint32("plsp_id", wire.LSP.PLSPID), zap.Bool("used", ok), zap.Error(fault))
+		c.tell(wire.Refuse(fault.Code))
+		if errors.Is(fault, pcep.ErrMissingIdentifiers) || errors.Is(fault, pcep.ErrUnsupportedSetupType) {
+			c.hangUp() // RFC 8231 §7.3.1, RFC 8408 §5
+		}
+	}
+	if !ok {
+		return
+	}
+	report.Session = c.id
+	d.handle(report)
+	if d.controller.LSP(c.id, report.PLSPID) == nil {
+		c.lsps.Forget(report.PLSPID)
+	}
+}
+
+// Error takes in a PCErr. An order that fails without its SRP-ID times out.
+func (c *Client) Error(message *pcep.PCErr) {
+	c.driver.fromSession(func() {
+		for _, group := range message.Groups {
+			for _, srp := range group.SRPs {
+				c.driver.handle(control.Refused{Session: c.id, SRPID: srp.ID, Reason: group.Errors[0].Code.Error()})
+			}
+		}
+	})
+}
+
+// tell sends what needs no answer. If that fails, the session has ended.
+func (c *Client) tell(message pcep.Message) {
+	if err := c.session.Send(message); err != nil {
+		c.log.Debug("not sent", zap.Stringer("message", message.Type()), zap.Error(err))
+	}
+}
+
+func (c *Client) hangUp() {
+	c.hungUp = true
+	c.session.Close(pcep.CloseNoExplanation)
+}

@@ -1,0 +1,164 @@
+// Package stateful is the side of stateful control that does I/O. It turns the
+// messages of routers, finished searches and the passing of time into events
+// for the controller, and carries out the actions that come back.
+//
+// The controller runs on the goroutine that brings the event, under one lock.
+// No action blocks: messages and jobs are queued. A session whose reports must
+// wait is simply not read meanwhile.
+package stateful
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/pool"
+	"github.com/pced/pced/internal/searchlog"
+	"github.com/pced/pced/ted"
+)
+
+// Options configure a [Driver].
+type Options struct {
+	Settings   *config.Config
+	Pool       *pool.Pool
+	Logger     *zap.Logger
+	Registerer prometheus.Registerer
+}
+
+// A Driver owns the controller. It is safe for concurrent use.
+type Driver struct {
+	log      *zap.Logger
+	metrics  metrics
+	searches *searchlog.Recorder
+	search   atomic.Pointer[compute.Options]
+	queues   map[control.Urgency]*pool.Queue
+	began    time.Time
+	ctx      context.Context // of the jobs
+	stop     context.CancelFunc
+
+	// Sessions take turnstile before mu. So a failure or a finished search
+	// waits for one session, and not for thousands that are synchronising.
+	turnstile sync.Mutex
+
+	mu          sync.RWMutex
+	controller  *control.Controller
+	snapshot    *ted.Snapshot
+	clients     map[control.SessionID]*Client
+	lastSession control.SessionID
+	refusals    []control.Refused // of orders that could not be sent
+	timer       *time.Timer
+	due         ted.Optional[time.Duration] // of the timer, since began
+}
+
+// New returns a driver without a topology. It must be closed.
+func New(opts Options) *Driver {
+	d := &Driver{
+		log:        opts.Logger,
+		searches:   searchlog.New("control", opts.Logger, opts.Registerer),
+		began:      time.Now(),
+		controller: control.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
+		clients:    map[control.SessionID]*Client{},
+		queues: map[control.Urgency]*pool.Queue{
+			control.Repair:  opts.Pool.NewQueue(pool.Repair),
+			control.Place:   opts.Pool.NewQueue(pool.Request),
+			control.Improve: opts.Pool.NewQueue(pool.Background),
+		},
+	}
+	d.ctx, d.stop = context.WithCancel(context.Background())
+	d.timer = time.AfterFunc(time.Hour, d.tick)
+	d.timer.Stop()
+	d.register(opts.Registerer)
+	d.Apply(&opts.Settings.Search)
+	return d
+}
+
+// jobsPerWorker keeps the workers busy while results are being committed.
+const jobsPerWorker = 4
+
+func controlOptions(c *config.Control, workers int) control.Options {
+	return control.Options{
+		ObserveOnly: c.ObserveOnly, DefinedGroupsOnly: c.DefinedGroupsOnly,
+		MaxLSPsPerPeer: c.MaxLSPsPerPeer, MaxGroupsPerPeer: c.MaxGroupsPerPeer, Jobs: jobsPerWorker * workers,
+		StateTimeout: c.StateTimeout, SyncTimeout: c.SyncTimeout, OrderTimeout: c.UpdateTimeout,
+		Settle: c.Settle, Warmup: c.Warmup,
+		ReoptimizeEvery: c.ReoptimizeEvery, Gain: ted.Some(c.GainPercent),
+		DrainLead: c.DrainLead, FlapHold: c.FlapHold, MaxFlapHold: c.MaxFlapHold,
+	}
+}
+
+// Apply changes how later jobs search.
+func (d *Driver) Apply(s *config.Search) {
+	d.search.Store(&compute.Options{Algorithm: compute.Algorithm(s.Algorithm), Budget: s.Budget})
+}
+
+// Close ends the searches under way. The controller gets no event afterwards.
+func (d *Driver) Close() {
+	d.stop()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.timer.Stop()
+}
+
+// Read calls read while the controller does not change. It must be quick, and
+// may use only the controller's read-only methods, whose results stay valid.
+func (d *Driver) Read(read func(*control.Controller)) {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	read(d.controller)
+}
+
+// Handle gives the controller an event that no session is the source of, such
+// as a topology or the operator's intent, and returns once it has acted.
+func (d *Driver) Handle(event control.Event) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if t, ok := event.(control.Topology); ok {
+		d.snapshot = t.Snapshot
+	}
+	d.handle(event)
+}
+
+func (d *Driver) tick() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.due.Valid = false
+	d.handle(control.Tick{})
+}
+
+// handle runs one event, and those that follow from it. The caller holds mu.
+func (d *Driver) handle(event control.Event) {
+	if d.ctx.Err() != nil {
+		return
+	}
+	wall := time.Now()
+	now := control.Time{Mono: wall.Sub(d.began), Wall: wall}
+	for {
+		for _, action := range d.controller.Handle(now, event) {
+			d.perform(action)
+		}
+		if len(d.refusals) == 0 {
+			break
+		}
+		event, d.refusals = d.refusals[0], d.refusals[1:]
+	}
+	// A timer that is set too early does no harm, and resetting it costs.
+	if due, ok := d.controller.Deadline(); ok && (!d.due.Valid || due < d.due.Value) {
+		d.due = ted.Some(due)
+		d.timer.Reset(due - now.Mono)
+	}
+	d.metrics.eventSeconds.Observe(time.Since(wall).Seconds())
+}
+
+func (d *Driver) submit(job *control.Job) {
+	d.queues[job.Urgency].Submit(func(searcher *compute.Searcher) {
+		defer d.Handle(control.JobDone{Job: job}) // even after a panic
+		job.Run(d.ctx, d.searches.Watch(searcher), *d.search.Load())
+	})
+}
