@@ -1,0 +1,174 @@
+// Package daemon wires the parts of pced together. The command, the demo and
+// tests all run the same [Daemon].
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/internal/pool"
+	"github.com/pced/pced/internal/stateful"
+	"github.com/pced/pced/internal/stateless"
+	"github.com/pced/pced/internal/tcpauth"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/bgpls"
+)
+
+// A Daemon is a PCE with its listeners bound.
+type Daemon struct {
+	log      *zap.Logger
+	registry *prometheus.Registry
+	started  *config.Config // the settings that it was made with
+
+	pool     *pool.Pool
+	control  *stateful.Driver
+	requests *stateless.Service
+	server   *pce.Server
+	network  *network
+	feed     *bgpls.Source // nil without BGP-LS
+
+	pcepListener, httpListener net.Listener
+
+	reloading sync.Mutex
+	settings  *config.Config // as last applied
+}
+
+// An Option changes a daemon that is being made.
+type Option func(*Daemon) error
+
+// WithTopology starts the daemon on a network that is in no file.
+func WithTopology(t *ted.Topology) Option {
+	return func(d *Daemon) error { return d.SetTopology(t) }
+}
+
+// New reads the files that the settings name, and binds the listeners. The
+// settings must not change afterwards. Only [Daemon.Run] releases what New took.
+func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, error) {
+	if err := validate(settings); err != nil {
+		return nil, err
+	}
+	d := &Daemon{log: log, registry: prometheus.NewRegistry(), started: settings, settings: settings}
+	d.assemble()
+	err := d.loadFiles(settings)
+	for i := 0; i < len(options) && err == nil; i++ {
+		err = options[i](d)
+	}
+	if err == nil {
+		err = d.bind()
+	}
+	if err != nil {
+		d.release()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Daemon) assemble() {
+	settings, log, reg := d.settings, d.log, d.registry
+	reg.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
+	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg})
+	d.control.Handle(control.Intent{Set: settings.Intent})
+	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
+	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg})
+	d.network = newNetwork(log, reg, func(snap *ted.Snapshot) { d.control.Handle(control.Topology{Snapshot: snap}) })
+}
+
+func (d *Daemon) bind() (err error) {
+	routers, err := tcpauth.Listen(context.Background(), d.settings.PCEP.Listen, nil)
+	if err != nil {
+		return fmt.Errorf("listening for PCEP (--pcep-listen): %w", err)
+	}
+	d.pcepListener = routers
+	if d.httpListener, err = net.Listen("tcp", d.settings.HTTP.Listen); err != nil {
+		return fmt.Errorf("listening for HTTP (--http-listen): %w", err)
+	}
+	if len(d.settings.BGP.Peers) > 0 {
+		if d.feed, err = newFeed(&d.settings.BGP, d.log, d.registry, d.network.learn); err != nil {
+			return fmt.Errorf("starting BGP-LS: %w", err)
+		}
+	}
+	return nil
+}
+
+func (d *Daemon) release() {
+	d.control.Close()
+	for _, listener := range []net.Listener{d.pcepListener, d.httpListener} {
+		if listener != nil {
+			listener.Close()
+		}
+	}
+}
+
+// Run serves until ctx ends, and then closes every session. Call it once.
+func (d *Daemon) Run(ctx context.Context) error {
+	defer d.release()
+	d.log.Info("listening", zap.Stringer("pcep", d.PCEPAddr()), zap.Stringer("http", d.HTTPAddr()))
+	if d.feed == nil && d.Snapshot() == nil {
+		d.log.Warn("there is no topology, so requests will wait; set --topology or --bgp-peer")
+	}
+	tasks, ctx := errgroup.WithContext(ctx)
+	// Sessions end one by one, and the controller must not act on that.
+	context.AfterFunc(ctx, d.control.Close)
+	tasks.Go(func() error { return d.server.Serve(ctx, d.pcepListener) })
+	tasks.Go(func() error { return d.serveHTTP(ctx) })
+	tasks.Go(func() error {
+		select {
+		case <-d.Ready():
+			d.pool.Run(ctx)
+		case <-ctx.Done():
+		}
+		return nil
+	})
+	if d.feed != nil {
+		tasks.Go(func() error { return d.feed.Run(ctx) })
+	}
+	defer d.log.Info("stopped")
+	return tasks.Wait()
+}
+
+// PCEPAddr returns the address that routers connect to.
+func (d *Daemon) PCEPAddr() netip.AddrPort { return addrPort(d.pcepListener.Addr()) }
+
+// HTTPAddr returns the address of the API, the metrics and the probes.
+func (d *Daemon) HTTPAddr() netip.AddrPort { return addrPort(d.httpListener.Addr()) }
+
+// BGPAddr returns the address that BGP peers connect to. It is invalid if there is none.
+func (d *Daemon) BGPAddr() netip.AddrPort {
+	if d.feed == nil {
+		return netip.AddrPort{}
+	}
+	return addrPort(d.feed.Addr())
+}
+
+func addrPort(addr net.Addr) netip.AddrPort {
+	tcp, _ := addr.(*net.TCPAddr)
+	ap := tcp.AddrPort()
+	return netip.AddrPortFrom(ap.Addr().Unmap(), ap.Port())
+}
+
+// Ready is closed once a whole topology is in use.
+func (d *Daemon) Ready() <-chan struct{} { return d.network.ready }
+
+// Snapshot returns the topology in use, or nil before the first.
+func (d *Daemon) Snapshot() *ted.Snapshot { return d.network.current.Load() }
+
+// SetTopology puts a network in use, with the catalogue's risks on top of it.
+func (d *Daemon) SetTopology(t *ted.Topology) error { return d.network.setTopology(t) }
+
+// Control returns the driver of the stateful controller.
+func (d *Daemon) Control() *stateful.Driver { return d.control }
+
+// Sessions returns the PCEP sessions that are up.
+func (d *Daemon) Sessions() []pce.Session { return d.server.Sessions() }

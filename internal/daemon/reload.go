@@ -1,0 +1,118 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/risks"
+	"github.com/pced/pced/srlg"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/topofile"
+)
+
+// validate adds what package config cannot know to its checks.
+func validate(settings *config.Config) error {
+	err := settings.Validate()
+	if known := compute.Algorithms(); !slices.Contains(known, compute.Algorithm(settings.Search.Algorithm)) {
+		err = errors.Join(err, fmt.Errorf("search.algorithm: %q is none of %v", settings.Search.Algorithm, known))
+	}
+	return err
+}
+
+// readFiles reads the topology and the risk catalogue. Each is nil if the
+// settings name none.
+func readFiles(settings *config.Config) (t *ted.Topology, catalogue *srlg.Catalogue, err error) {
+	var topologyErr, catalogueErr error
+	if settings.Topology != "" {
+		t, topologyErr = topofile.Load(settings.Topology)
+	}
+	if settings.Risks != "" {
+		catalogue, catalogueErr = srlg.LoadCatalogue(settings.Risks)
+	}
+	return t, catalogue, errors.Join(topologyErr, catalogueErr)
+}
+
+func (d *Daemon) loadFiles(settings *config.Config) error {
+	t, catalogue, err := readFiles(settings)
+	if err != nil {
+		return err
+	}
+	return d.network.setFiles(t, catalogue)
+}
+
+// Check finds the mistakes in the settings and their files, without starting
+// anything. It is stricter than a daemon, for which a name that matches nothing
+// may be a link that is down. The snapshot is nil without a topology file.
+func Check(settings *config.Config) (*ted.Snapshot, error) {
+	t, _, err := readFiles(settings)
+	if err = errors.Join(validate(settings), err); err != nil || t == nil {
+		return nil, err
+	}
+	if settings.Risks != "" {
+		if t, err = risks.ApplyFile(t, settings.Risks); err != nil {
+			return nil, err
+		}
+	}
+	snap, err := ted.NewSnapshot(t)
+	if err != nil {
+		return nil, err
+	}
+	if err := settings.Intent.CheckNames(snap); err != nil {
+		return nil, fmt.Errorf("intent: %w", err)
+	}
+	return snap, nil
+}
+
+// Reload reads the topology file and the risk catalogue again, and applies
+// changed settings without dropping a session. If the settings or a file are
+// faulty, nothing changes.
+func (d *Daemon) Reload(settings *config.Config) error {
+	d.reloading.Lock()
+	defer d.reloading.Unlock()
+	if err := validate(settings); err != nil {
+		return err
+	}
+	if (d.feed != nil) != (len(settings.BGP.Peers) > 0) {
+		return errors.New("bgp.peers: turning BGP-LS on or off needs a restart")
+	}
+	if err := d.loadFiles(settings); err != nil {
+		return err
+	}
+	d.requests.Apply(settings)
+	d.server.Apply(&settings.PCEP)
+	d.control.Apply(&settings.Search)
+	if !reflect.DeepEqual(d.settings.Intent, settings.Intent) {
+		d.control.Handle(control.Intent{Set: settings.Intent})
+	}
+	if keys := needRestart(d.started, settings); len(keys) > 0 {
+		d.log.Warn("some changed settings need a restart", zap.Strings("keys", keys))
+	}
+	d.settings = settings
+	if d.feed != nil {
+		return d.feed.SetPeers(feedPeers(&settings.BGP))
+	}
+	return nil
+}
+
+// needRestart returns the keys that have changed, and that only [New] reads.
+func needRestart(old, changed *config.Config) []string {
+	fixed := func(c *config.Config) map[string]any {
+		return map[string]any{
+			"state_dir": c.StateDir, "log.format": c.Log.Format, "http.listen": c.HTTP.Listen, "pcep.listen": c.PCEP.Listen,
+			"search.workers": c.Search.Workers, "control": c.Control,
+			"bgp.listen": c.BGP.Listen, "bgp.as": c.BGP.AS, "bgp.router_id": c.BGP.RouterID,
+			"bgp.hold_time": c.BGP.HoldTime, "bgp.hold_down": c.BGP.HoldDown, "bgp.max_nlris": c.BGP.MaxNLRIs,
+		}
+	}
+	before, after := fixed(old), fixed(changed)
+	maps.DeleteFunc(after, func(key string, value any) bool { return before[key] == value })
+	return slices.Sorted(maps.Keys(after))
+}
