@@ -2,6 +2,7 @@ package pce_test
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 	"strings"
 	"testing"
@@ -61,7 +62,7 @@ func TestSetupTypeMustBeNegotiated(t *testing.T) {
 
 func TestEachSIDHasItsNAI(t *testing.T) {
 	// The IGP goes over b, so only an adjacency leads from a to z directly.
-	run(t, fan+"  - {a: a, b: z, te_metric: 1, igp_metric: 50, a_adj_sid: 900}", func(r *rig) {
+	run(t, fan+"  - {a: a, b: z, te_metric: 1, igp_metric: 50}", func(r *rig) {
 		rt := r.connect(fullOpen(4))
 		rt.ask(request(1, setup(pcep.SetupSR), viaC))
 		reply := rt.wantReply("1: 16003 16005")
@@ -69,7 +70,8 @@ func TestEachSIDHasItsNAI(t *testing.T) {
 			r.Errorf("NAI %v, %v", got, reply.RP.SetupType)
 		}
 		rt.ask(request(2, setup(pcep.SetupSR)))
-		got := rt.wantReply("2: 900").Paths[0].ERO.Hops[0].(*pcep.SRHop).NAI
+		direct, _ := r.db.Snapshot().ArcByAddr(ip("10.128.0.12"))
+		got := rt.wantReply(fmt.Sprint("2: ", r.db.Snapshot().Arc(direct).AdjSIDs[0].Label)).Paths[0].ERO.Hops[0].(*pcep.SRHop).NAI
 		if want := pcep.AdjacencyNAI(ip("10.128.0.12"), ip("10.128.0.13")); got != want {
 			r.Errorf("NAI %v, want %v", got, want)
 		}
