@@ -11,6 +11,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/offline"
 	"github.com/pced/pced/internal/cli/request"
+	"github.com/pced/pced/internal/cli/serve"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/cli/topology"
 )
@@ -38,5 +39,6 @@ func root() *cobra.Command {
 	root.AddCommand(request.Command())
 	root.AddCommand(topology.Command())
 	root.AddCommand(offline.Commands()...)
+	root.AddCommand(serve.Commands()...)
 	return root
 }
