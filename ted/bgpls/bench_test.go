@@ -68,7 +68,7 @@ func BenchmarkLoad(b *testing.B) {
 		base = liveHeap()
 		g := startGoBGP(b, testAS, testAS)
 		r = newRouter(b, must(net.Dial("tcp", netip.AddrPortFrom(localhost, g.port).String())))
-		r.establish(open(testAS, 0, "192.0.2.9", linkState, bgp.NewCapFourOctetASNumber(testAS)))
+		r.establish(open(testAS, 0, "192.0.2.9", linkState(), bgp.NewCapFourOctetASNumber(testAS)))
 		began = time.Now()
 		r.send(feed)
 		eventually(b, "gobgp holds the table", func() bool {

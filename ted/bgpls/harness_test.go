@@ -164,16 +164,18 @@ func newRouter(tb testing.TB, conn net.Conn) router {
 func (p *pce) connect(from netip.Addr) router {
 	p.tb.Helper()
 	r := p.dial(from)
-	r.establish(open(testAS, 0, from.String(), linkState))
+	r.establish(open(testAS, 0, from.String(), linkState()))
 	return r
 }
 
 var (
-	linkState = bgp.NewCapMultiProtocol(bgp.RF_LS)
 	keepalive = must(bgp.NewBGPKeepAliveMessage().Serialize())
 	endOfRIB  = wire.AppendEndOfRIB(nil)
 	route     = must(wire.NewRoute(localhost, testAS, testAS, true))
 )
+
+// linkState returns a new capability each time, as serialising one writes to it.
+func linkState() bgp.ParameterCapabilityInterface { return bgp.NewCapMultiProtocol(bgp.RF_LS) }
 
 func open(as, holdTime uint16, id string, capabilities ...bgp.ParameterCapabilityInterface) []byte {
 	params := []bgp.OptionParameterInterface{bgp.NewOptionParameterCapability(capabilities)}

@@ -204,10 +204,10 @@ func TestBadMessagesGetTheirNotification(t *testing.T) {
 		message       []byte
 		code, subcode uint8
 	}{
-		"wrong AS":          {open(65001, 0, "192.0.2.1", linkState), 2, 2},
-		"wrong 4-byte AS":   {open(testAS, 0, "192.0.2.1", linkState, bgp.NewCapFourOctetASNumber(70000)), 2, 2},
-		"our own ID":        {open(testAS, 0, "192.0.2.100", linkState), 2, 3},
-		"hold time of 2 s":  {open(testAS, 2, "192.0.2.1", linkState), 2, 6},
+		"wrong AS":          {open(65001, 0, "192.0.2.1", linkState()), 2, 2},
+		"wrong 4-byte AS":   {open(testAS, 0, "192.0.2.1", linkState(), bgp.NewCapFourOctetASNumber(70000)), 2, 2},
+		"our own ID":        {open(testAS, 0, "192.0.2.100", linkState()), 2, 3},
+		"hold time of 2 s":  {open(testAS, 2, "192.0.2.1", linkState()), 2, 6},
 		"no link state":     {open(testAS, 0, "192.0.2.1", bgp.NewCapMultiProtocol(bgp.RF_IPv4_UC)), 2, 7},
 		"not BGP":           {[]byte("GET /healthz HTTP/1.1\r\n"), 1, 1},
 		"too long":          {header("1001 02"), 1, 2},
@@ -229,7 +229,7 @@ func TestBadMessagesGetTheirNotification(t *testing.T) {
 func TestHoldTimerExpires(t *testing.T) {
 	t.Parallel()
 	r := startPCE(t, bgpls.Config{}).dial(localhost)
-	r.establish(open(testAS, 3, "192.0.2.1", linkState))
+	r.establish(open(testAS, 3, "192.0.2.1", linkState()))
 	if r.expectNotification(4, 0) == 0 {
 		t.Error("no KEEPALIVE came within the hold time")
 	}
@@ -247,10 +247,10 @@ func TestCollisionKeepsTheCallOfTheHigherID(t *testing.T) {
 	for id, oursWins := range map[string]bool{"192.0.2.1": true, "192.0.2.200": false} {
 		p, accept := listeningRouter(t)
 		ours, theirs := accept(), p.dial(localhost)
-		ours.send(open(testAS, 0, id, linkState))
+		ours.send(open(testAS, 0, id, linkState()))
 		ours.expect(bgp.BGP_MSG_OPEN)
 		ours.expect(bgp.BGP_MSG_KEEPALIVE)
-		theirs.send(open(testAS, 0, id, linkState))
+		theirs.send(open(testAS, 0, id, linkState()))
 		winner, loser := theirs, ours
 		if oursWins {
 			winner, loser = ours, theirs
@@ -265,12 +265,12 @@ func TestOnlyARestartingPeerReplacesItsSession(t *testing.T) {
 	p := startPCE(t, bgpls.Config{})
 	plain := p.feed(localhost, ring(3))
 	intruder := p.dial(localhost)
-	intruder.send(open(testAS, 0, "192.0.2.1", linkState))
+	intruder.send(open(testAS, 0, "192.0.2.1", linkState()))
 	intruder.expectNotification(6, 7)
 	plain.Close()
 	p.awaitLog("BGP session lost")
 
-	graceful := open(testAS, 0, "192.0.2.1", linkState, bgp.NewCapGracefulRestart(false, false, 120, nil))
+	graceful := open(testAS, 0, "192.0.2.1", linkState(), bgp.NewCapGracefulRestart(false, false, 120, nil))
 	old := p.dial(localhost)
 	old.establish(graceful)
 	p.awaitMetric(1, "pced_bgp_peer_up")
