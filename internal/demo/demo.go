@@ -40,13 +40,13 @@ func Stories() []Story {
 		},
 		{
 			Title: "The hidden duct", From: "London", To: "Milan",
-			Lesson:   "Two links that are far apart on the map lie in one duct.",
+			Lesson:   "The links from London to Paris and to Brussels lie in one duct.",
 			Usual:    "Take the cheapest pair that has no link in common",
 			tryUsual: (*Router).linkDisjoint,
 		},
 		{
 			Title: "The risk that remains", From: "Stockholm", To: "Frankfurt",
-			Lesson: "Every way out of Scandinavia takes the same bridge.",
+			Lesson: "Every way south from Sweden takes the same bridge.",
 		},
 	}
 }
