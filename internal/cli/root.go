@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pced/pced/internal/cli/demo"
 	"github.com/pced/pced/internal/cli/offline"
 	"github.com/pced/pced/internal/cli/request"
 	"github.com/pced/pced/internal/cli/serve"
@@ -40,5 +41,6 @@ func root() *cobra.Command {
 	root.AddCommand(topology.Command())
 	root.AddCommand(offline.Commands()...)
 	root.AddCommand(serve.Commands()...)
+	root.AddCommand(demo.Command())
 	return root
 }
