@@ -144,7 +144,7 @@ func sameArcs(p, q *lspdb.Path) bool {
 
 // usable reports whether a path, or a withdrawal, may be sent.
 func (c *Controller) usable(l *lspdb.LSP, p *lspdb.Path) bool {
-	return p.Empty() || p.State == lspdb.Sound && c.closed.drainOf(c.db.Atlas(), l, p) == "" && !c.closed.holdsBack(p)
+	return p.Empty() || p.State == lspdb.Sound && c.closed.drainOf(c.db.Atlas(), l, p) == "" && !c.closed.held.Meets(p)
 }
 
 // fitTogether reports whether LSPs have room on these paths, once they have

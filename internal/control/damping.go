@@ -60,8 +60,8 @@ func (c *Controller) linkReturned(l lspdb.Link) bool {
 	return true
 }
 
-func (c *Controller) heldLinks() map[lspdb.Link]bool {
-	held := map[lspdb.Link]bool{}
+func (c *Controller) heldLinks() lspdb.LinkSet {
+	held := lspdb.LinkSet{}
 	for l, f := range c.flaps {
 		if f.heldUntil > c.now.Mono {
 			held[l] = true

@@ -15,7 +15,7 @@ import (
 type closures struct {
 	links map[lspdb.Link]string // the drain that closes each
 	nodes map[string]string     // likewise, by name
-	held  map[lspdb.Link]bool   // for flapping
+	held  lspdb.LinkSet         // for flapping
 
 	avoid     []compute.Element // links and held
 	noTransit []ted.NodeID      // nodes
@@ -39,10 +39,6 @@ func (k *closures) drainOf(at *lspdb.Atlas, l *lspdb.LSP, p *lspdb.Path) string 
 		}
 	}
 	return ""
-}
-
-func (k *closures) holdsBack(p *lspdb.Path) bool {
-	return len(k.held) > 0 && slices.ContainsFunc(p.Arcs, func(a lspdb.Arc) bool { return k.held[a.Link()] })
 }
 
 // drainState is the drains in force, and the span of wall time for which that is so.
@@ -98,15 +94,6 @@ func (c *Controller) activeDrains() (active []*intent.Drain) {
 	return active
 }
 
-// linksOf returns the links that resources name, those of SRLGs included.
-func linksOf(snap *ted.Snapshot, found intent.Found) []ted.LinkID {
-	links := slices.Clone(found.Links)
-	for _, id := range found.SRLGs {
-		links = append(links, snap.RiskLinks(id)...)
-	}
-	return links
-}
-
 // reclose works out the closures anew, and acts on the difference.
 func (c *Controller) reclose() {
 	drains, at := c.activeDrains(), c.db.Atlas()
@@ -117,7 +104,7 @@ func (c *Controller) reclose() {
 	k := &closures{links: map[lspdb.Link]string{}, nodes: map[string]string{}, held: c.heldLinks()}
 	for _, d := range drains {
 		found, _ := d.Find(snap) // what is down needs no draining
-		for _, l := range linksOf(snap, found) {
+		for _, l := range (intent.Found{Links: found.Links, SRLGs: found.SRLGs}).Touched(snap) {
 			k.links[at.Lasting(l.Arc()).Link()] = d.Name
 		}
 		for _, n := range found.Nodes {

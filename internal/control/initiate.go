@@ -199,7 +199,7 @@ func (c *Controller) adopts(w *wish, other *lspdb.LSP) bool {
 // locate fills in the end points and the peer of a wish's record.
 func (c *Controller) locate(w *wish, p *peer) error {
 	if c.snapshot() == nil {
-		return errors.New("there is no topology yet")
+		return lspdb.ErrNoTopology
 	}
 	ipv6 := c.db.LSP(w.id).Constraints.IPv6
 	source, errFrom := c.endPoint(w.From, ipv6)

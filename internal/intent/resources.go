@@ -95,6 +95,20 @@ func (r Resources) Find(snap *ted.Snapshot) (Found, error) {
 	return found, errors.Join(errs...)
 }
 
+// Touched returns the links that fail with the resources. It may repeat some.
+func (f Found) Touched(snap *ted.Snapshot) []ted.LinkID {
+	links := slices.Clone(f.Links)
+	for _, id := range f.SRLGs {
+		links = append(links, snap.RiskLinks(id)...)
+	}
+	for _, n := range f.Nodes {
+		for _, a := range slices.Concat(snap.Out(n), snap.In(n)) {
+			links = append(links, a.Link())
+		}
+	}
+	return links
+}
+
 // FindNode looks a node up by name or address.
 func FindNode(snap *ted.Snapshot, name string) (ted.NodeID, error) {
 	if n, ok := snap.NodeByName(name); ok {

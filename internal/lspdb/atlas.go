@@ -1,8 +1,11 @@
 package lspdb
 
 import (
+	"errors"
 	"net/netip"
+	"slices"
 
+	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/ted"
 )
 
@@ -108,4 +111,29 @@ func (at *Atlas) Name(addr netip.Addr) string {
 		return ""
 	}
 	return addr.String()
+}
+
+// A LinkSet holds links.
+type LinkSet map[Link]bool
+
+// Meets reports whether a path, which may be nil, uses any of the links.
+func (s LinkSet) Meets(p *Path) bool {
+	return len(s) > 0 && p != nil && slices.ContainsFunc(p.Arcs, func(a Arc) bool { return s[a.Link()] })
+}
+
+// ErrNoTopology means that no snapshot has come yet.
+var ErrNoTopology = errors.New("there is no topology yet")
+
+// LinksOf returns the links that fail with some resources: all that it finds,
+// with an error for the rest. The atlas may be nil.
+func (at *Atlas) LinksOf(r intent.Resources) (LinkSet, error) {
+	if at == nil {
+		return nil, ErrNoTopology
+	}
+	found, err := r.Find(at.Snapshot)
+	links := LinkSet{}
+	for _, l := range found.Touched(at.Snapshot) {
+		links[at.Lasting(l.Arc()).Link()] = true
+	}
+	return links, err
 }

@@ -107,6 +107,18 @@ func (t *Tracer) Trace(at *Atlas, l *LSP, route, recorded Route) *Path {
 	return p
 }
 
+// Footprint returns a path of an LSP with its segments and totals, if the atlas,
+// which may be nil, has all of it.
+func (t *Tracer) Footprint(at *Atlas, l *LSP, p *Path) (compute.Footprint, bool) {
+	head := at.Node(l.Source)
+	if head == Nowhere || p.Route == "" && p.Recorded == "" {
+		return compute.Footprint{}, false
+	}
+	found, err := t.follow(at.Snapshot, head, at.Node(l.Destination), p)
+	found.Cost = total(&found.Path, l.Constraints.Objective)
+	return found, err == nil
+}
+
 // Arcs returns all that a route touches in a snapshot, as far as it can be followed.
 func (t *Tracer) Arcs(snap *ted.Snapshot, head ted.NodeID, route Route) ([]ted.ArcID, error) {
 	found, err := t.expand(snap, head, Nowhere, route)
