@@ -14,6 +14,9 @@ const maxJoint = 8
 // auto answers the job with the exact search.
 func (j *job) auto() {
 	j.proved, j.gap = true, Score{}
+	if j.placeTwins() {
+		return
+	}
 	for i := range j.members {
 		m := &j.members[i]
 		m.shortest = m.ShortestFirst

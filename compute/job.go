@@ -6,6 +6,7 @@ import (
 
 	"github.com/pced/pced/compute/internal/exact"
 	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/compute/internal/pair"
 	"github.com/pced/pced/ted"
 )
 
@@ -25,6 +26,7 @@ type job struct {
 
 	segments segmentState
 	placer   placer
+	pair     pair.Search
 
 	budget    graph.Clock
 	workspace graph.Workspace

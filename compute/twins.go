@@ -1,0 +1,46 @@
+package compute
+
+import (
+	"slices"
+
+	"github.com/pced/pced/compute/internal/exact"
+	"github.com/pced/pced/compute/internal/graph"
+	"github.com/pced/pced/compute/internal/pair"
+	"github.com/pced/pced/ted"
+)
+
+// placeTwins is a shortcut for the commonest request: two like paths in a small
+// network. It reports whether it has given both their best paths. Whatever else
+// can come of the request is left to the general search.
+func (j *job) placeTwins() bool {
+	if len(j.members) != 2 || len(j.req.Groups) != 1 || len(j.membersOf(&j.req.Groups[0])) != 2 || !pair.Fits(j.graph) {
+		return false
+	}
+	m, group := &j.members[1], &j.req.Groups[0]
+	if m.class != 0 || m.router != exact.Router(m.links) || m.From == m.To || m.ShortestFirst ||
+		len(m.query.Bounds)+len(m.query.Hops) > 0 || group.Disjoint == 0 {
+		return false
+	}
+	problem := pair.Problem{Graph: j.graph, From: m.From, To: m.To, Metric: m.Objective, Open: &m.open}
+	prices := group.prices(group.Strict)
+	for kind, price := range prices {
+		for _, other := range prices {
+			if 0 < other && other <= price {
+				problem.Tiers[kind]++
+			}
+		}
+		if price == exact.Forbidden {
+			problem.Tiers[kind] = pair.Forbidden
+		}
+	}
+	paths, outcome := j.pair.Solve(&problem)
+	if outcome != graph.Found || m.Bandwidth > 0 && slices.ContainsFunc(paths[0], func(a ted.ArcID) bool {
+		return slices.Contains(paths[1], a) && j.free(a, m.Priority)/2 < m.Bandwidth
+	}) {
+		return false
+	}
+	for i, arcs := range paths {
+		j.members[i].route = graph.Route{Arcs: arcs, Cost: m.query.Objective.Sum(arcs)}
+	}
+	return true
+}
