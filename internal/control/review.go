@@ -95,7 +95,7 @@ func (c *Controller) review(t *task, why suspicion) {
 	if t.gain.Valid {
 		c.schedule(t, rankImprove)
 	} else if !needy && t.job == nil {
-		t.needy, t.joined = false, false
+		t.needy, t.joined = false, t.joined && !c.steerable(l)
 		if l.Proposed != nil {
 			c.edit(l.ID, func(l *lspdb.LSP) { l.Proposed = nil })
 		}
