@@ -69,7 +69,6 @@ func (f *surveyFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.bothWays, "both-ways", false, "take each pair in both directions (always, if a link is one-way)")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.BoolVar(&f.csv, "csv", false, "print CSV")
-	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 }
 
 // A scope says what a report is about.
@@ -85,6 +84,8 @@ type scope struct {
 // prepare loads the network, which may also be the one argument, and picks the pairs.
 func (f *surveyFlags) prepare(cmd *cobra.Command, args []string) (*survey.Survey, scope, error) {
 	switch {
+	case f.json && f.csv:
+		return nil, scope{}, term.Usagef("give either --json or --csv")
 	case len(args) > 1, len(args) == 1 && f.network.topology != "":
 		return nil, scope{}, term.Usagef("%s takes one topology file; --between picks routers", cmd.Name())
 	case len(args) == 1:

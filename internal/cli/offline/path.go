@@ -1,6 +1,7 @@
 package offline
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -49,9 +50,6 @@ Routers go by name or address. The exit status is 3 if a path is missing.`,
 	flags.StringVar(&f.lpFile, "write-lp", "", "write the integer program to `FILE`, allowing as much sharing as the answer has")
 	flags.BoolVar(&f.toAll, "to-all", false, "find link- or node-disjoint paths from one router to all others, with mdpalg")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
-	for _, other := range []string{"algorithm", "write-lp", "fewest", "shortest-first"} {
-		cmd.MarkFlagsMutuallyExclusive("to-all", other)
-	}
 	return cmd
 }
 
@@ -147,6 +145,11 @@ type destination struct {
 }
 
 func (f *pathFlags) fanOut(cmd *cobra.Command, args []string) error {
+	for _, flag := range []string{"algorithm", "solver", "write-lp", "fewest", "shortest-first"} {
+		if cmd.Flags().Changed(flag) {
+			return term.Usagef("--to-all always uses mdpalg, and does not go with --%s", flag)
+		}
+	}
 	if len(args) != 1 {
 		return term.Usagef("--to-all takes one router; got %s", term.Count(len(args), "name"))
 	}
@@ -163,7 +166,9 @@ func (f *pathFlags) fanOut(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	paths, err := new(compute.Searcher).FanOut(cmd.Context(), snap, from, members[0].Constraints, group.Disjoint)
-	if err != nil {
+	if errors.Is(err, compute.ErrRequest) {
+		return usage(err)
+	} else if err != nil {
 		return err
 	}
 	destinations := []destination{}
