@@ -52,15 +52,10 @@ func (v *verifier) checkPath(m *Member, p *Path) error {
 	if p.NoPath != nil {
 		return nil
 	}
-	for _, a := range p.Arcs {
-		if a < 0 || int(a.Link()) >= v.snap.NumLinks() {
-			return fmt.Errorf("there is no arc %d", a)
-		}
-		if err := v.checkArc(m, a); err != nil {
-			return fmt.Errorf("link %v: %w", v.snap.Link(a.Link()).Key(), err)
-		}
+	err := v.checkArcs(m, p.Arcs)
+	if err != nil {
+		return err
 	}
-	var err error
 	if m.Setup == RSVPTE {
 		v.addUp(p)
 		err = v.checkWalk(m, p.Arcs)
@@ -70,10 +65,38 @@ func (v *verifier) checkPath(m *Member, p *Path) error {
 	if err != nil {
 		return err
 	}
-	if err := v.checkExclusions(m, p.Arcs); err != nil {
+	if cost, stated := p.total(m.Objective); !stated || cost != p.Cost {
+		return fmt.Errorf("the path does not cost %d", p.Cost)
+	}
+	return checkBounds(m, p)
+}
+
+// Check says which of a member's constraints a path that it already has breaks,
+// if any. The path's arcs and totals must be set. It ignores bandwidth, which the
+// path holds itself, and for a SID list the hops to include.
+func Check(snap *ted.Snapshot, m *Member, p *Path) error {
+	v := verifier{snap: snap, req: &Request{}}
+	if err := v.checkArcs(m, p.Arcs); err != nil {
 		return err
 	}
-	return checkTotals(m, p)
+	if m.Setup == RSVPTE && len(m.Include) > 0 && (len(p.Arcs) == 0 || !visitsHops(snap, p.Arcs, m.Include)) {
+		return errMissedHop
+	}
+	return checkBounds(m, p)
+}
+
+var errMissedHop = errors.New("the path misses a hop to include")
+
+func (v *verifier) checkArcs(m *Member, arcs []ted.ArcID) error {
+	for _, a := range arcs {
+		if a < 0 || int(a.Link()) >= v.snap.NumLinks() {
+			return fmt.Errorf("there is no arc %d", a)
+		}
+		if err := v.checkArc(m, a); err != nil {
+			return fmt.Errorf("link %v: %w", v.snap.Link(a.Link()).Key(), err)
+		}
+	}
+	return v.checkExclusions(m, arcs)
 }
 
 // checkWalk checks that arcs lead from head to tail through the member's hops,
@@ -95,7 +118,7 @@ func (v *verifier) checkWalk(m *Member, arcs []ted.ArcID) error {
 		return errors.New("the path does not reach the tail")
 	}
 	if len(m.Include) > 0 && !visitsHops(v.snap, arcs, m.Include) {
-		return errors.New("the path misses a hop to include")
+		return errMissedHop
 	}
 	return nil
 }
@@ -174,10 +197,7 @@ func (p *Path) total(m ted.Metric) (sum uint64, stated bool) {
 	}
 }
 
-func checkTotals(m *Member, p *Path) error {
-	if cost, stated := p.total(m.Objective); !stated || cost != p.Cost {
-		return fmt.Errorf("the path does not cost %d", p.Cost)
-	}
+func checkBounds(m *Member, p *Path) error {
 	for _, b := range m.Bounds {
 		if sum, stated := p.total(b.Metric); !stated || sum > b.Max {
 			return fmt.Errorf("the path breaks its bound on %v", b.Metric)

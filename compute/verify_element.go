@@ -13,8 +13,8 @@ func (v *verifier) checkExclusions(m *Member, arcs []ted.ArcID) error {
 			return fmt.Errorf("the path touches %v, which is to be avoided", e)
 		}
 	}
-	for _, x := range m.Exclude {
-		if !x.Optional && touches(v.snap, arcs, x.Element) {
+	for i := range m.Exclude {
+		if x := &m.Exclude[i]; !x.Optional && touches(v.snap, arcs, x.Element) {
 			return fmt.Errorf("the path touches %v, which is excluded", x)
 		}
 	}
