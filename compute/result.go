@@ -52,6 +52,7 @@ type Segment struct {
 	Out, In   ted.ArcID
 
 	Label    uint32     // SR-MPLS
+	Prefix   netip.Addr // SR-MPLS: the address that a node SID is advertised for, if any
 	SID      netip.Addr // SRv6
 	Behavior uint16     // SRv6
 }

@@ -72,7 +72,7 @@ func (e *Expander) follow(sid SID) error {
 func segmentOf(leg *forward.Leg, sid SID) Segment {
 	return Segment{
 		Node: leg.End, Adjacency: leg.Adjacency, Out: leg.Out, In: leg.In,
-		Label: sid.Label, SID: sid.SRv6, Behavior: leg.Behavior,
+		Label: sid.Label, Prefix: leg.Prefix, SID: sid.SRv6, Behavior: leg.Behavior,
 	}
 }
 

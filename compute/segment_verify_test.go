@@ -29,7 +29,10 @@ links: [{a: a, b: b, a_adj_sid: 100, msd: 2}, {a: a, b: c}, {a: b, b: d}, {a: c,
 		t.Fatal(err)
 	}
 	const ab, bd = 0, 4
-	toA, toB, toD := Segment{Node: 0, Label: 16001}, Segment{Node: 1, Label: 16002}, Segment{Node: 3, Label: 16004}
+	to := func(n ted.NodeID) Segment {
+		return Segment{Node: n, Label: 16001 + uint32(n), Prefix: snap.Node(n).RouterID}
+	}
+	toA, toB, toD := to(0), to(1), to(3)
 	over := Segment{Node: 1, Adjacency: true, Out: ab, In: ab, Label: 100}
 	viaB := func(p *Path, list ...Segment) { p.Arcs, p.Cost, p.Segments = []ted.ArcID{ab, bd}, 20, list }
 	tests := []struct {
@@ -52,6 +55,7 @@ links: [{a: a, b: b, a_adj_sid: 100, msd: 2}, {a: a, b: c}, {a: b, b: d}, {a: c,
 		{"anycast", func(_ *Member, p *Path) { p.Segments[0].Label = 16000 }, "one router"},
 		{"beyond a router's SRGB", func(_ *Member, p *Path) { p.Segments[0].Label = 16044 }, "does not settle"},
 		{"the wrong node for the NAI", func(_ *Member, p *Path) { p.Segments[0].Node = 1 }, "elsewhere"},
+		{"the wrong address for the NAI", func(_ *Member, p *Path) { p.Segments[0].Prefix = toB.Prefix }, "elsewhere"},
 		{"SRv6 among labels", func(_ *Member, p *Path) { p.Segments[0].SID = netip.MustParseAddr("2001:db8::d") }, "data plane"},
 		{"a node SID is protected", func(m *Member, _ *Path) { m.Protection = UnprotectedMandatory }, "protection"},
 		{"an unprotected adjacency", func(m *Member, p *Path) { viaB(p, over, toD); m.Protection = ProtectionMandatory }, "protection"},

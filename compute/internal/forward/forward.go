@@ -31,6 +31,7 @@ type Leg struct {
 	Routed     bool // the IGP carries the packet to the owner
 	Anycast    bool
 	Behavior   uint16
+	Prefix     netip.Addr // of a prefix SID
 	// Arcs is how many of the trace's arcs this leg and those before it added.
 	Arcs int
 }
@@ -202,7 +203,7 @@ func (w *Walker) route(at ted.NodeID, d *destination, index ted.Optional[uint32]
 		return errors.New("the IGP has no route for it")
 	}
 	leg.Owner, leg.Anycast, leg.Behavior, leg.Protected = d.owners[0], d.anycast, d.behavior, true
-	leg.Routed = w.hops != nil
+	leg.Routed, leg.Prefix = w.hops != nil, d.prefix
 	if len(d.crossing) > 0 {
 		w.cross(d.crossing, &w.rests[rest], leg)
 	} else {

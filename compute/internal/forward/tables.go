@@ -35,6 +35,7 @@ type destination struct {
 	algorithm uint8
 	anycast   bool
 	behavior  uint16
+	prefix    netip.Addr // of a prefix SID
 	crossing  []crossing // for an End.X SID, where its owner sends the packet
 	key       int        // of its routes in the cache
 }
@@ -115,7 +116,9 @@ func own[K comparable](table map[K]*destination, sid K, n ted.NodeID, d destinat
 
 func (t *tables) addNodeSIDs(n ted.NodeID) {
 	for _, sid := range t.snap.Node(n).PrefixSIDs {
-		own(t.indices, sid.Index, n, destination{family: familyOf(sid.Prefix.Addr()), algorithm: sid.Algorithm, anycast: sid.Anycast})
+		own(t.indices, sid.Index, n, destination{
+			family: familyOf(sid.Prefix.Addr()), prefix: sid.Prefix.Addr(), algorithm: sid.Algorithm, anycast: sid.Anycast,
+		})
 	}
 	for _, sid := range t.snap.Node(n).SRv6SIDs {
 		own(t.locators, sid.SID, n, destination{family: ipv6, algorithm: sid.Algorithm, behavior: sid.Behavior})

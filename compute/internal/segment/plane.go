@@ -68,7 +68,7 @@ func (n *network) plane(p Policy) *plane {
 
 // A sid is one that can pin a path: it has one meaning, and algorithm 0.
 type sid struct {
-	addr     netip.Addr // SRv6
+	addr     netip.Addr // the SRv6 SID, or the address of an SR-MPLS node SID
 	value    uint32     // SR-MPLS: a node's index or an adjacency's label
 	behavior uint16
 	valid    bool
@@ -201,7 +201,7 @@ func (c *claims) prefixSID(node *ted.Node, k kind) (best sid) {
 			continue
 		}
 		if addr := s.Prefix.Addr(); !best.valid || addr.IsValid() && (addr == node.RouterID || addr == node.RouterID6) {
-			best = sid{value: s.Index, valid: true}
+			best = sid{addr: addr, value: s.Index, valid: true}
 		}
 	}
 	return best

@@ -24,6 +24,7 @@ type Segment struct {
 	Out, In   ted.ArcID
 
 	Label    uint32
+	Prefix   netip.Addr
 	SID      netip.Addr
 	Behavior uint16
 }
@@ -146,7 +147,7 @@ func (e Encoder) segment(reader ted.NodeID, s step) Segment {
 	if e.policy.SRv6 {
 		return Segment{Node: s.via, SID: id.addr, Behavior: id.behavior}
 	}
-	return Segment{Node: s.via, Label: labelAt(e.snap.Node(reader).SRGB, id.value)}
+	return Segment{Node: s.via, Label: labelAt(e.snap.Node(reader).SRGB, id.value), Prefix: id.addr}
 }
 
 // labelAt returns the label of an index, which the SRGB must cover.
