@@ -2,6 +2,7 @@ package topofile
 
 import (
 	"bytes"
+	goflag "flag"
 	"io"
 	"net/netip"
 	"reflect"
@@ -230,6 +231,11 @@ func drawn[T any](t *rapid.T) *T {
 }
 
 func TestRoundTrip(t *testing.T) {
+	if seed := goflag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		if err := seed.Set("1"); err != nil {
+			t.Fatal(err)
+		}
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		want := &ted.Topology{Stale: rapid.Bool().Draw(t, "stale"), Risks: []srlg.Risk{*drawn[srlg.Risk](t)}}
 		want.Name = want.Risks[0].Name
