@@ -53,7 +53,9 @@ links: [{a: a, b: b, a_adj_sid: 100, msd: 2}, {a: a, b: c}, {a: b, b: d}, {a: c,
 		{"an unknown label", func(_ *Member, p *Path) { p.Segments[0].Label = 16050 }, "no SID"},
 		{"a null label", func(_ *Member, p *Path) { p.Segments[0].Label = 0 }, "does nothing"},
 		{"anycast", func(_ *Member, p *Path) { p.Segments[0].Label = 16000 }, "one router"},
-		{"beyond a router's SRGB", func(_ *Member, p *Path) { p.Segments[0].Label = 16044 }, "does not settle"},
+		{"beyond a router's SRGB", func(_ *Member, p *Path) {
+			p.Segments[0].Label, p.Segments[0].Prefix = 16044, netip.MustParseAddr("10.4.4.4")
+		}, "does not settle"},
 		{"the wrong node for the NAI", func(_ *Member, p *Path) { p.Segments[0].Node = 1 }, "elsewhere"},
 		{"the wrong address for the NAI", func(_ *Member, p *Path) { p.Segments[0].Prefix = toB.Prefix }, "elsewhere"},
 		{"SRv6 among labels", func(_ *Member, p *Path) { p.Segments[0].SID = netip.MustParseAddr("2001:db8::d") }, "data plane"},
