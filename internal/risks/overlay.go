@@ -43,8 +43,8 @@ type Overlay struct {
 	addrs      map[netip.Addr]bool // that refs may look up
 	lookalikes []Problem
 
-	advertised map[srlg.ID]bool        // the catalogue's numbers, and whether each was ever seen
-	copies     map[*ted.Link]*ted.Link // the last result, by source link
+	advertised map[srlg.ID]bool // the catalogue's numbers, and whether each was ever seen
+	last       linkCache
 	reported   map[Problem]bool
 }
 
@@ -71,7 +71,7 @@ func (o *Overlay) SetCatalogue(c *srlg.Catalogue) {
 		past[withoutLine(r.LinkRef)] = r.history
 	}
 	seen := o.advertised
-	*o = Overlay{addrs: map[netip.Addr]bool{}, advertised: map[srlg.ID]bool{}, copies: o.copies}
+	*o = Overlay{addrs: map[netip.Addr]bool{}, advertised: map[srlg.ID]bool{}, last: o.last}
 	if c == nil {
 		return
 	}
@@ -104,7 +104,7 @@ func (o *Overlay) Apply(t *ted.Topology) (*ted.Topology, Report) {
 	ids := o.identify(t)
 	result.Risks = o.nameRisks(t.Risks, ids)
 
-	added := make([][]srlg.ID, len(t.Links))
+	added := emptyLists(len(t.Links))
 	problems := slices.Concat(o.lookalikes, o.joinNumbers(t, ids, added))
 	m := newMatcher(t, o.addrs)
 	for i := range o.refs {
@@ -122,6 +122,16 @@ func (o *Overlay) Apply(t *ted.Topology) (*ted.Topology, Report) {
 	report := o.report(problems)
 	result.Warnings = slices.Concat(t.Warnings, list("risk catalogue: ", report.Problems))
 	return &result, report
+}
+
+// emptyLists returns n lists in one allocation, each with room for a few IDs.
+func emptyLists(n int) [][]srlg.ID {
+	const room = 3
+	lists, backing := make([][]srlg.ID, n), make([]srlg.ID, n*room)
+	for i := range lists {
+		lists[i] = backing[i*room : i*room : (i+1)*room]
+	}
+	return lists
 }
 
 func (o *Overlay) title(entry int) string {
@@ -213,7 +223,6 @@ func (o *Overlay) joinNumbers(t *ted.Topology, ids [][]srlg.ID, added [][]srlg.I
 // withRisks returns the links, with copies in place of those that gain SRLGs.
 func (o *Overlay) withRisks(source []*ted.Link, added [][]srlg.ID) []*ted.Link {
 	links := slices.Clone(source)
-	copies := make(map[*ted.Link]*ted.Link, len(o.copies))
 	var set srlg.Set // scratch
 	for l, link := range source {
 		if len(added[l]) == 0 {
@@ -222,15 +231,42 @@ func (o *Overlay) withRisks(source []*ted.Link, added [][]srlg.ID) []*ted.Link {
 		set = append(append(set[:0], link.SRLGs...), added[l]...)
 		slices.Sort(set)
 		set = slices.Compact(set)
-		changed := o.copies[link]
+		changed := o.last.resultFor(link, l)
 		if changed == nil || !slices.Equal(changed.SRLGs, set) {
 			changed = new(*link)
 			changed.SRLGs = slices.Clone(set)
 		}
-		links[l], copies[link] = changed, changed
+		links[l] = changed
 	}
-	o.copies = copies
+	o.last = linkCache{source: slices.Clone(source), result: links}
 	return links
+}
+
+// A linkCache holds what the last call made of each link.
+type linkCache struct {
+	source, result []*ted.Link
+	place          map[*ted.Link]int // in source; built only if links have moved
+	shift          int               // how far the last link found had moved
+}
+
+// resultFor returns what became of the link that is now at l, nil if it is new.
+// Links tend to keep their order, which spares most look-ups.
+func (c *linkCache) resultFor(link *ted.Link, l int) *ted.Link {
+	if was := l + c.shift; was >= 0 && was < len(c.source) && c.source[was] == link {
+		return c.result[was]
+	}
+	if c.place == nil {
+		c.place = make(map[*ted.Link]int, len(c.source))
+		for was, link := range c.source {
+			c.place[link] = was
+		}
+	}
+	was, found := c.place[link]
+	if !found {
+		return nil
+	}
+	c.shift = was - l
+	return c.result[was]
 }
 
 func (o *Overlay) report(problems []Problem) Report {

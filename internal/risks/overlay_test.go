@@ -149,6 +149,18 @@ func TestALinkGoesDownAndReturns(t *testing.T) {
 	wantProblem(t, report, "")
 }
 
+func TestCopiesSurviveReordering(t *testing.T) {
+	var o Overlay
+	o.SetCatalogue(catalogue(t, "x,Hamburg,Köln\nx,Hamburg,Bremen,,all\ny,Köln,pe-1"))
+	source := topology(t, network)
+	before, _ := o.Apply(source)
+	slices.Reverse(source.Links)
+	after, _ := o.Apply(source)
+	if slices.Reverse(after.Links); !slices.Equal(before.Links, after.Links) {
+		t.Error("unchanged links were copied again")
+	}
+}
+
 func TestARenamedRouterKeepsItsRisks(t *testing.T) {
 	var o Overlay
 	o.SetCatalogue(catalogue(t, "x,Hamburg,Köln"))
