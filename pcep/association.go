@@ -151,7 +151,8 @@ func (a *Association) SRPolicy() (color uint32, endpoint netip.Addr, ok bool) {
 	return binary.BigEndian.Uint32(a.ExtendedID), endpoint, ok
 }
 
-func parseAssociation(o object, c *cursor) Association {
+// appendAssociation leaves out a faulty one, whose group is not known for sure.
+func appendAssociation(all []Association, o object, c *cursor) []Association {
 	a := Association{
 		Handling: o.Handling, Remove: c.uint32()&1 != 0,
 		Type: AssociationType(c.uint16()), ID: c.uint16(), Source: c.addr(o.ipv6()),
@@ -184,7 +185,10 @@ func parseAssociation(o object, c *cursor) Association {
 			a.Unknown = append(a.Unknown, t.raw())
 		}
 	}
-	return a
+	if c.fault != nil {
+		return all
+	}
+	return append(all, a)
 }
 
 // An IPv4 originator takes the lowest 32 of the field's 128 bits (RFC 9256 §2.4).

@@ -1,5 +1,10 @@
 package pcep
 
+import "slices"
+
+// maxPaths is the most paths that a request can ask for (RFC 5440 §7.16).
+const maxPaths = 255
+
 // A PCRep answers requests (RFC 5440 §6.5). FRR takes only one reply in a message.
 type PCRep struct {
 	SVECs   []SVEC
@@ -64,6 +69,7 @@ func (*PCRep) Type() MessageType { return TypePCRep }
 
 func decodePCRep(body objects) (Message, *DecodeError) {
 	m := &PCRep{Replies: make([]Reply, 0, body.count(classRP))}
+	m.SVECs = slices.Grow(m.SVECs, body.count(classSVEC))
 	var (
 		r   *Reply
 		set *SVEC
@@ -87,12 +93,18 @@ func decodePCRep(body objects) (Message, *DecodeError) {
 	if r == nil {
 		extend(&m.Replies).Fault = &DecodeError{Code: ErrMissingRP}
 	}
+	for i := range m.Replies {
+		r := &m.Replies[i]
+		blameUnless(r.NoPath != nil || len(r.Paths) > 0, &r.Fault, ErrMissingERO)
+	}
 	return m, nil
 }
 
 func (r *Reply) add(o object) *DecodeError {
 	c := o.cursor()
 	switch {
+	case o.is(classERO) && len(r.Paths) == maxPaths:
+		c.failf(ErrMalformedObject, "more than %d paths in a reply", maxPaths)
 	case o.is(classERO):
 		r.Paths = append(r.Paths, Path{ERO: parseRoute(o.Handling, &c)})
 	case o.is(classNoPath) && r.NoPath == nil:
@@ -100,7 +112,7 @@ func (r *Reply) add(o object) *DecodeError {
 	case o.is(classLSP) && r.LSP == nil:
 		r.LSP = new(parseLSP(&c))
 	case o.is(classAssociation):
-		r.Associations = append(r.Associations, parseAssociation(o, &c))
+		r.Associations = appendAssociation(r.Associations, o, &c)
 	case len(r.Paths) > 0:
 		return r.Paths[len(r.Paths)-1].describe(o)
 	default:

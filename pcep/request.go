@@ -1,6 +1,9 @@
 package pcep
 
-import "net/netip"
+import (
+	"net/netip"
+	"slices"
+)
 
 // A PCReq asks for paths (RFC 5440 §6.4).
 type PCReq struct {
@@ -88,7 +91,8 @@ func (r *Request) Refuse(code Code) *PCErr {
 }
 
 func decodePCReq(body objects) (Message, *DecodeError) {
-	m := &PCReq{Requests: make([]Request, 0, body.count(classRP))}
+	m := &PCReq{Requests: make([]Request, 0, max(body.count(classRP), body.count(classEndPoints)))}
+	m.SVECs = slices.Grow(m.SVECs, body.count(classSVEC))
 	var (
 		r      *Request // the latest
 		set    *SVEC    // the latest, until a request follows
@@ -165,7 +169,7 @@ func (r *Request) add(o object) *DecodeError {
 	case o.is(classLSP) && r.LSP == nil:
 		r.LSP = new(parseLSP(&c))
 	case o.is(classAssociation):
-		r.Associations = append(r.Associations, parseAssociation(o, &c))
+		r.Associations = appendAssociation(r.Associations, o, &c)
 	case o.is(classRRO) && r.RRO == nil:
 		r.RRO = new(parseRoute(o.Handling, &c))
 	case o.is(classBandwidth) && o.typ == bandwidthExisting && r.ExistingBandwidth == nil:

@@ -130,6 +130,13 @@ func (b objects) perLSP(yield func(objects) bool) {
 	yield(b[start:])
 }
 
+func (b objects) countLSPs() (n int) {
+	for range b.perLSP {
+		n++
+	}
+	return n
+}
+
 // parseReport reads the objects about one LSP. Reports have the richest grammar,
 // so updates and initiations are read as reports too. ends is nil where
 // END-POINTS has no meaning.
@@ -158,7 +165,7 @@ func (r *Report) add(o object) *DecodeError {
 	c := o.cursor()
 	switch {
 	case o.is(classAssociation):
-		r.Associations = append(r.Associations, parseAssociation(o, &c))
+		r.Associations = appendAssociation(r.Associations, o, &c)
 	case o.is(classERO) && r.ERO == nil:
 		r.ERO = new(parseRoute(o.Handling, &c))
 	case o.is(classRRO) && r.RRO == nil:
@@ -183,7 +190,7 @@ func (r *Report) add(o object) *DecodeError {
 }
 
 func decodePCRpt(body objects) (Message, *DecodeError) {
-	m := &PCRpt{Reports: make([]Report, 0, body.count(classLSP))}
+	m := &PCRpt{Reports: make([]Report, 0, body.countLSPs())}
 	for part := range body.perLSP {
 		parseReport(part, extend(&m.Reports), nil)
 	}
@@ -197,6 +204,9 @@ func parseOrder(body objects, ends **EndPoints) Report {
 	if r.SRP == nil {
 		r.SRP, r.Fault = &SRP{}, &DecodeError{Code: ErrMissingSRP}
 	}
+	if r.Bandwidth == nil { // a PCE can only intend, whichever object type it uses
+		r.Bandwidth = r.ActualBandwidth
+	}
 	if r.RRO != nil {
 		blame(&r.Fault, faultf(ErrUnsupportedClass, "RRO from a PCE"))
 	}
@@ -204,7 +214,7 @@ func parseOrder(body objects, ends **EndPoints) Report {
 }
 
 func decodePCUpd(body objects) (Message, *DecodeError) {
-	m := &PCUpd{Updates: make([]Update, 0, body.count(classLSP))}
+	m := &PCUpd{Updates: make([]Update, 0, body.countLSPs())}
 	for part := range body.perLSP {
 		r := parseOrder(part, nil)
 		u := Update{SRP: *r.SRP, LSP: r.LSP, Associations: r.Associations, Attributes: r.Attributes, Fault: r.Fault}
@@ -217,7 +227,7 @@ func decodePCUpd(body objects) (Message, *DecodeError) {
 }
 
 func decodePCInitiate(body objects) (Message, *DecodeError) {
-	m := &PCInitiate{Initiations: make([]Initiation, 0, body.count(classLSP))}
+	m := &PCInitiate{Initiations: make([]Initiation, 0, body.countLSPs())}
 	for part := range body.perLSP {
 		i := extend(&m.Initiations)
 		r := parseOrder(part, &i.EndPoints)

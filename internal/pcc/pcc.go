@@ -36,7 +36,7 @@ type Config struct {
 	Observe func(d session.Direction, m pcep.Message, wire []byte)
 }
 
-// msdHeadEncaps is the IGP MSD-Type "SRH Max H.Encaps" (RFC 9352 §4.3).
+// msdHeadEncaps is the IGP MSD-Type that limits the SIDs of an SRv6 head-end.
 const msdHeadEncaps = 44
 
 func (c *Config) open() pcep.Open {
