@@ -11,6 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/internal/stateless"
@@ -20,6 +21,7 @@ import (
 
 // A Session describes a session that is up. Callers must not write through it.
 type Session struct {
+	ID      control.SessionID // 0 if it is stateless
 	Remote  netip.AddrPort
 	Since   time.Time
 	Open    *pcep.Open // the router's
@@ -91,12 +93,13 @@ func (p *peer) contain() {
 
 // converse deals with the router's messages, and returns why they ended.
 func (p *peer) converse(ctx context.Context) error {
-	p.requests = p.server.requests.Open(ctx, p.session, p.Remote.Addr(), p.Dialect, p.log)
-	defer p.requests.Close()
 	if p.Dialect.Stateful {
 		p.lsps = p.server.control.Open(p.session, p.Remote.Addr(), p.Dialect, p.log)
 		defer p.lsps.Close()
+		p.ID = p.lsps.ID()
 	}
+	p.requests = p.server.requests.Open(ctx, p.session, p.ID, p.Remote.Addr(), p.Dialect, p.log)
+	defer p.requests.Close()
 	defer p.server.list(p)()
 	for {
 		message, err := p.session.Receive()

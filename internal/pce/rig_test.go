@@ -109,15 +109,17 @@ func run(t *testing.T, topology string, test func(*rig), tune ...func(*config.Co
 }
 
 func (r *rig) Addr() net.Addr { return nil }
-func (r *rig) Close() error   { return nil }
+
+func (r *rig) Close() error {
+	close(r.accept)
+	return nil
+}
 
 func (r *rig) Accept() (net.Conn, error) {
-	select {
-	case conn := <-r.accept:
+	if conn, open := <-r.accept; open {
 		return conn, nil
-	case <-r.ctx.Done():
-		return nil, net.ErrClosed
 	}
+	return nil, net.ErrClosed
 }
 
 func (r *rig) check(err error) {
@@ -175,8 +177,16 @@ func (r *rig) wantLog(message, text string) {
 	synctest.Wait()
 	entries := r.logs.FilterMessage(message).All()
 	if !slices.ContainsFunc(entries, func(e observer.LoggedEntry) bool { return strings.Contains(fmt.Sprint(e.ContextMap()), text) }) {
-		r.Errorf("no %q with %q among %v", message, text, r.logs.All())
+		r.Errorf("no %q with %q in\n%s", message, text, r.log())
 	}
+}
+
+func (r *rig) log() string {
+	var text strings.Builder
+	for _, entry := range r.logs.All() {
+		fmt.Fprintln(&text, entry.Message, entry.ContextMap())
+	}
+	return text.String()
 }
 
 // A router is the far end of a session, which does only as a test says.
@@ -280,7 +290,7 @@ func (rt *router) want(want ...string) []pcep.Message {
 		messages, got = append(messages, m), append(got, rt.describe(m))
 	}
 	if !slices.Equal(got, want) {
-		rt.Fatalf("got  %q\nwant %q\nlog: %v", got, want, rt.logs.All())
+		rt.Fatalf("got  %q\nwant %q\n%s", got, want, rt.log())
 	}
 	return messages
 }
@@ -325,9 +335,13 @@ func (rt *router) describe(message pcep.Message) string {
 			return fmt.Sprintf("update %d: %s", u.LSP.PLSPID, rt.path(&u.ERO, u.Associations))
 		}
 	case *pcep.PCInitiate:
-		if i := m.Initiations[0]; len(m.Initiations) == 1 && i.SRP.Remove {
+		switch i := m.Initiations[0]; {
+		case len(m.Initiations) > 1:
+		case i.SRP.Remove:
 			return fmt.Sprintf("remove %d", i.LSP.PLSPID)
-		} else if len(m.Initiations) == 1 && i.ERO != nil {
+		case i.ERO == nil:
+			return fmt.Sprintf("take over %d", i.LSP.PLSPID)
+		default:
 			return fmt.Sprintf("initiate %s: %s", i.LSP.Name, rt.path(i.ERO, i.Associations))
 		}
 	case *pcep.PCErr:
@@ -360,15 +374,21 @@ func about(rps []pcep.RP) (text string) {
 
 // path names the routers or SIDs of an ERO, and gives the disjointness status.
 func (rt *router) path(ero *pcep.Route, associations []pcep.Association) string {
+	name := func(addr netip.Addr) string {
+		n, _ := rt.db.Snapshot().NodeByAddr(addr)
+		return rt.db.Snapshot().Node(n).Name
+	}
 	var words []string
 	for _, hop := range ero.Hops {
 		switch h := hop.(type) {
 		case *pcep.PrefixHop:
-			snap := rt.db.Snapshot()
-			n, _ := snap.NodeByAddr(h.Prefix.Addr())
-			words = append(words, snap.Node(n).Name)
+			words = append(words, name(h.Prefix.Addr()))
 		case *pcep.SRHop:
-			words = append(words, fmt.Sprint(h.SID))
+			if h.NAI.Type == pcep.NAIIPv4Adjacency {
+				words = append(words, name(h.NAI.Local)+">"+name(h.NAI.Remote))
+			} else {
+				words = append(words, fmt.Sprint(h.SID))
+			}
 		case *pcep.SRv6Hop:
 			words = append(words, h.SID.String())
 		default:

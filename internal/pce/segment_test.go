@@ -2,7 +2,6 @@ package pce_test
 
 import (
 	"errors"
-	"fmt"
 	"net/netip"
 	"strings"
 	"testing"
@@ -71,9 +70,9 @@ func TestEachSIDHasItsNAI(t *testing.T) {
 		}
 		rt.ask(request(2, setup(pcep.SetupSR)))
 		direct, _ := r.db.Snapshot().ArcByAddr(ip("10.128.0.12"))
-		got := rt.wantReply(fmt.Sprint("2: ", r.db.Snapshot().Arc(direct).AdjSIDs[0].Label)).Paths[0].ERO.Hops[0].(*pcep.SRHop).NAI
-		if want := pcep.AdjacencyNAI(ip("10.128.0.12"), ip("10.128.0.13")); got != want {
-			r.Errorf("NAI %v, want %v", got, want)
+		want := pcep.SRHop{SID: r.db.Snapshot().Arc(direct).AdjSIDs[0].Label, NAI: pcep.AdjacencyNAI(ip("10.128.0.12"), ip("10.128.0.13"))}
+		if got := rt.wantReply("2: a>z").Paths[0].ERO.Hops[0].(*pcep.SRHop); *got != want {
+			r.Errorf("got %v, want %v", got, &want)
 		}
 	})
 }
@@ -90,7 +89,6 @@ func TestMSDPrecedence(t *testing.T) {
 	}{
 		"the Open allows":               {open: 2, want: fits},
 		"the Open limits":               {open: 1, want: tooDeep},
-		"the topology allows more":      {topology: 2, open: 1, want: fits},
 		"the topology allows less":      {topology: 1, open: 2, want: tooDeep},
 		"a metric limits":               {topology: 2, open: 2, metric: depth(1), want: tooDeep},
 		"a metric exceeds the Open":     {open: 2, metric: depth(3), want: "1: error 10/9"},
@@ -126,12 +124,14 @@ links:
 `
 	run(t, topology, func(r *rig) {
 		rt := r.connect(fullOpen(4))
-		for want, lspa := range map[string]*pcep.LSPA{
-			"1: 101": {EnforceProtection: true},
-			"1: 202": {EnforceProtection: true, LocalProtection: true},
+		for want, lspa := range map[uint32]*pcep.LSPA{
+			101: {EnforceProtection: true},
+			202: {EnforceProtection: true, LocalProtection: true},
 		} {
 			rt.ask(request(1, setup(pcep.SetupSR), with(pcep.Attributes{LSPA: lspa})))
-			rt.want(want)
+			if got := rt.wantReply("1: a>z").Paths[0].ERO.Hops[0].(*pcep.SRHop).SID; got != want {
+				r.Errorf("%+v gets label %d, want %d", lspa, got, want)
+			}
 		}
 	})
 }

@@ -50,6 +50,9 @@ func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, l
 	return c
 }
 
+// ID returns the controller's name for the session.
+func (c *Client) ID() control.SessionID { return c.id }
+
 // Close announces the end of the session.
 func (c *Client) Close() {
 	c.driver.fromSession(func() {

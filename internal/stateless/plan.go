@@ -52,6 +52,11 @@ func (p *plan) part(g *group) *part {
 func (p *plan) consult(c *control.Controller) {
 	p.around = c.Surroundings()
 	for _, m := range p.members {
+		if m.LSP != nil {
+			if l := c.LSP(p.client.id, m.LSP.PLSPID); l != nil && !slices.Contains(p.own, l) {
+				p.own = append(p.own, l)
+			}
+		}
 		for _, g := range m.groups {
 			if p.part(g) == nil {
 				part := &part{group: g}
@@ -154,9 +159,6 @@ func (part *part) objection(m *member, terms lspdb.Terms, limits *config.Associa
 // release takes a request's own old path out of its way.
 func (p *plan) release(part *part, m *member) {
 	if i := slices.IndexFunc(part.reported, m.isFor); i >= 0 {
-		if l := part.reported[i].LSP; !slices.Contains(p.own, l) {
-			p.own = append(p.own, l)
-		}
 		part.reported = slices.Delete(part.reported, i, i+1)
 	} else if i := slices.IndexFunc(part.remembered, m.supersedes); i >= 0 {
 		m.outcome.replaced = append(m.outcome.replaced, part.remembered[i])

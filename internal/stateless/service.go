@@ -95,6 +95,7 @@ type Client struct {
 	service *Service
 	ctx     context.Context // ends with the session
 	session Session
+	id      control.SessionID
 	peer    control.Peer
 	dialect *dialect.Dialect
 	log     *zap.Logger
@@ -111,10 +112,11 @@ type Client struct {
 	closed   bool
 }
 
-// Open returns the client of a session that lasts as long as ctx.
-func (s *Service) Open(ctx context.Context, session Session, addr netip.Addr, d *dialect.Dialect, log *zap.Logger) *Client {
+// Open returns the client of a session that lasts as long as ctx. The ID is the
+// controller's, or 0 if the session is stateless.
+func (s *Service) Open(ctx context.Context, session Session, id control.SessionID, addr netip.Addr, d *dialect.Dialect, log *zap.Logger) *Client {
 	return &Client{
-		service: s, ctx: ctx, session: session, peer: translate.Peer(addr, d), dialect: d, log: log,
+		service: s, ctx: ctx, session: session, id: id, peer: translate.Peer(addr, d), dialect: d, log: log,
 		queue: s.pool.NewQueue(pool.Request), pending: map[uint32]*member{},
 	}
 }

@@ -76,14 +76,7 @@ func ero(snap *ted.Snapshot, p *compute.Path, r lspdb.Route, c *compute.Constrai
 	}
 	labels := make([]pcep.SRHop, len(p.Segments))
 	for i, s := range p.Segments {
-		first, second := nai4, nai6
-		if c.IPv6 {
-			first, second = nai6, nai4
-		}
-		labels[i] = pcep.SRHop{SID: s.Label, NAI: first(snap, s), Legacy: d.DraftSRERO}
-		if labels[i].NAI.Type == pcep.NAIAbsent {
-			labels[i].NAI = second(snap, s)
-		}
+		labels[i] = pcep.SRHop{SID: s.Label, NAI: labelNAI(snap, s, c.IPv6), Legacy: d.DraftSRERO}
 		hops[i] = &labels[i]
 	}
 	return pcep.Route{Hops: hops}
@@ -103,6 +96,17 @@ func addressERO(r lspdb.Route, size int) pcep.Route {
 		}
 	}
 	return pcep.Route{Hops: hops}
+}
+
+// labelNAI names an SR-MPLS segment, in the path's address family if it can.
+func labelNAI(snap *ted.Snapshot, s compute.Segment, ipv6 bool) pcep.NAI {
+	switch {
+	case s.Prefix.IsValid():
+		return pcep.NodeNAI(s.Prefix)
+	case ipv6:
+		return cmp.Or(nai6(snap, s), nai4(snap, s))
+	}
+	return cmp.Or(nai4(snap, s), nai6(snap, s))
 }
 
 // nai4 names a segment by IPv4 addresses, as far as the topology has them
