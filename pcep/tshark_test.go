@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -61,7 +62,7 @@ func TestTsharkReadsWhatWeWrite(t *testing.T) {
 	truth := strings.NewReplacer("True", "1", "False", "0")
 	for i, g := range golden {
 		got := packets[i].Source.Layers
-		if complaints := append(got["_ws.malformed"], got["_ws.expert.message"]...); len(complaints) > 0 && beyondTshark[g.name] == "" {
+		if complaints := slices.Concat(got["_ws.malformed"], got["_ws.expert.message"]); len(complaints) > 0 && beyondTshark[g.name] == "" {
 			t.Errorf("%s: tshark says %q", g.name, complaints)
 		}
 		for field := range strings.FieldsSeq(fmt.Sprintf("msg=%d %s", g.message.Type(), g.tshark)) {

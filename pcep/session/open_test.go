@@ -173,7 +173,7 @@ func TestOneSessionForEachPeer(t *testing.T) {
 	// This end is 10.0.0.5. The call from the higher address must survive.
 	for peer, survivor := range map[string]session.Role{"10.0.0.9": session.PCE, "10.0.0.1": session.PCC} {
 		for _, order := range [][]session.Role{{session.PCE, session.PCC}, {session.PCC, session.PCE}} {
-			bubble(t, fmt.Sprint("collision with ", peer, order), func(t *testing.T) {
+			bubble(t, fmt.Sprintf("collision with %s, role %d first", peer, order[0]), func(t *testing.T) {
 				registry, calls := &session.Registry{}, map[session.Role]*script{}
 				for _, role := range order {
 					calls[role] = connectFrom(t.Context(), t, peer, session.Config{Role: role, Registry: registry})

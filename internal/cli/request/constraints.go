@@ -26,6 +26,7 @@ type constraints struct {
 	lspa       *pcep.LSPA
 	via        []pcep.Hop
 	exclusions []pcep.Exclusion
+	ifPossible bool
 	sr, srv6   bool
 	msd        uint8
 }
@@ -88,16 +89,18 @@ func (c *constraints) ensureLSPA() *pcep.LSPA {
 
 func (c *constraints) registerLSPA(flags *pflag.FlagSet) {
 	affinity := func(name, usage string, field func(*pcep.LSPA) *uint32) {
-		listed(flags, name, usage, func(item string) error {
-			mask, err := parseAffinity(item)
-			*field(c.ensureLSPA()) |= mask
-			return err
+		flags.Func(name, usage, func(text string) error {
+			mask, err := strconv.ParseUint(text, 0, 32)
+			if err != nil {
+				return errors.New("want a mask of at most 32 bits, such as 0x5")
+			}
+			*field(c.ensureLSPA()) = uint32(mask)
+			return nil
 		})
 	}
-	affinity("exclude-any", "use no link with any of these affinity `bits`: numbers from 0 to 31, or a mask such as 0x5",
-		func(l *pcep.LSPA) *uint32 { return &l.ExcludeAny })
-	affinity("include-any", "use only links with one of these affinity `bits`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAny })
-	affinity("include-all", "use only links with all of these affinity `bits`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAll })
+	affinity("exclude-any", "use no link with an affinity in this `mask`, such as 0x5", func(l *pcep.LSPA) *uint32 { return &l.ExcludeAny })
+	affinity("include-any", "use only links with some affinity in this `mask`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAny })
+	affinity("include-all", "use only links with every affinity in this `mask`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAll })
 	flags.Func("priority", "setup and holding `priority`, from 0 (highest) to 7", func(text string) error {
 		priority, err := between[uint8](0, 7)(text)
 		l := c.ensureLSPA()
@@ -114,50 +117,28 @@ func (c *constraints) registerLSPA(flags *pflag.FlagSet) {
 	})
 }
 
-func parseAffinity(text string) (uint32, error) {
-	if digits, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
-		mask, err := strconv.ParseUint(digits, 16, 32)
-		if err != nil {
-			return 0, errors.New("want a mask of at most 32 bits")
-		}
-		return uint32(mask), nil
-	}
-	bit, err := between[uint8](0, 31)(text)
-	return 1 << bit, err
-}
-
 func (c *constraints) registerRoutes(flags *pflag.FlagSet) {
 	listed(flags, "via", "`addresses` of routers or interfaces to pass, in order", func(item string) error {
 		a, err := parseAddress(item)
 		c.via = append(c.via, &pcep.PrefixHop{Prefix: host(a), Loose: true})
 		return err
 	})
-	exclude := func(desired bool) func(string) error {
-		return func(item string) error {
-			x, err := parseExclusion(item)
-			x.Desired = desired
-			c.exclusions = append(c.exclusions, x)
+	avoid := func(name, usage string, attribute pcep.ExclusionAttribute) {
+		listed(flags, name, usage, func(item string) error {
+			a, err := parseAddress(item)
+			c.exclusions = append(c.exclusions, pcep.Exclusion{Type: pcep.ExcludePrefix, Attribute: attribute, Prefix: host(a)})
 			return err
-		}
+		})
 	}
-	listed(flags, "exclude", "`resources` not to use: node:ADDRESS, link:ADDRESS, srlg:NUMBER or srlgs-of:ADDRESS", exclude(false))
-	listed(flags, "avoid", "`resources` to use only if need be, written as for --exclude", exclude(true))
-}
-
-func parseExclusion(text string) (pcep.Exclusion, error) {
-	kind, name, _ := strings.Cut(text, ":")
-	if kind == "srlg" {
-		id, err := between[uint32](0, math.MaxUint32)(name)
-		return pcep.Exclusion{Type: pcep.ExcludeSRLG, SRLG: id}, err
-	}
-	attribute, ok := map[string]pcep.ExclusionAttribute{
-		"node": pcep.AttributeNode, "link": pcep.AttributeInterface, "srlgs-of": pcep.AttributeSRLG,
-	}[kind]
-	if !ok {
-		return pcep.Exclusion{}, errors.New("want node:ADDRESS, link:ADDRESS, srlg:NUMBER or srlgs-of:ADDRESS")
-	}
-	a, err := parseAddress(name)
-	return pcep.Exclusion{Type: pcep.ExcludePrefix, Attribute: attribute, Prefix: host(a)}, err
+	avoid("avoid-node", "`addresses` of routers to keep away from", pcep.AttributeNode)
+	avoid("avoid-link", "keep off the links with these interface `addresses`", pcep.AttributeInterface)
+	avoid("avoid-srlgs-of", "keep away from the SRLGs of the links with these interface `addresses`", pcep.AttributeSRLG)
+	listed(flags, "avoid-srlg", "`numbers` of SRLGs to keep away from", func(item string) error {
+		id, err := between[uint32](0, math.MaxUint32)(item)
+		c.exclusions = append(c.exclusions, pcep.Exclusion{Type: pcep.ExcludeSRLG, SRLG: id})
+		return err
+	})
+	flags.BoolVar(&c.ifPossible, "if-possible", false, "make the --avoid flags wishes, which give way if there is no other path")
 }
 
 func (c *constraints) setup() pcep.SetupType {
@@ -188,6 +169,9 @@ func (c *constraints) request() (pcep.Request, error) {
 	}
 	if len(c.via) > 0 {
 		a.IRO = &pcep.Route{Handling: mandatory, Hops: c.via}
+	}
+	for i := range c.exclusions {
+		c.exclusions[i].Desired = c.ifPossible
 	}
 	if len(c.exclusions) > 0 {
 		a.XRO = &pcep.XRO{Handling: mandatory, Exclusions: c.exclusions}

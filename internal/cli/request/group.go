@@ -22,7 +22,7 @@ type group struct {
 	count         uint8
 	strict        bool
 	shortestFirst bool
-	minimize      pcep.ObjectiveCode
+	fewest        pcep.ObjectiveCode
 	svec          bool
 	id            uint16
 	source        netip.Addr
@@ -44,7 +44,7 @@ func (g *group) register(flags *pflag.FlagSet) {
 	parsed(flags, &g.count, "count", "`number` of paths between one FROM and TO (default 2 with --disjoint)", between[uint8](1, maxMembers))
 	flags.BoolVar(&g.strict, "strict", false, "take no path rather than one that shares something")
 	flags.BoolVar(&g.shortestFirst, "shortest-first", false, "give the first member its best path, and fit the others around it")
-	parsed(flags, &g.minimize, "minimize", "`kind` to share least of, where sharing is unavoidable: link, node or srlg",
+	parsed(flags, &g.fewest, "fewest", "`kind` to share least of, where sharing is unavoidable: link, node or srlg",
 		oneOf(map[string]pcep.ObjectiveCode{"link": pcep.ObjectiveMSL, "node": pcep.ObjectiveMSN, "srlg": pcep.ObjectiveMSS}))
 	flags.BoolVar(&g.svec, "svec", false, "group by SVEC, always strictly, for a PCE without RFC 8800")
 	parsed(flags, &g.id, "group", "association `ID`, to join an existing group (default 1)", between[uint16](1, 0xfffe))
@@ -58,8 +58,8 @@ func (g *group) check() error {
 	switch {
 	case g.svec && forAssociation:
 		return errors.New("--shortest-first, --group and --group-source need an association, which --svec replaces")
-	case g.disjoint == 0 && (forAssociation || g.strict || g.minimize != 0 && !g.svec):
-		return errors.New("--strict, --shortest-first, --minimize, --group and --group-source need --disjoint")
+	case g.disjoint == 0 && (forAssociation || g.strict || g.fewest != 0 && !g.svec):
+		return errors.New("--strict, --shortest-first, --fewest, --group and --group-source need --disjoint")
 	}
 	return nil
 }
@@ -100,8 +100,8 @@ func (g *group) ends(args []string) ([]pcep.EndPoints, error) {
 func (g *group) query(members []pcep.Request, local netip.Addr) pcc.Query {
 	if g.svec {
 		set := &pcep.SVEC{Handling: mandatory, Diverse: g.disjoint}
-		if g.minimize != 0 {
-			set.Attributes.Objective = &pcep.Objective{Handling: mandatory, Code: g.minimize}
+		if g.fewest != 0 {
+			set.Attributes.Objective = &pcep.Objective{Handling: mandatory, Code: g.fewest}
 		}
 		return pcc.Query{Members: members, SVEC: set}
 	}
@@ -113,8 +113,8 @@ func (g *group) query(members []pcep.Request, local netip.Addr) pcc.Query {
 		asked |= pcep.DisjointStrict
 	}
 	a := pcc.Disjoint(cmp.Or(g.source, local), cmp.Or(g.id, 1), asked)
-	if g.minimize != 0 {
-		a.Objectives = []pcep.ObjectiveCode{g.minimize}
+	if g.fewest != 0 {
+		a.Objectives = []pcep.ObjectiveCode{g.fewest}
 	}
 	q := pcc.Group(a, members...)
 	if g.shortestFirst {

@@ -80,11 +80,12 @@ func TestFlagsReachTheWire(t *testing.T) {
 	pce := serve(t, capable, path(nil))
 	for args, want := range map[string]string{
 		"--bandwidth 10G --metric delay --max-hops 9 --max-hops 5 --max-delay 20ms --max-loss 0.5% --max-utilization 80 --objective mup": "bandwidth=1250000000B/s utilization<=80% delay=0 hops<=5 delay<=20000 loss<=0.5 objective=MUP}",
-		"--exclude-any 0,2 --include-any 0x30 --include-all 31":                                                                          "exclude-any=0x5 include-any=0x30 include-all=0x80000000",
-		"--via 10.0.0.3,10.0.0.4 --exclude node:10.0.0.5,srlg:7 --avoid link:fd00::1":                                                    "iro=[loose:10.0.0.3 loose:10.0.0.4] xro=[node:10.0.0.5 srlg:7 desired:link:fd00::1]",
+		"--exclude-any 5 --include-any 0x30 --include-all 0x80000000":                                                                    "exclude-any=0x5 include-any=0x30 include-all=0x80000000",
+		"--via 10.0.0.3,10.0.0.4 --avoid-node 10.0.0.5 --avoid-srlg 7 --avoid-link fd00::1":                                              "iro=[loose:10.0.0.3 loose:10.0.0.4] xro=[node:10.0.0.5 srlg:7 link:fd00::1]",
+		"--avoid-srlgs-of 10.1.0.1 --if-possible":                                                                                        "xro=[desired:srlgs-of:10.1.0.1]",
 		"--msd 4":        "{id=1 sr-mpls 10.0.0.1->10.0.0.9 te=0 sid-depth<=4}",
 		"--srv6 --msd 3": "srv6-msd=[{44 3}]",
-		"10.0.0.2 10.0.0.8 --disjoint node,srlg --strict --shortest-first --minimize srlg --group 5": "group=disjoint/127.0.0.1/5 asked=node,srlg,shortest-first,strict objective=MSS} " +
+		"10.0.0.2 10.0.0.8 --disjoint node,srlg --strict --shortest-first --fewest srlg --group 5": "group=disjoint/127.0.0.1/5 asked=node,srlg,shortest-first,strict objective=MSS} " +
 			"{id=2 10.0.0.2->10.0.0.8 te=0 group=disjoint/127.0.0.1/5 asked=node,srlg,strict objective=MSS}",
 		"--disjoint link --svec --count 3": "PCReq {svec=[1 2 3] diverse=link} {id=1 10.0.0.1->10.0.0.9 te=0}",
 	} {
@@ -138,8 +139,8 @@ func TestUsageErrors(t *testing.T) {
 		ends + "--msd 0":           "from 1 to 255",
 		ends + "--sr --srv6":       "exclude each other",
 		ends + "--max-loss NaN":    "percentage",
-		ends + "--exclude-any 32":  "from 0 to 31",
-		ends + "--exclude 7":       "srlg:NUMBER",
+		ends + "--exclude-any red": "a mask",
+		ends + "--avoid-srlg duct": "whole number",
 		ends + "--tls-ca ca.pem":   "needs --tls-cert",
 		ends + "--pce localhost:0": "port from 1 to 65535",
 	} {

@@ -216,7 +216,9 @@ func (m *member) print(p *term.Printer) {
 	}
 	summary := []string{term.Count(len(m.Hops), unit)}
 	for _, name := range slices.Sorted(maps.Keys(m.Metrics)) {
-		summary = append(summary, name+" "+metricText(name, m.Metrics[name]))
+		if said := unit == "hop" && name == pcep.MetricHops.String() && int(m.Metrics[name]) == len(m.Hops); !said {
+			summary = append(summary, name+" "+metricText(name, m.Metrics[name]))
+		}
 	}
 	p.Printf("%s\n", strings.Join(summary, ", "))
 	for _, h := range m.Hops {
