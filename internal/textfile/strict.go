@@ -51,6 +51,8 @@ func (c *typeChecker) check(n *yaml.Node, t reflect.Type, path string) {
 	case len(c.faults) >= maxFaults || isNull(n):
 	case n.Kind == yaml.AliasNode:
 		c.check(n.Alias, t, path)
+	case n.Kind == yaml.ScalarNode && t == reflect.TypeFor[time.Time]():
+		c.checkTime(n, path)
 	case decodesItself(t):
 		c.checkLeaf(n, t, path)
 	case n.Kind == yaml.MappingNode && (t.Kind() == reflect.Struct || t.Kind() == reflect.Map):

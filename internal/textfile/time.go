@@ -1,0 +1,32 @@
+package textfile
+
+import (
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// timeLayouts are the spellings of a moment, in capitals and without spaces.
+// Each has a zone, since a guess could be hours off.
+var timeLayouts = []string{
+	"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07",
+	"2006-01-02T15:04Z07:00", "2006-01-02T15:04Z0700", "2006-01-02T15:04Z07",
+}
+
+// checkTime rewrites a moment in the form that the YAML library reads.
+func (c *typeChecker) checkTime(n *yaml.Node, path string) {
+	text := strings.ToUpper(strings.Join(strings.Fields(n.Value), " "))
+	if !strings.Contains(strings.TrimSuffix(text, "UTC"), "T") {
+		text = strings.Replace(text, " ", "T", 1)
+	}
+	text = strings.NewReplacer(" ", "", "UTC", "Z").Replace(text)
+	for _, layout := range timeLayouts {
+		if t, err := time.Parse(layout, text); err == nil {
+			n.Value = t.Format(time.RFC3339Nano)
+			return
+		}
+	}
+	v := Value{Key: path, Text: n.Value, Line: int32(n.Line), Kind: Scalar}
+	c.faults = append(c.faults, v.Want("a date and time with its zone, such as 2027-01-02T03:00:00Z or 2027-01-02 04:00 +01:00"))
+}
