@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -67,8 +68,8 @@ func Prepare(snap *ted.Snapshot) { graph.Of(snap).Metric(ted.MetricTE) }
 
 // result copies the job's answer out, for the verifier to complete.
 func (j *job) result() *Result {
-	result := &Result{Paths: make([]Path, len(j.members)), Proved: j.proved}
-	if !j.proved {
+	result := newResult(len(j.members), len(j.req.Groups))
+	if result.Proved = j.proved; !j.proved {
 		result.Gap = j.gap
 	}
 	total := 0
@@ -88,4 +89,26 @@ func (j *job) result() *Result {
 		}
 	}
 	return result
+}
+
+// newResult allocates a result; the commonest kinds in one piece.
+func newResult(members, groups int) *Result {
+	switch {
+	case members == 1 && groups == 0:
+		r := new(struct {
+			Result
+			paths [1]Path
+		})
+		r.Paths = r.paths[:]
+		return &r.Result
+	case members == 2 && groups == 1:
+		r := new(struct {
+			Result
+			paths  [2]Path
+			groups [1]Sharing
+		})
+		r.Paths, r.Groups = r.paths[:], r.groups[:]
+		return &r.Result
+	}
+	return &Result{Paths: make([]Path, members), Groups: slices.Grow([]Sharing(nil), groups)[:groups]}
 }

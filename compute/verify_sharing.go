@@ -22,9 +22,6 @@ type riskUse struct {
 }
 
 func (v *verifier) checkGroups(result *Result) error {
-	if len(v.req.Groups) > 0 {
-		result.Groups = make([]Sharing, len(v.req.Groups))
-	}
 	for i := range v.req.Groups {
 		g, members := &v.req.Groups[i], v.req.Groups[i].Members
 		if members == nil {

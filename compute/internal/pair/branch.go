@@ -8,14 +8,15 @@ func (s *Search) expand(n *node) (solved bool) {
 	for {
 		a, b := &s.plans[n.plans[0]], &s.plans[n.plans[1]]
 		conflicts := n.unpaid.and(a.uses).and(b.uses)
-		switch both := conflicts.and(a.forced).and(b.forced); {
-		case conflicts.empty():
-			return true
-		case !both.empty():
-			if both.without(n.payable).empty() {
-				n.penalty, n.unpaid = n.penalty+s.price(both), n.unpaid.without(both)
+		switch {
+		case !a.routed || !b.routed:
+			if (a.routed || s.route(a)) && (b.routed || s.route(b)) {
 				s.push(n, n.plans, 0)
 			}
+		case conflicts.empty():
+			return true
+		case conflicts.meets(a.forced.and(b.forced)):
+			s.push(n, n.plans, 0) // which pays for them
 		case conflicts.meets(a.forced):
 			s.giveWay(n, 1, n.unpaid.and(a.forced))
 		case conflicts.meets(b.forced):
@@ -61,7 +62,7 @@ func (s *Search) decideEnd(n *node, conflicts set) bool {
 		return false
 	}
 	parent := n.plans[member]
-	if id, p := s.copyPlan(parent); s.routeWithout(p, only[arc]) {
+	if id, p := s.copyPlan(parent); s.ban(p, only[arc]) {
 		plans := n.plans
 		if plans[member] = id; plans[1-member] == parent {
 			plans[1-member] = id // if either takes it, that can be the first
@@ -103,11 +104,6 @@ func (s *Search) copyPlan(parent int32) (int32, *plan) {
 	return int32(id), &s.plans[id]
 }
 
-func (s *Search) routeWithout(p *plan, arcs set) bool {
-	p.banned = p.banned.or(arcs)
-	return s.route(p)
-}
-
 // avoid opens the child in which one path keeps off some resources, of which it
 // is forced to use none.
 func (s *Search) avoid(n *node, member int, resources set) {
@@ -115,7 +111,7 @@ func (s *Search) avoid(n *node, member int, resources set) {
 	for r := range resources.all {
 		arcs = arcs.or(s.net.users[r])
 	}
-	if id, p := s.copyPlan(n.plans[member]); s.routeWithout(p, arcs) {
+	if id, p := s.copyPlan(n.plans[member]); s.ban(p, arcs) {
 		plans := n.plans
 		plans[member] = id
 		s.push(n, plans, 0)

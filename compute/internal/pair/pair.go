@@ -98,19 +98,30 @@ func (s *Search) plantRoot(p *Problem) {
 	}
 	s.plans, s.nodes = append(s.plans[:0], plan{ends: [2]uint8{head: uint8(p.From), tail: uint8(p.To)}}), s.nodes[:0]
 	s.heap.Reset()
+	var closed set
 	for _, a := range p.Open.Arcs() {
-		s.plans[0].banned = s.plans[0].banned.or(only[a])
+		closed = closed.or(only[a])
 	}
-	if s.route(&s.plans[0]) {
+	if s.ban(&s.plans[0], closed) {
 		s.push(&root, root.plans, 0)
 	}
 }
 
-// push opens a copy of a node with the given plans, which will pay at least owes more.
+// push opens a copy of a node with the given plans. It pays for what both are
+// forced to use, and will pay at least owes more.
 func (s *Search) push(n *node, plans [2]int32, owes score) {
-	s.heap.Push(n.penalty+owes+s.plans[plans[0]].cost+s.plans[plans[1]].cost, int32(len(s.nodes)))
+	a, b := &s.plans[plans[0]], &s.plans[plans[1]]
+	penalty, both := n.penalty, n.unpaid.and(a.forced).and(b.forced)
+	if !both.empty() {
+		if !both.without(n.payable).empty() {
+			return
+		}
+		penalty += s.price(both)
+	}
+	s.heap.Push(penalty+owes+a.cost+b.cost, int32(len(s.nodes)))
 	s.nodes = append(s.nodes, *n)
-	s.nodes[len(s.nodes)-1].plans = plans
+	child := &s.nodes[len(s.nodes)-1]
+	child.plans, child.penalty, child.unpaid = plans, penalty, n.unpaid.without(both)
 }
 
 // price returns the score of sharing some payable resources.

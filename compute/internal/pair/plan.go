@@ -10,21 +10,29 @@ type plan struct {
 	settledCost     uint64
 	ends, choices   [2]uint8 // by side
 
+	// Until the plan is routed, cost is only a lower bound.
+	routed     bool
 	arcs, uses set
 	cost       uint64
 }
 
 func (p *plan) whole() bool { return p.ends[head] == p.ends[tail] }
 
-// route finds the plan's path, and reports whether it has one.
-func (s *Search) route(p *plan) bool {
+// ban adds to a plan's bans, and does what takes no search: most plans are never
+// looked at again. It reports false if it finds that no path is left.
+func (s *Search) ban(p *plan, arcs set) bool {
+	p.banned = p.banned.or(arcs)
 	if !s.settle(p, head) || !s.settle(p, tail) {
 		return false
 	}
-	p.arcs, p.uses, p.cost = p.settled, p.forced, p.settledCost
-	if p.whole() {
-		return true
-	}
+	direct := &s.net.ways[head].nodes[p.ends[tail]].tree()[p.ends[head]]
+	p.forced, p.cost = p.forced.or(direct.forced), max(p.cost, p.settledCost+direct.dist)
+	p.routed, p.arcs, p.uses = !direct.arcs.meets(p.banned), p.settled.or(direct.arcs), p.forced.or(direct.uses)
+	return direct.dist < far
+}
+
+// route finds the plan's path, and reports whether it has one.
+func (s *Search) route(p *plan) bool {
 	// A* copes best with bans near its start.
 	lost := func(side int) int { return len(s.net.ways[side].nodes[p.ends[side]].edges) - int(p.choices[side]) }
 	if lost(tail) > lost(head) {
@@ -57,7 +65,7 @@ func (s *Search) take(p *plan, side int, arc uint8) {
 	p.ends[side] = s.net.ways[side].to[arc]
 }
 
-// bridge adds the best path between a plan's ends. It is A*, which stops at the
+// bridge finds the best path between a plan's ends. It is A*, which stops at the
 // first node whose shortest path has no banned arc.
 func (s *Search) bridge(p *plan, side int) bool {
 	w, start, banned := &s.net.ways[side], p.ends[side], p.banned
@@ -78,11 +86,11 @@ func (s *Search) bridge(p *plan, side int) bool {
 		at = w.to[arc]
 		s.via[at], banned = arc, banned.or(w.nodes[at].arriving)
 	}
-	arcs, uses := p.arcs.or(tree[at].arcs), p.uses.or(tree[at].uses)
+	arcs, uses := p.settled.or(tree[at].arcs), p.forced.or(tree[at].uses)
 	for ; at != start; at = w.from[s.via[at]] {
 		arcs, uses = arcs.or(only[s.via[at]]), uses.or(s.net.uses[s.via[at]])
 	}
-	p.arcs, p.uses, p.cost, p.forced = arcs, uses, p.cost+estimate, p.forced.or(tree[start].forced)
+	p.routed, p.arcs, p.uses, p.cost = true, arcs, uses, p.settledCost+estimate
 	return estimate < far
 }
 
