@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -110,5 +109,5 @@ func newResult(members, groups int) *Result {
 		r.Paths, r.Groups = r.paths[:], r.groups[:]
 		return &r.Result
 	}
-	return &Result{Paths: make([]Path, members), Groups: slices.Grow([]Sharing(nil), groups)[:groups]}
+	return &Result{Paths: make([]Path, members)}
 }

@@ -11,6 +11,5 @@ var (
 
 // Verify runs the verifier on any answer.
 func Verify(snap *ted.Snapshot, req *Request, result *Result) error {
-	result.Groups = make([]Sharing, len(req.Groups))
 	return new(verifier).check(snap, req, result)
 }

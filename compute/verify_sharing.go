@@ -22,6 +22,9 @@ type riskUse struct {
 }
 
 func (v *verifier) checkGroups(result *Result) error {
+	if len(result.Groups) != len(v.req.Groups) {
+		result.Groups = make([]Sharing, len(v.req.Groups))
+	}
 	for i := range v.req.Groups {
 		g, members := &v.req.Groups[i], v.req.Groups[i].Members
 		if members == nil {

@@ -2,172 +2,137 @@ package bench
 
 import (
 	"fmt"
-	"math"
+	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
+	"text/tabwriter"
 	"time"
-
-	"gonum.org/v1/gonum/graph/path"
-	"gonum.org/v1/gonum/graph/simple"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/corpus"
-	"github.com/pced/pced/ted"
+	"github.com/pced/pced/internal/solver"
 )
 
-// rounds is how often each request is timed. Its time is the median.
-const rounds = 5
+const (
+	// Contenders take turns, so that a busy machine slows all alike. A turn is long
+	// enough to include the collection of its garbage. The median turn counts.
+	turns   = 7
+	minTurn = 100 * time.Millisecond
+
+	// programSample is the number of pairs given to the integer program on each
+	// of the small networks.
+	programSample = 20
+)
 
 // BenchmarkRatios times a proved pair and a single path through the public API,
-// verifier included, and gonum's DijkstraFromTo between the same routers.
+// verifier included, against gonum's DijkstraFromTo between the same routers and
+// against the integer program. It checks every answer.
 func BenchmarkRatios(b *testing.B) {
+	var rows []string
 	for _, name := range corpus.Names {
 		b.Run(name, func(b *testing.B) {
 			n := load(b, name)
 			for b.Loop() {
-				times := race(len(n.cases), n.gonum, n.single, n.pair)
-				gonum, single, pair := times[0], times[1], times[2]
-				b.ReportMetric(mean(gonum), "gonum-us")
-				b.ReportMetric(mean(pair)/mean(gonum), "pair/gonum")
-				b.ReportMetric(mean(gonum)/mean(single), "gonum/cspf")
-				report(b, "pair", pair, n.pair)
-				report(b, "cspf", single, n.single)
+				rows = append(rows, name+"\t"+n.againstGonum()+n.againstProgram(slices.Contains(corpus.Small, name)))
 			}
 			b.ReportMetric(0, "ns/op")
 		})
 	}
+	printTable("network\tgonum us\tpair us\tp99 us\tallocs\tpair/gonum\tpath us\tp99 us\tallocs\tgonum/path\tilp ms\tilp/pair\t", rows)
 }
 
-// BenchmarkPair runs the corpus pairs in turn, for the profiler.
-func BenchmarkPair(b *testing.B) {
-	for _, name := range corpus.Names {
-		b.Run(name, func(b *testing.B) {
-			n := load(b, name)
-			for i := 0; b.Loop(); i++ {
-				n.pair(i % len(n.cases))
-			}
-		})
+func (n *network) againstGonum() string {
+	count := len(n.cases)
+	means := race(count, n.gonum, n.pair, n.single)
+	gonum, pair, single := means[0], means[1], means[2]
+	n.b.ReportMetric(pair/gonum, "pair/gonum")
+	n.b.ReportMetric(gonum/single, "gonum/path")
+	return fmt.Sprintf("%.1f\t%.1f\t%.1f\t%.0f\t%.2f\t%.2f\t%.1f\t%.0f\t%.0f\t", gonum,
+		pair, percentile99(count, n.pair), allocations(count, n.pair), pair/gonum,
+		single, percentile99(count, n.single), allocations(count, n.single), gonum/single)
+}
+
+// againstProgram times the first solver that is installed on evenly spaced pairs.
+func (n *network) againstProgram(wanted bool) string {
+	s, err := solver.Find("")
+	if err != nil || !wanted {
+		return "-\t-\t"
 	}
-}
-
-// BenchmarkPath runs a single path between the same routers, for the profiler.
-func BenchmarkPath(b *testing.B) {
-	for _, name := range corpus.Names {
-		b.Run(name, func(b *testing.B) {
-			n := load(b, name)
-			for i := 0; b.Loop(); i++ {
-				n.single(i % len(n.cases))
-			}
-		})
+	stride := len(n.cases) / programSample
+	start := time.Now()
+	for i := range programSample {
+		n.pairWith(i*stride, compute.Options{Algorithm: compute.ILP, Solver: s})
 	}
-}
-
-// A network runs each contender on the ith pair of the corpus, and checks its answer.
-type network struct {
-	b        *testing.B
-	snap     *ted.Snapshot
-	cases    []corpus.Case
-	singles  []compute.Request
-	searcher compute.Searcher
-	plain    *simple.WeightedUndirectedGraph
-	shortest []uint64 // gonum's cost for each pair
-}
-
-func load(b *testing.B, name string) *network {
-	b.Helper()
-	snap := corpus.Load(b, name)
-	n := &network{b: b, snap: snap, cases: corpus.Cases(b, snap, name, "pairs")}
-	n.plain = simple.NewWeightedUndirectedGraph(0, math.Inf(1))
-	for l := range ted.LinkID(snap.NumLinks()) {
-		from, to := simple.Node(snap.From(l.Arc())), simple.Node(snap.To(l.Arc()))
-		te, _ := snap.Weight(l.Arc(), ted.MetricTE)
-		if parallel, _ := n.plain.Weight(from.ID(), to.ID()); float64(te) < parallel {
-			n.plain.SetWeightedEdge(simple.WeightedEdge{F: from, T: to, W: float64(te)})
-		}
+	program := micros(time.Since(start)) / programSample
+	// Each pair of the sample is timed among the rest: repeated alone, it would
+	// train the processor's branch predictor.
+	times, pair := medians(len(n.cases), n.pair), 0.0
+	for i := range programSample {
+		pair += times[i*stride] / programSample
 	}
-	n.shortest = make([]uint64, len(n.cases))
-	for _, c := range n.cases {
-		n.singles = append(n.singles, compute.Request{Members: c.Request.Members[:1]})
-	}
-	return n
+	n.b.ReportMetric(program/pair, "ilp/pair")
+	return fmt.Sprintf("%.0f (%s)\t%.0f\t", program/1000, s.Name(), program/pair)
 }
 
-func (n *network) gonum(i int) {
-	m := &n.singles[i].Members[0]
-	_, cost := path.DijkstraFromTo(simple.Node(m.From), simple.Node(m.To), n.plain)
-	n.shortest[i] = uint64(cost)
-}
-
-func (n *network) single(i int) {
-	result := n.compute(&n.singles[i], compute.Options{Budget: time.Minute})
-	if want := n.shortest[i]; want != 0 && result.Paths[0].Cost != want {
-		n.b.Fatalf("path %d costs %d, and gonum's %d", i+1, result.Paths[0].Cost, want)
-	}
-}
-
-func (n *network) pair(i int) { n.pairBy(i, compute.Auto) }
-
-func (n *network) pairBy(i int, algorithm compute.Algorithm) {
-	c := n.cases[i]
-	result := n.compute(c.Request, compute.Options{Algorithm: algorithm, Budget: time.Minute})
-	if got := corpus.ScoreOf(c.Request, result); got == nil || *got != *c.Expect || result.Algorithm != algorithm {
-		n.b.Fatalf("pair %d by %s scores %v, want %v", i+1, result.Algorithm, got, c.Expect)
-	}
-}
-
-func (n *network) compute(req *compute.Request, opts compute.Options) *compute.Result {
-	result, err := n.searcher.Compute(n.b.Context(), n.snap, req, opts)
-	if err != nil {
-		n.b.Fatal(err)
-	}
-	if !result.Proved {
-		n.b.Fatal("an answer is not proved")
-	}
-	return result
-}
-
-// race returns each contender's time for each request, in microseconds. They
-// take turns at the whole list, so that a busy machine slows all alike.
-func race(requests int, contenders ...func(int)) [][]float64 {
-	samples := make([][][rounds]float64, len(contenders))
-	for round := range rounds {
+// race returns each contender's mean time for a request, in microseconds.
+func race(requests int, contenders ...func(int)) []float64 {
+	samples := make([][]float64, len(contenders))
+	for range turns {
 		for c, run := range contenders {
-			if round == 0 {
-				samples[c] = make([][rounds]float64, requests)
-			}
 			runtime.GC() // so that none pays for another's garbage
-			for i := range requests {
-				start := time.Now()
-				run(i)
-				samples[c][i][round] = float64(time.Since(start)) / float64(time.Microsecond)
+			start, done := time.Now(), 0
+			for ; time.Since(start) < minTurn; done += requests {
+				for i := range requests {
+					run(i)
+				}
 			}
+			samples[c] = append(samples[c], micros(time.Since(start))/float64(done))
 		}
 	}
-	times := make([][]float64, len(contenders))
-	for c := range samples {
-		for _, sample := range samples[c] {
-			slices.Sort(sample[:])
-			times[c] = append(times[c], sample[rounds/2])
-		}
-	}
-	return times
+	return eachMedian(samples)
 }
 
-func report(b *testing.B, what string, times []float64, run func(int)) {
-	b.Helper()
-	sorted := slices.Sorted(slices.Values(times))
+// medians returns each request's median time, in microseconds.
+func medians(requests int, run func(int)) []float64 {
+	samples := make([][]float64, requests)
+	for range turns {
+		for i := range samples {
+			start := time.Now()
+			run(i)
+			samples[i] = append(samples[i], micros(time.Since(start)))
+		}
+	}
+	return eachMedian(samples)
+}
+
+func eachMedian(samples [][]float64) (medians []float64) {
+	for _, sample := range samples {
+		slices.Sort(sample)
+		medians = append(medians, sample[len(sample)/2])
+	}
+	return medians
+}
+
+func percentile99(requests int, run func(int)) float64 {
+	times := medians(requests, run)
+	slices.Sort(times)
+	return times[(99*requests+99)/100-1]
+}
+
+func allocations(requests int, run func(int)) float64 {
 	i := 0
-	allocs := testing.AllocsPerRun(len(times), func() { run(i % len(times)); i++ })
-	b.ReportMetric(mean(times), fmt.Sprint(what, "-us"))
-	b.ReportMetric(sorted[(99*len(sorted)+99)/100-1], fmt.Sprint(what, "-p99-us"))
-	b.ReportMetric(allocs, fmt.Sprint(what, "-allocs"))
+	return testing.AllocsPerRun(requests, func() { run(i % requests); i++ })
 }
 
-func mean(values []float64) float64 {
-	sum := 0.0
-	for _, v := range values {
-		sum += v
+func micros(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }
+
+func printTable(header string, rows []string) {
+	if len(rows) == 0 {
+		return
 	}
-	return sum / float64(len(values))
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "\n%s\n%s\n\n", header, strings.Join(rows, "\n"))
+	table.Flush()
 }

@@ -7,12 +7,13 @@ import "github.com/pced/pced/compute/internal/graph"
 func (s *Search) expand(n *node) (solved bool) {
 	for {
 		a, b := &s.plans[n.plans[0]], &s.plans[n.plans[1]]
+		if !a.routed && !s.route(a) || !b.routed && !s.route(b) {
+			return false
+		}
 		conflicts := n.unpaid.and(a.uses).and(b.uses)
 		switch {
-		case !a.routed || !b.routed:
-			if (a.routed || s.route(a)) && (b.routed || s.route(b)) {
-				s.push(n, n.plans, 0)
-			}
+		case n.penalty+a.cost+b.cost > s.heap.Least() && s.heap.Len() > 0:
+			s.push(n, n.plans, 0) // routing has put it behind another
 		case conflicts.empty():
 			return true
 		case conflicts.meets(a.forced.and(b.forced)):

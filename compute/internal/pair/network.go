@@ -2,6 +2,7 @@ package pair
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/ted"
@@ -36,8 +37,8 @@ type way struct {
 // A junction is a node as a search from one side sees it.
 type junction struct {
 	leaving, arriving set
-	edges             []edge // those leaving
-	tree              func() []branch
+	edges             []edge                   // those leaving
+	tree              atomic.Pointer[[]branch] // once needed
 }
 
 type edge struct {
@@ -87,15 +88,22 @@ func newNetwork(g *graph.Graph, metric ted.Metric) *network {
 				w.nodes[e.Node].arriving = w.nodes[e.Node].arriving.or(only[e.Arc])
 				w.from[e.Arc], w.to[e.Arc] = uint8(n), uint8(e.Node)
 			}
-			near.tree = sync.OnceValue(func() []branch { return net.tree(&net.ways[1-side], n) })
 		}
 	}
 	return net
 }
 
-// tree returns each node's shortest path to a goal, by Dijkstra's algorithm from
-// the goal in the opposite way.
-func (net *network) tree(opposite *way, goal int) []branch {
+// tree returns each node's shortest path to a goal, in the way from one side.
+func (net *network) tree(side int, goal uint8) []branch {
+	if tree := net.ways[side].nodes[goal].tree.Load(); tree != nil {
+		return *tree
+	}
+	return net.plant(side, goal)
+}
+
+// plant builds a tree by Dijkstra's algorithm from its goal.
+func (net *network) plant(side int, goal uint8) []branch {
+	opposite := &net.ways[1-side]
 	tree := make([]branch, len(opposite.nodes))
 	for n := range tree {
 		tree[n].dist = far
@@ -116,6 +124,7 @@ func (net *network) tree(opposite *way, goal int) []branch {
 		}
 	}
 	net.strikeAvoidable(opposite, tree)
+	net.ways[side].nodes[goal].tree.Store(&tree)
 	return tree
 }
 

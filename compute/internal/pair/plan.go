@@ -25,7 +25,7 @@ func (s *Search) ban(p *plan, arcs set) bool {
 	if !s.settle(p, head) || !s.settle(p, tail) {
 		return false
 	}
-	direct := &s.net.ways[head].nodes[p.ends[tail]].tree()[p.ends[head]]
+	direct := &s.net.tree(head, p.ends[tail])[p.ends[head]]
 	p.forced, p.cost = p.forced.or(direct.forced), max(p.cost, p.settledCost+direct.dist)
 	p.routed, p.arcs, p.uses = !direct.arcs.meets(p.banned), p.settled.or(direct.arcs), p.forced.or(direct.uses)
 	return direct.dist < far
@@ -69,7 +69,7 @@ func (s *Search) take(p *plan, side int, arc uint8) {
 // first node whose shortest path has no banned arc.
 func (s *Search) bridge(p *plan, side int) bool {
 	w, start, banned := &s.net.ways[side], p.ends[side], p.banned
-	tree := w.nodes[p.ends[1-side]].tree()
+	tree := s.net.tree(side, p.ends[1-side])
 	at, estimate, queue := start, tree[start].dist, arcQueue(s.queue[:0])
 	for tree[at].arcs.meets(banned) {
 		dist := estimate - tree[at].dist
