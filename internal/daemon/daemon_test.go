@@ -96,7 +96,10 @@ func start(tb testing.TB, settings *config.Config, options ...Option) *running {
 }
 
 func (r *running) get(path string) (int, string) {
-	response := must(http.Get(fmt.Sprint("http://", r.HTTPAddr(), path)))
+	response, err := http.Get(fmt.Sprint("http://", r.HTTPAddr(), path))
+	if err != nil {
+		r.Fatal(err)
+	}
 	defer response.Body.Close()
 	return response.StatusCode, string(must(io.ReadAll(response.Body)))
 }
@@ -211,7 +214,11 @@ func speak(t *testing.T, peering bgpls.Peering) (*bgpls.Speaker, context.CancelF
 	ctx, stop := context.WithCancel(t.Context())
 	stopped := make(chan error)
 	go func() { stopped <- speaker.Run(ctx) }()
-	t.Cleanup(func() { <-stopped })
+	t.Cleanup(func() {
+		if err := <-stopped; err != nil {
+			t.Error(err)
+		}
+	})
 	return speaker, stop
 }
 

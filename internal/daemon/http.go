@@ -91,6 +91,5 @@ func (d *Daemon) serveHTTP(ctx context.Context) error {
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = server.Close()
 	}
-	<-failed
 	return err
 }

@@ -193,6 +193,20 @@ func TestSVECFailsAsAWhole(t *testing.T) {
 	})
 }
 
+func TestSVECHasALimit(t *testing.T) {
+	for size, outcome := range map[uint32]string{1024: "path", 1025: "refused"} {
+		run(t, fan, func(r *rig) {
+			var set pcep.SVEC
+			var requests []pcep.Request
+			for id := range size {
+				set.RequestIDs, requests = append(set.RequestIDs, id+1), append(requests, request(id+1))
+			}
+			r.connect(plainOpen()).askTogether(set, requests...)
+			r.wantMetric(float64(size), "pced_requests_total", outcome)
+		})
+	}
+}
+
 func TestSVECAfterItsRequest(t *testing.T) {
 	run(t, "", func(r *rig) {
 		rt := r.connect(plainOpen())

@@ -2,6 +2,7 @@ package pce_test
 
 import (
 	"net"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -64,6 +65,39 @@ func TestRouterThatStopsReadingHoldsNobodyUp(t *testing.T) {
 		rt.want("update 1: c z")
 		time.Sleep(time.Minute)
 		r.wantMetric(1, "pced_pcep_sessions")
+	})
+}
+
+// A fuse is a connection whose reads panic once it is lit.
+type fuse struct {
+	connFrom
+	lit *atomic.Bool
+}
+
+func (f fuse) Read(b []byte) (int, error) {
+	if f.lit.Load() {
+		panic("fault")
+	}
+	return f.connFrom.Read(b)
+}
+
+func TestPanicEndsOneSession(t *testing.T) {
+	run(t, fan, func(r *rig) {
+		near, far := net.Pipe()
+		lit := new(atomic.Bool)
+		r.accept <- fuse{connFrom{far, addrA}, lit}
+		s, err := session.Establish(r.ctx, near, session.Config{Role: session.PCC, Open: fullOpen(4)})
+		r.check(err)
+		r.wantMetric(1, "pced_pcep_sessions")
+		lit.Store(true)
+		r.check(s.Send(&pcep.Keepalive{}))
+		r.wantMetric(1, "pced_pcep_panics_total")
+		r.wantLog("a session panicked", "fault")
+		r.logs.TakeAll()
+
+		rt := r.connectFrom(addrA, plainOpen())
+		rt.ask(request(1))
+		rt.want("1: b z")
 	})
 }
 

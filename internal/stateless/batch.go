@@ -2,6 +2,7 @@ package stateless
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -131,6 +132,7 @@ func (b *batch) advance() {
 	case b.phase == gathering:
 		b.leave(blocked)
 		slices.SortFunc(b.members, func(m, n *member) int { return cmp.Compare(m.arrival, n.arrival) })
+		b.refuseIfHuge()
 		b.refuseBrokenSets()
 		b.lineUp()
 		b.advance()
@@ -157,13 +159,30 @@ func (b *batch) stopWaiting() {
 	b.advance()
 }
 
+// maxTogether is the most requests, and the most SVECs, of one batch.
+const maxTogether = 1024
+
+func (b *batch) refuseIfHuge() {
+	if len(b.members) <= maxTogether && len(b.sets) <= maxTogether {
+		return
+	}
+	refusal := &translate.Refusal{
+		Code: pcep.ErrUnsupportedParameter, Detail: fmt.Sprintf("more than %d requests or SVECs belong together", maxTogether),
+	}
+	for _, m := range b.members {
+		if m.state == waiting {
+			m.refuse(refusal)
+		}
+	}
+}
+
 // maxMissing is how many missing requests one PCErr lists.
 const maxMissing = 64
 
 // refuseBrokenSets refuses the requests of each SVEC that is faulty or has lost
 // a request, and so on through the SVECs that overlap it.
 func (b *batch) refuseBrokenSets() {
-	for before := 0; b.live != before; {
+	for before := 0; b.live != before && b.live > 0; {
 		before = b.live
 		for _, set := range b.sets {
 			var missing []uint32
