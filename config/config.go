@@ -14,9 +14,10 @@ import (
 
 // A Config holds every setting. Start from [Default] or [Load].
 type Config struct {
-	Topology string `yaml:"topology"`  // a topology file
-	Risks    string `yaml:"risks"`     // a risk catalogue
-	StateDir string `yaml:"state_dir"` // for what operators create at run time
+	Topology  string `yaml:"topology"`  // a topology file
+	Risks     string `yaml:"risks"`     // a risk catalogue
+	Positions string `yaml:"positions"` // a topology file that says where routers stand
+	StateDir  string `yaml:"state_dir"` // for what operators create at run time
 
 	Log          Log          `yaml:"log"`
 	HTTP         HTTP         `yaml:"http"`
@@ -76,7 +77,9 @@ func (c *Config) Validate() error {
 }
 
 // paths returns the settings that name files.
-func (c *Config) paths() []*string { return []*string{&c.Topology, &c.Risks, &c.StateDir} }
+func (c *Config) paths() []*string {
+	return []*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}
+}
 
 // Log says what is logged, and how.
 type Log struct {

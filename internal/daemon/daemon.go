@@ -39,6 +39,7 @@ type Daemon struct {
 	feed     *bgpls.Source // nil without BGP-LS
 
 	pcepListener, httpListener net.Listener
+	added                      []route
 
 	reloading sync.Mutex
 	settings  *config.Config // as last applied

@@ -33,6 +33,7 @@ func (d *Daemon) routes() *http.ServeMux {
 	mux.Handle("GET /metrics", promhttp.HandlerFor(d.registry, promhttp.HandlerOpts{}))
 	mux.HandleFunc("GET /api/v1/topology", d.withTopology(writeTopology))
 	mux.HandleFunc("GET /api/v1/topology/status", d.withTopology(writeTopologyStatus))
+	d.mountPage(mux)
 	return mux
 }
 

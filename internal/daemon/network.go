@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -32,10 +33,11 @@ type network struct {
 	source    *ted.Topology // without the catalogue's risks
 	catalogue *srlg.Catalogue
 	overlay   risks.Overlay
+	positions *gazetteer
 }
 
 func newNetwork(log *zap.Logger, reg prometheus.Registerer, use func(*ted.Snapshot)) *network {
-	n := &network{log: log, use: use, ready: make(chan struct{})}
+	n := &network{log: log, use: use, ready: make(chan struct{}), positions: new(gazetteer)}
 	n.register(promauto.With(reg))
 	return n
 }
@@ -87,15 +89,15 @@ func (n *network) setTopology(t *ted.Topology) error {
 	return n.publish(t)
 }
 
-// setFiles changes the catalogue, and the topology unless t is nil, in one
+// setFiles changes the catalogue, the positions, and the topology unless t is nil, in one
 // step. No path is ever computed from the new one and the old other.
-func (n *network) setFiles(t *ted.Topology, catalogue *srlg.Catalogue) error {
+func (n *network) setFiles(t *ted.Topology, catalogue *srlg.Catalogue, positions *gazetteer) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if t == nil && catalogue == n.catalogue {
+	if t == nil && catalogue == n.catalogue && maps.Equal(positions.places, n.positions.places) {
 		return nil
 	}
-	n.catalogue = catalogue
+	n.catalogue, n.positions = catalogue, positions
 	n.overlay.SetCatalogue(catalogue)
 	if t != nil {
 		for _, warning := range t.Warnings {
@@ -112,7 +114,7 @@ func (n *network) setFiles(t *ted.Topology, catalogue *srlg.Catalogue) error {
 }
 
 func (n *network) publish(source *ted.Topology) error {
-	t, report := n.overlay.Apply(source)
+	t, report := n.overlay.Apply(n.positions.place(source))
 	snap, err := n.db.Publish(t)
 	if err != nil {
 		return err

@@ -42,10 +42,11 @@ func readFiles(settings *config.Config) (t *ted.Topology, catalogue *srlg.Catalo
 
 func (d *Daemon) loadFiles(settings *config.Config) error {
 	t, catalogue, err := readFiles(settings)
-	if err != nil {
+	positions, positionsErr := readGazetteer(settings.Positions)
+	if err = errors.Join(err, positionsErr); err != nil {
 		return err
 	}
-	return d.network.setFiles(t, catalogue)
+	return d.network.setFiles(t, catalogue, positions)
 }
 
 // Check finds the mistakes in the settings and their files, without starting
@@ -53,7 +54,8 @@ func (d *Daemon) loadFiles(settings *config.Config) error {
 // may be a link that is down. The snapshot is nil without a topology file.
 func Check(settings *config.Config) (*ted.Snapshot, error) {
 	t, _, err := readFiles(settings)
-	if err = errors.Join(validate(settings), err); err != nil || t == nil {
+	_, positionsErr := readGazetteer(settings.Positions)
+	if err = errors.Join(validate(settings), err, positionsErr); err != nil || t == nil {
 		return nil, err
 	}
 	if settings.Risks != "" {

@@ -80,6 +80,10 @@ func (r *Router) disjoint(ctx context.Context, from, to string, setup pcep.Setup
 		return nil, err
 	}
 	took := time.Since(start)
+	// The members are alike, so either may get the shorter path.
+	if paths[0] != nil && paths[1] != nil && paths[1].Km < paths[0].Km {
+		paths[0], paths[1] = paths[1], paths[0]
+	}
 	pair := newPair(r.snap, paths[0], paths[1])
 	pair.RoundTrip = took
 	return pair, nil

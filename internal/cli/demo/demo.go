@@ -6,25 +6,23 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
-	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/daemon"
 	"github.com/pced/pced/internal/demo"
+	"github.com/pced/pced/internal/demo/live"
 	"github.com/pced/pced/ted"
 )
 
-const help = `Start the daemon on a built-in European backbone, and ask it over PCEP for three
-pairs of paths that the usual approaches get wrong. The daemon then stays up for
-your own questions. It leaves no files, and takes free ports if its own are busy.`
+const help = `Start the daemon on a built-in European backbone, which it learns over BGP-LS, and
+ask it over PCEP for three pairs of paths that the usual approaches get wrong.
+Simulated routers then delegate their LSPs to it. Open the map at the address that
+is printed, cut a fibre, and watch the repair.
 
-// anyPort is a loopback address at which the system picks a free port.
-const anyPort = "127.0.0.1:0"
+The demo leaves no files, and takes free ports if its own are busy.`
 
 type options struct {
 	once       bool
@@ -37,10 +35,11 @@ type options struct {
 func Command() *cobra.Command {
 	var o options
 	cmd := &cobra.Command{
-		Use:   "demo",
-		Short: "Show what pced does, on a built-in network",
-		Long:  help,
-		Args:  cobra.NoArgs,
+		Use:     "demo",
+		Short:   "Show what pced does, on a built-in network",
+		Long:    help,
+		Example: "  pced demo\n  pced demo --once --msd 3",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return o.run(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr())
 		},
@@ -63,51 +62,20 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 		return err
 	}
 	settings := config.Default()
-	settings.Log.Level, settings.PCEP.Listen, settings.HTTP.Listen = "warn", o.pcepListen, o.httpListen
+	settings.Log.Level, settings.PCEP.Listen, settings.HTTP.Listen = "error", o.pcepListen, o.httpListen
 	if err := settings.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}
-	// What is made in the demo must not turn up in a real daemon's state.
-	if settings.StateDir, err = os.MkdirTemp("", "pced-demo-"); err != nil {
-		return err
-	}
-	defer os.RemoveAll(settings.StateDir)
-	d, err := start(settings, topology, stderr)
-	if err != nil {
-		return err
-	}
-
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	tasks, ctx := errgroup.WithContext(ctx)
-	tasks.Go(func() error { return d.Run(ctx) })
-	tasks.Go(func() error {
-		p := term.NewPrinter(stdout)
-		if err := o.tell(ctx, p, snap, d.PCEPAddr().String()); err != nil && ctx.Err() == nil {
+	p, services := term.NewPrinter(stdout), demo.Services()
+	scene := live.Options{Settings: settings, Network: snap, Services: services, Logger: daemon.NewLog(settings.Log, stderr).Logger}
+	err = live.Run(ctx, scene, func(ctx context.Context, d *live.Demo) error {
+		pcepAddr, httpAddr := d.Daemon.PCEPAddr().String(), d.Daemon.HTTPAddr().String()
+		if err := o.tell(ctx, p, snap, pcepAddr); err != nil || o.once {
 			return err
 		}
-		if o.once {
-			stop()
-		} else if ctx.Err() == nil {
-			printNextSteps(p, snap, d.PCEPAddr().String(), d.HTTPAddr().String())
-		}
-		return p.Err()
+		return d.RunRouters(ctx, func() { printNextSteps(p, snap, len(services), pcepAddr, httpAddr) })
 	})
-	return tasks.Wait()
-}
-
-// start binds the daemon, giving up as few of the wanted addresses as it can.
-func start(settings *config.Config, t *ted.Topology, stderr io.Writer) (d *daemon.Daemon, err error) {
-	log := daemon.NewLog(settings.Log, stderr)
-	pcep, http := settings.PCEP.Listen, settings.HTTP.Listen
-	for _, listen := range [][2]string{{pcep, http}, {anyPort, http}, {pcep, anyPort}, {anyPort, anyPort}} {
-		settings.PCEP.Listen, settings.HTTP.Listen = listen[0], listen[1]
-		d, err = daemon.New(settings, log.Logger, daemon.WithTopology(t))
-		if _, cannotBind := errors.AsType[*net.OpError](err); !cannotBind {
-			break
-		}
-	}
-	return d, err
+	return errors.Join(err, p.Err())
 }
 
 // tell plays and prints the stories. Its session ends with it, which frees the

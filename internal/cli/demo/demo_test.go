@@ -14,7 +14,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pced/pced/internal/cli/request"
+	"github.com/pced/pced/internal/demo/live"
 )
+
+const anyPort = live.AnyPort
 
 func once(t *testing.T, args ...string) string {
 	t.Helper()

@@ -83,12 +83,15 @@ func flaw(pair *demo.Pair) string {
 }
 
 // printNextSteps suggests commands that work against the running daemon.
-func printNextSteps(p *term.Printer, snap *ted.Snapshot, pcepAddr, httpAddr string) {
+func printNextSteps(p *term.Printer, snap *ted.Snapshot, groups int, pcepAddr, httpAddr string) {
 	routerID := func(city string) string {
 		n, _ := snap.NodeByName(city)
 		return snap.Node(n).RouterID.String()
 	}
-	p.Printf("\n%s Try these in another terminal; Ctrl-C stops it.\n", term.Bold.Of("pced is still running."))
+	p.Printf("\n%s It learns the backbone over BGP-LS, and %s\nhave delegated %s to it over PCEP. Ctrl-C stops it.\n",
+		term.Bold.Of("pced is still running."), term.Count(snap.NumNodes(), "simulated router"), term.Count(groups, "disjoint group"))
+	p.Printf("\n   Open the map:  %s\n", term.Bold.Of("http://"+httpAddr+"/"))
+	p.Printf("   Click a link, cut its fibre, and watch the repair.\n\nOr try these in another terminal.\n")
 	step := func(purpose string, commands ...string) {
 		p.Printf("\n   %s\n", term.Faint.Of("# "+purpose))
 		for _, command := range commands {

@@ -1,0 +1,39 @@
+package daemon
+
+import (
+	"context"
+	"net"
+	"net/http"
+
+	"github.com/pced/pced/internal/web"
+)
+
+// A route is a handler that the program around the daemon has added.
+type route struct {
+	pattern string
+	handler http.Handler
+}
+
+// WithRoute serves a further [http.ServeMux] pattern, under the same access rules.
+func WithRoute(pattern string, handler http.Handler) Option {
+	return func(d *Daemon) error {
+		d.added = append(d.added, route{pattern, handler})
+		return nil
+	}
+}
+
+// ServePCEP accepts sessions on a further listener until ctx ends, and then
+// closes it and them.
+func (d *Daemon) ServePCEP(ctx context.Context, listener net.Listener) error {
+	return d.server.Serve(ctx, listener)
+}
+
+// mountPage adds the map, and the routes of [WithRoute].
+func (d *Daemon) mountPage(mux *http.ServeMux) {
+	page := web.Handler()
+	mux.Handle("GET /{$}", page)
+	mux.Handle("GET /assets/", page)
+	for _, r := range d.added {
+		mux.Handle(r.pattern, r.handler)
+	}
+}
