@@ -1,0 +1,8 @@
+risks: risks.csv
+pcep:
+  listen: 192.0.2.100:4189
+bgp:
+  as: 65000
+  listen: 192.0.2.100:1790 # the image may not bind port 179
+  peers:
+    - {address: 192.0.2.99, passive: true}

@@ -1,0 +1,31 @@
+package lab
+
+import (
+	"testing"
+	"time"
+)
+
+// Patience bounds every wait. It allows for a loaded machine.
+const Patience = 90 * time.Second
+
+// Await calls condition until it returns nil. It fails the test with the last
+// error after [Patience], or as soon as the test has failed otherwise.
+func Await(tb testing.TB, what string, condition func() error) {
+	tb.Helper()
+	for deadline := time.Now().Add(Patience); ; time.Sleep(100 * time.Millisecond) {
+		err := condition()
+		if err == nil {
+			return
+		}
+		if tb.Failed() || time.Now().After(deadline) {
+			tb.Fatalf("waiting for %s: %v", what, err)
+		}
+	}
+}
+
+func check(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}

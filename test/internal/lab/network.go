@@ -1,0 +1,125 @@
+//go:build linux
+
+package lab
+
+import (
+	"fmt"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// A Network is the containerlab lab in namespaces, without Prometheus and Grafana.
+type Network struct {
+	File *File
+	// Switch holds the management bridge and the gateway's address. It stands
+	// for the machine that runs containerlab: dial the other hosts from it.
+	Switch *Host
+	// Hosts holds every host by name: the routers, "pced", "feed" and those added.
+	Hosts   map[string]*Host
+	Routers map[string]*Router
+
+	tb     testing.TB
+	bin    string            // the directory of pced
+	shared map[string]string // an empty directory for each one that is bound
+}
+
+// New builds pced, the hosts and their cables, and starts nothing. Each host has
+// pced on its PATH. The test is skipped as by [NewHost].
+func New(tb testing.TB) *Network {
+	tb.Helper()
+	n := &Network{
+		Switch: NewHost(tb, "switch"), File: Load(tb),
+		Hosts: map[string]*Host{}, Routers: map[string]*Router{},
+		tb: tb, bin: tb.TempDir(), shared: map[string]string{},
+	}
+	if out, err := exec.Command("go", "build", "-o", n.bin, Path(tb, "cmd", "pced")).CombinedOutput(); err != nil {
+		tb.Fatalf("building pced: %v\n%s", err, out)
+	}
+	n.Switch.Must("ip link add " + n.File.Mgmt.Bridge + " up type bridge")
+	n.address(n.Switch, n.File.Mgmt.Bridge, n.File.Mgmt.Gateway)
+
+	for _, name := range n.File.Routers() {
+		n.Routers[name] = &Router{Host: n.addNode(name)}
+	}
+	n.addNode("pced")
+	n.addNode("feed")
+	for _, link := range n.File.Topology.Links {
+		a, aName, _ := strings.Cut(link.Endpoints[0], ":")
+		b, bName, _ := strings.Cut(link.Endpoints[1], ":")
+		Connect(n.Hosts[a], aName, n.Hosts[b], bName)
+	}
+	return n
+}
+
+// AddHost adds a host whose eth0 has this address on the management network.
+func (n *Network) AddHost(name, address string) *Host {
+	n.tb.Helper()
+	h := NewHost(n.tb, name)
+	h.bind(n.bin, "/run/bin")
+	Connect(h, "eth0", n.Switch, "to-"+name)
+	n.Switch.Must("ip link set dev to-" + name + " master " + n.File.Mgmt.Bridge)
+	n.address(h, "eth0", address)
+	n.Hosts[name] = h
+	return h
+}
+
+func (n *Network) address(h *Host, device, address string) {
+	n.tb.Helper()
+	h.Must(fmt.Sprintf("ip address add %s/%d dev %s", address, netip.MustParsePrefix(n.File.Mgmt.Subnet).Bits(), device))
+}
+
+func (n *Network) addNode(name string) *Host {
+	n.tb.Helper()
+	h := n.AddHost(name, n.File.Topology.Nodes[name].Address)
+	for _, bind := range n.File.Binds(name) {
+		if info, err := os.Stat(bind.Source); err == nil && info.IsDir() {
+			if n.shared[bind.Source] == "" {
+				n.shared[bind.Source] = n.tb.TempDir()
+			}
+			h.bind(n.shared[bind.Source], bind.Target)
+			continue
+		}
+		data, err := os.ReadFile(bind.Source)
+		check(n.tb, err)
+		h.WriteFile(bind.Target, data)
+	}
+	return h
+}
+
+// StartRouters starts FRR on every router, and what the lab file runs beside it.
+func (n *Network) StartRouters() {
+	n.tb.Helper()
+	for _, name := range n.File.Routers() {
+		n.Routers[name].Start()
+		for _, script := range n.File.Topology.Nodes[name].Exec {
+			n.Routers[name].Must(script)
+		}
+	}
+}
+
+// StartPCED starts the daemon as the lab file does.
+func (n *Network) StartPCED() *Process {
+	n.tb.Helper()
+	return n.Hosts["pced"].Start("pced", "exec pced "+n.File.Topology.Nodes["pced"].Cmd)
+}
+
+// StartFeed waits for the routers' TE database, and announces it as the lab file
+// does. Further flags, such as another --peer, are added to that.
+func (n *Network) StartFeed(flags ...string) *Process {
+	n.tb.Helper()
+	Await(n.tb, "the TE database", func() error {
+		_, err := os.Stat(filepath.Join(n.shared[n.File.Binds("feed")[0].Source], "ted.json"))
+		return err
+	})
+	return n.Hosts["feed"].Start("pced", "exec pced "+n.File.Topology.Nodes["feed"].Cmd+" "+strings.Join(flags, " "))
+}
+
+// Tap starts to watch the management network.
+func (n *Network) Tap() *Tap {
+	n.tb.Helper()
+	return newTap(n.tb, n.File.Mgmt.Bridge, n.Switch.start)
+}
