@@ -1,0 +1,115 @@
+package store
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/textfile"
+)
+
+// MaxDocument is the most bytes that [ParseDocument] reads.
+const MaxDocument = 64 << 20
+
+// A Document is everything that a store holds, as it is exported and imported.
+type Document struct {
+	// Version is the [Format]. A document written by hand may leave it out.
+	Version    int `json:"version,omitempty" yaml:"version,omitempty"`
+	intent.Set `yaml:",inline"`
+	Memory     `yaml:",inline"`
+}
+
+// Memory is what the controller knows about LSPs that no router can tell it.
+type Memory struct {
+	// Created holds the LSPs that pced created and has not seen gone, whether or
+	// not they are still wanted.
+	Created []intent.LSP `json:"created,omitempty" yaml:"created,omitempty"`
+	// Foreign names the wanted LSPs whose router had one of that name first.
+	Foreign []string `json:"foreign,omitempty" yaml:"foreign,omitempty"`
+}
+
+// ParseDocument reads YAML or JSON, in any common encoding.
+func ParseDocument(raw []byte) (Document, error) {
+	text, err := textfile.DecodeWithin(raw, MaxDocument)
+	if err != nil {
+		return Document{}, err
+	}
+	var doc Document
+	err = textfile.DecodeYAML(text, &doc)
+	switch {
+	case doc.Version > Format: // which explains any unknown keys
+		err = CheckFormat(doc.Version)
+	case err != nil:
+	case doc.Version == 0 && len(doc.items()) == 0:
+		// What a failed export leaves behind must not replace anything.
+		err = errors.New(`the document is empty; write "version: 1" if that is meant`)
+	default:
+		err = doc.validate()
+	}
+	return doc, err
+}
+
+func (d *Document) validate() error {
+	if err := CheckFormat(cmp.Or(d.Version, Format)); err != nil {
+		return fmt.Errorf("version: %w", err)
+	}
+	if len(d.Created)+len(d.Foreign) > 2*intent.MaxItems {
+		return fmt.Errorf("more than %d LSPs under created and foreign", 2*intent.MaxItems)
+	}
+	for _, l := range d.Created {
+		if err := (intent.Set{LSPs: []intent.LSP{l}}).Validate(); err != nil {
+			return fmt.Errorf("created: %w", err)
+		}
+	}
+	return d.Validate()
+}
+
+// YAML returns the document as [ParseDocument] reads it.
+func (d Document) YAML() ([]byte, error) {
+	var out bytes.Buffer
+	encoder := yaml.NewEncoder(&out)
+	encoder.SetIndent(2)
+	if err := errors.Join(encoder.Encode(d), encoder.Close()); err != nil {
+		return nil, err
+	}
+	return out.Bytes(), nil
+}
+
+// overlay returns the intent of both sets. Of two namesakes, that of top stays.
+func overlay(base, top intent.Set) intent.Set {
+	s := sorted(top.Merge(base))
+	return intent.Set{Groups: firsts(s.Groups, groupName), LSPs: firsts(s.LSPs, lspName), Drains: firsts(s.Drains, drainName)}
+}
+
+// union returns what either memory holds.
+func (m Memory) union(other Memory) Memory {
+	same := func(name string) string { return name }
+	return Memory{
+		Created: firsts(sortBy(slices.Concat(m.Created, other.Created), identity), identity),
+		Foreign: firsts(sortBy(slices.Concat(m.Foreign, other.Foreign), same), same),
+	}
+}
+
+// sorted orders a set by name, in place.
+func sorted(s intent.Set) intent.Set {
+	return intent.Set{Groups: sortBy(s.Groups, groupName), LSPs: sortBy(s.LSPs, lspName), Drains: sortBy(s.Drains, drainName)}
+}
+
+func sortBy[T any](items []T, key func(T) string) []T {
+	slices.SortStableFunc(items, func(a, b T) int { return cmp.Compare(key(a), key(b)) })
+	return items
+}
+
+// firsts keeps the first of each run of items that have one key.
+func firsts[T any](items []T, key func(T) string) []T {
+	return slices.CompactFunc(items, func(a, b T) bool { return key(a) == key(b) })
+}
+
+func groupName(g intent.Group) string { return g.Name }
+func lspName(l intent.LSP) string     { return l.Name }
+func drainName(d intent.Drain) string { return d.Name }
