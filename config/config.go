@@ -35,7 +35,7 @@ func Default() *Config {
 	return &Config{
 		StateDir:     defaultStateDir(),
 		Log:          Log{Level: "info", Format: "text"},
-		HTTP:         HTTP{Listen: "127.0.0.1:8189"},
+		HTTP:         defaultHTTP(),
 		PCEP:         defaultPCEP(),
 		Associations: defaultAssociations(),
 		Search:       Search{Algorithm: "auto", Budget: 250 * time.Millisecond},
@@ -78,7 +78,7 @@ func (c *Config) Validate() error {
 
 // paths returns the settings that name files.
 func (c *Config) paths() []*string {
-	return []*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}
+	return append([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths()...)
 }
 
 // Log says what is logged, and how.
@@ -91,13 +91,6 @@ func (l *Log) check(f *faults) {
 	f.oneOf("log.level", l.Level, "debug", "info", "warn", "error")
 	f.oneOf("log.format", l.Format, "text", "json")
 }
-
-// HTTP configures the listener for the API, the metrics and the probes.
-type HTTP struct {
-	Listen string `yaml:"listen"`
-}
-
-func (h *HTTP) check(f *faults) { f.listenAddress("http.listen", h.Listen) }
 
 // Search configures path computation.
 type Search struct {

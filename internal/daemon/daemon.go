@@ -15,6 +15,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/pce"
 	"github.com/pced/pced/internal/pool"
@@ -36,6 +38,8 @@ type Daemon struct {
 	requests *stateless.Service
 	server   *pce.Server
 	network  *network
+	events   *api.Events
+	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
 
 	pcepListener, httpListener net.Listener
@@ -78,12 +82,13 @@ func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, 
 func (d *Daemon) assemble() {
 	settings, log, reg := d.settings, d.log, d.registry
 	reg.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	d.events = api.NewEvents()
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
-	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg})
+	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice})
 	d.control.Handle(control.Intent{Set: settings.Intent})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
-	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg})
-	d.network = newNetwork(log, reg, func(snap *ted.Snapshot) { d.control.Handle(control.Topology{Snapshot: snap}) })
+	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg, Notify: d.announceSession})
+	d.network = newNetwork(log, reg, d.useSnapshot)
 }
 
 func (d *Daemon) bind() (err error) {
@@ -92,8 +97,8 @@ func (d *Daemon) bind() (err error) {
 		return fmt.Errorf("listening for PCEP (--pcep-listen): %w", err)
 	}
 	d.pcepListener = routers
-	if d.httpListener, err = net.Listen("tcp", d.settings.HTTP.Listen); err != nil {
-		return fmt.Errorf("listening for HTTP (--http-listen): %w", err)
+	if err := d.bindHTTP(); err != nil {
+		return err
 	}
 	if len(d.settings.BGP.Peers) > 0 {
 		if d.feed, err = newFeed(&d.settings.BGP, d.log, d.registry, d.network.learn); err != nil {

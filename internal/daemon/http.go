@@ -2,7 +2,7 @@ package daemon
 
 import (
 	"context"
-	"encoding/json"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -11,73 +11,75 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"go.uber.org/zap"
+	"golang.org/x/net/netutil"
 
-	"github.com/pced/pced/ted"
-	"github.com/pced/pced/ted/topofile"
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/api/access"
 )
 
 const (
-	httpHeaderTimeout = 10 * time.Second
-	httpIdleTimeout   = 2 * time.Minute
-	httpDrainTimeout  = 2 * time.Second // for responses under way at shutdown
+	httpMaxHeader    = 64 << 10
+	httpDrainTimeout = 2 * time.Second // for responses under way at shutdown
 )
 
-// routes returns the one mux that all of HTTP goes through.
+func (d *Daemon) bindHTTP() error {
+	settings := &d.started.HTTP
+	policy, err := access.NewPolicy(settings)
+	if err != nil {
+		return err
+	}
+	if policy.Exposed() {
+		d.log.Warn("HTTP is not on loopback and has no TLS, so tokens travel in the clear; set http.tls")
+	}
+	d.guard = access.NewGuard(policy, d.log, d.registry)
+	listener, err := net.Listen("tcp", settings.Listen)
+	if err != nil {
+		return fmt.Errorf("listening for HTTP (--http-listen): %w", err)
+	}
+	d.httpListener = netutil.LimitListener(listener, settings.MaxConnections)
+	if config := d.guard.TLS(); config != nil {
+		d.httpListener = tls.NewListener(d.httpListener, config)
+	}
+	return nil
+}
+
+// reloadPolicy reads tokens and certificate again, for the listener as it is bound.
+func (d *Daemon) reloadPolicy(settings config.HTTP) (*access.Policy, error) {
+	if (settings.TLS.Cert == "") != (d.started.HTTP.TLS.Cert == "") {
+		return nil, errors.New("http.tls: turning TLS on or off needs a restart")
+	}
+	settings.Listen = d.started.HTTP.Listen
+	return access.NewPolicy(&settings)
+}
+
+// routes returns the one mux that all of HTTP goes through. Only the probes
+// bypass the guard.
 func (d *Daemon) routes() *http.ServeMux {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	mux.HandleFunc("GET /readyz", d.withTopology(func(w http.ResponseWriter, _ *ted.Snapshot) error {
-		_, err := fmt.Fprintln(w, "ok")
-		return err
-	}))
-	mux.Handle("GET /metrics", promhttp.HandlerFor(d.registry, promhttp.HandlerOpts{}))
-	mux.HandleFunc("GET /api/v1/topology", d.withTopology(writeTopology))
-	mux.HandleFunc("GET /api/v1/topology/status", d.withTopology(writeTopologyStatus))
-	d.mountPage(mux)
-	return mux
-}
-
-// withTopology answers 503 until there is a snapshot to respond from.
-func (d *Daemon) withTopology(respond func(http.ResponseWriter, *ted.Snapshot) error) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		snap := d.Snapshot()
-		if snap == nil {
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+		if d.Snapshot() == nil {
 			w.Header().Set("Retry-After", "1")
 			http.Error(w, "the topology has not arrived yet", http.StatusServiceUnavailable)
 			return
 		}
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		if err := respond(w, snap); err != nil {
-			d.log.Debug("HTTP response cut short", zap.String("route", r.Pattern), zap.Error(err))
-		}
-	}
-}
-
-func writeTopology(w http.ResponseWriter, snap *ted.Snapshot) error {
-	w.Header().Set("Content-Type", "application/json")
-	return topofile.WriteJSON(w, snap.Topology())
-}
-
-func writeTopologyStatus(w http.ResponseWriter, snap *ted.Snapshot) error {
-	w.Header().Set("Content-Type", "application/json")
-	t := snap.Topology()
-	return json.NewEncoder(w).Encode(struct {
-		Name     string   `json:"name"`
-		Version  uint64   `json:"version"`
-		Nodes    int      `json:"nodes"`
-		Links    int      `json:"links"`
-		Stale    bool     `json:"stale"`
-		Warnings []string `json:"warnings"`
-	}{t.Name, snap.Version(), snap.NumNodes(), snap.NumLinks(), t.Stale, append([]string{}, t.Warnings...)})
+		fmt.Fprintln(w, "ok")
+	})
+	mux.Handle("GET /metrics", d.guard.Metrics(promhttp.HandlerFor(d.registry, promhttp.HandlerOpts{})))
+	mux.Handle(api.Prefix+"/", d.guard.Authenticate(d.newAPI()))
+	d.mountPage(mux)
+	return mux
 }
 
 func (d *Daemon) serveHTTP(ctx context.Context) error {
+	timeout := d.started.HTTP.ClientTimeout
 	server := &http.Server{
-		Handler:           d.routes(),
-		BaseContext:       func(net.Listener) context.Context { return ctx },
-		ReadHeaderTimeout: httpHeaderTimeout,
-		IdleTimeout:       httpIdleTimeout,
-		ErrorLog:          zap.NewStdLog(d.log.Named("http")),
+		Handler:        access.Pace(d.routes(), timeout),
+		BaseContext:    func(net.Listener) context.Context { return ctx },
+		ReadTimeout:    timeout, // also for the handshake, and between requests
+		MaxHeaderBytes: httpMaxHeader,
+		ErrorLog:       zap.NewStdLog(d.log.Named("http")),
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(d.httpListener) }()

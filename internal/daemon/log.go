@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api/access"
 )
 
 // Each second, a message is logged this often, and from then on once in this many.
@@ -32,9 +33,32 @@ func NewLog(settings config.Log, w io.Writer) *Log {
 	}
 	l := &Log{level: zap.NewAtomicLevel()}
 	l.Apply(settings)
-	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(w)), l.level)
-	l.Logger = zap.New(zapcore.NewSamplerWithOptions(core, time.Second, logBurst, logBurst))
+	out := zapcore.Lock(zapcore.AddSync(w))
+	thinned := zapcore.NewSamplerWithOptions(zapcore.NewCore(encoder, out, l.level), time.Second, logBurst, logBurst)
+	l.Logger = zap.New(auditingCore{thinned, zapcore.NewCore(encoder, out, zap.InfoLevel)})
 	return l
+}
+
+// An auditingCore writes the record of changes in full, whatever the level.
+// Those lines have no fields but their own.
+type auditingCore struct {
+	zapcore.Core
+	audit zapcore.Core
+}
+
+func (c auditingCore) Enabled(level zapcore.Level) bool {
+	return c.audit.Enabled(level) || c.Core.Enabled(level)
+}
+
+func (c auditingCore) With(fields []zapcore.Field) zapcore.Core {
+	return auditingCore{c.Core.With(fields), c.audit}
+}
+
+func (c auditingCore) Check(entry zapcore.Entry, checked *zapcore.CheckedEntry) *zapcore.CheckedEntry {
+	if entry.LoggerName == access.AuditLogger {
+		return c.audit.Check(entry, checked)
+	}
+	return c.Core.Check(entry, checked)
 }
 
 // Apply changes the level. The format stays.

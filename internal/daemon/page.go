@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 	"net/http"
+	"strings"
 
 	"github.com/pced/pced/internal/web"
 )
@@ -30,10 +31,14 @@ func (d *Daemon) ServePCEP(ctx context.Context, listener net.Listener) error {
 
 // mountPage adds the map, and the routes of [WithRoute].
 func (d *Daemon) mountPage(mux *http.ServeMux) {
-	page := web.Handler()
+	page := d.guard.Public(web.Handler())
 	mux.Handle("GET /{$}", page)
 	mux.Handle("GET /assets/", page)
 	for _, r := range d.added {
-		mux.Handle(r.pattern, r.handler)
+		guard := d.guard.Changes
+		if strings.HasPrefix(r.pattern, "GET /assets/") {
+			guard = d.guard.Public
+		}
+		mux.Handle(r.pattern, guard(r.handler))
 	}
 }

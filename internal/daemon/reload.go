@@ -11,6 +11,7 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/risks"
 	"github.com/pced/pced/srlg"
@@ -55,7 +56,8 @@ func (d *Daemon) loadFiles(settings *config.Config) error {
 func Check(settings *config.Config) (*ted.Snapshot, error) {
 	t, _, err := readFiles(settings)
 	_, positionsErr := readGazetteer(settings.Positions)
-	if err = errors.Join(validate(settings), err, positionsErr); err != nil || t == nil {
+	_, policyErr := access.NewPolicy(&settings.HTTP)
+	if err = errors.Join(validate(settings), err, policyErr, positionsErr); err != nil || t == nil {
 		return nil, err
 	}
 	if settings.Risks != "" {
@@ -85,9 +87,14 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	if (d.feed != nil) != (len(settings.BGP.Peers) > 0) {
 		return errors.New("bgp.peers: turning BGP-LS on or off needs a restart")
 	}
+	policy, err := d.reloadPolicy(settings.HTTP)
+	if err != nil {
+		return err
+	}
 	if err := d.loadFiles(settings); err != nil {
 		return err
 	}
+	d.guard.Apply(policy)
 	d.requests.Apply(settings)
 	d.server.Apply(&settings.PCEP)
 	d.control.Apply(&settings.Search)
@@ -109,6 +116,7 @@ func needRestart(old, changed *config.Config) []string {
 	fixed := func(c *config.Config) map[string]any {
 		return map[string]any{
 			"state_dir": c.StateDir, "log.format": c.Log.Format, "http.listen": c.HTTP.Listen, "pcep.listen": c.PCEP.Listen,
+			"http.max_connections": c.HTTP.MaxConnections, "http.client_timeout": c.HTTP.ClientTimeout,
 			"search.workers": c.Search.Workers, "control": c.Control,
 			"bgp.listen": c.BGP.Listen, "bgp.as": c.BGP.AS, "bgp.router_id": c.BGP.RouterID,
 			"bgp.hold_time": c.BGP.HoldTime, "bgp.hold_down": c.BGP.HoldDown, "bgp.max_nlris": c.BGP.MaxNLRIs,

@@ -40,6 +40,15 @@ func LinkOf(key ted.LinkKey) Link {
 	return l
 }
 
+// ParseLink reads a link that is written "A,B" or "A,B,INTERFACE".
+func ParseLink(text string) (Link, error) {
+	parts := append(strings.Split(text, ","), "")
+	if len(parts) < 3 || len(parts) > 4 {
+		return Link{}, errors.New("give the link's two ends, as in oslo,kiel")
+	}
+	return Link{A: strings.TrimSpace(parts[0]), B: strings.TrimSpace(parts[1]), Interface: strings.TrimSpace(parts[2])}, nil
+}
+
 // String returns the link as "kiel-oslo" or "kiel-oslo (10.128.0.1)".
 func (l Link) String() string {
 	if l.Interface == "" {

@@ -31,6 +31,9 @@ type Options struct {
 	Control    *stateful.Driver
 	Logger     *zap.Logger
 	Registerer prometheus.Registerer
+	// Notify, if set, learns of each session that comes up or ends. It must not
+	// block, or call the server.
+	Notify func(session *Session, up bool)
 }
 
 // A Server runs the PCE's side of PCEP sessions.
@@ -38,6 +41,7 @@ type Server struct {
 	requests *stateless.Service
 	control  *stateful.Driver
 	log      *zap.Logger
+	notify   func(*Session, bool)
 	metrics  metrics
 	settings atomic.Pointer[config.PCEP]
 
@@ -50,7 +54,10 @@ type Server struct {
 
 // New returns a server that has yet to serve.
 func New(opts Options) *Server {
-	s := &Server{requests: opts.Requests, control: opts.Control, log: opts.Logger, peers: map[*peer]struct{}{}}
+	s := &Server{requests: opts.Requests, control: opts.Control, log: opts.Logger, notify: opts.Notify, peers: map[*peer]struct{}{}}
+	if s.notify == nil {
+		s.notify = func(*Session, bool) {}
+	}
 	s.Apply(opts.Settings)
 	s.register(opts.Registerer)
 	return s
@@ -142,10 +149,12 @@ func (s *Server) list(p *peer) (unlist func()) {
 	s.peers[p] = struct{}{}
 	up := s.metrics.sessions.WithLabelValues(p.Dialect.Name)
 	up.Inc()
+	s.notify(&p.Session, true)
 	return func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.peers, p)
 		up.Dec()
+		s.notify(&p.Session, false)
 	}
 }

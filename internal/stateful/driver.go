@@ -30,11 +30,14 @@ type Options struct {
 	Pool       *pool.Pool
 	Logger     *zap.Logger
 	Registerer prometheus.Registerer
+	// Notify, if set, gets each notice. It must not block, or call the driver.
+	Notify func(*control.Notice)
 }
 
 // A Driver owns the controller. It is safe for concurrent use.
 type Driver struct {
 	log      *zap.Logger
+	notify   func(*control.Notice)
 	metrics  metrics
 	searches *searchlog.Recorder
 	search   atomic.Pointer[compute.Options]
@@ -61,6 +64,7 @@ type Driver struct {
 func New(opts Options) *Driver {
 	d := &Driver{
 		log:        opts.Logger,
+		notify:     opts.Notify,
 		searches:   searchlog.New("control", opts.Logger, opts.Registerer),
 		began:      time.Now(),
 		controller: control.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
@@ -97,6 +101,9 @@ func controlOptions(c *config.Control, workers int) control.Options {
 func (d *Driver) Apply(s *config.Search) {
 	d.search.Store(&compute.Options{Algorithm: compute.Algorithm(s.Algorithm), Budget: s.Budget})
 }
+
+// SearchOptions returns how jobs search.
+func (d *Driver) SearchOptions() compute.Options { return *d.search.Load() }
 
 // Close ends the searches under way. The controller gets no event afterwards.
 func (d *Driver) Close() {

@@ -73,6 +73,9 @@ var noticeLevels = map[control.NoticeKind]zapcore.Level{
 // announce counts and logs a notice. Outside text goes into fields, which are quoted.
 func (d *Driver) announce(n *control.Notice) {
 	d.metrics.count(n)
+	if d.notify != nil {
+		d.notify(n)
+	}
 	entry := d.log.Check(noticeLevels[n.Kind], string(n.Kind))
 	if entry == nil {
 		return

@@ -71,13 +71,9 @@ func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
 }
 
 func (f *Flags) avoidLink(text string) error {
-	parts := append(strings.Split(text, ","), "")
-	if len(parts) < 3 || len(parts) > 4 {
-		return errors.New("give the link's two ends, as in oslo,kiel")
-	}
-	f.constraints.Avoid.Links = append(f.constraints.Avoid.Links,
-		intent.Link{A: strings.TrimSpace(parts[0]), B: strings.TrimSpace(parts[1]), Interface: strings.TrimSpace(parts[2])})
-	return nil
+	link, err := intent.ParseLink(text)
+	f.constraints.Avoid.Links = append(f.constraints.Avoid.Links, link)
+	return err
 }
 
 // Query returns the query for the end points FROM TO [FROM TO]... One pair of

@@ -1,0 +1,184 @@
+// Package api serves /api/v1. Its OpenAPI description is generated from the
+// operations that the files of this package register.
+//
+// A request reads one frozen state of the controller, so no reader, however
+// slow, holds up a repair.
+package api
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"path"
+	"reflect"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"go.uber.org/zap"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/ted/bgpls"
+)
+
+// Prefix starts every path of the API.
+const Prefix = "/api/v1"
+
+// Limits on request bodies, in bytes.
+const (
+	MaxBody       = 1 << 20
+	MaxIntentBody = 64 << 20
+)
+
+// A Controller gives access to the stateful controller.
+type Controller interface {
+	Read(func(*control.Controller))
+	Handle(control.Event)
+}
+
+// Options connect the API to a daemon.
+type Options struct {
+	Controller Controller
+	Intent     Intent
+	Events     *Events
+	Sessions   func() []pce.Session
+	Peers      func() []bgpls.PeerStatus
+
+	// Searcher must be safe for concurrent use, and put real repairs first.
+	Searcher      control.Searcher
+	SearchOptions func() compute.Options
+
+	Logger *zap.Logger
+}
+
+type server struct {
+	Options
+	api huma.API
+
+	// One what-if and one sweep run at a time, and others wait.
+	whatIfs, sweeps *semaphore.Weighted
+	streams         *semaphore.Weighted
+}
+
+// New returns the handler for all paths under [Prefix]. It belongs behind
+// [access.Guard.Authenticate], which tells it who calls.
+func New(opts Options) http.Handler {
+	mux := http.NewServeMux()
+	s := &server{
+		Options: opts, api: humago.NewWithPrefix(mux, Prefix, description()),
+		whatIfs: semaphore.NewWeighted(1), sweeps: semaphore.NewWeighted(1), streams: semaphore.NewWeighted(MaxStreams),
+	}
+	s.registerSummary()
+	s.registerNetwork()
+	s.registerSessions()
+	s.registerLSPs()
+	s.registerIntent()
+	s.registerAnalysis()
+	s.registerEvents()
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Cache-Control", "no-store")
+		s.Intent.Leadership().announce(w.Header())
+		if _, pattern := mux.Handler(r); pattern == "" {
+			refuseRoute(mux, w, r)
+			return
+		}
+		mux.ServeHTTP(w, r)
+	})
+}
+
+func description() huma.Config {
+	config := huma.DefaultConfig("pced", "1")
+	config.Info.Description = "What a Path Computation Element protects, why, and what would break."
+	config.Servers = []*huma.Server{{URL: Prefix}}
+	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil // huma's page loads scripts from elsewhere
+	config.RejectUnknownQueryParameters = true
+	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	config.Security = []map[string][]string{{"token": {}}, {}}
+	strict := huma.Format{
+		Marshal: func(w io.Writer, v any) error { return json.NewEncoder(w).Encode(v) },
+		Unmarshal: func(data []byte, v any) error {
+			if !json.Valid(data) {
+				return json.Unmarshal(data, v) // for its error
+			}
+			decoder := json.NewDecoder(bytes.NewReader(data))
+			decoder.DisallowUnknownFields()
+			return decoder.Decode(v)
+		},
+	}
+	config.Formats = map[string]huma.Format{"application/json": strict, "json": strict}
+	return config
+}
+
+// schemaName keeps apart the types that several packages call alike.
+func schemaName(t reflect.Type, hint string) string {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	qualifiers := map[string]string{"intent": "Intent", "query": "Query", "whatif": "WhatIf"}
+	name, qualifier := huma.DefaultSchemaNamer(t, hint), qualifiers[path.Base(t.PkgPath())]
+	return qualifier + strings.TrimPrefix(name, qualifier)
+}
+
+// A body is the content of a request or a response.
+type body[T any] struct{ Body T }
+
+// operation describes a route, which is written as "GET /lsps".
+func operation(id, route, summary string) huma.Operation {
+	method, path, _ := strings.Cut(route, " ")
+	// The HTTP server limits the time for a body.
+	return huma.Operation{OperationID: id, Method: method, Path: path, Summary: summary, MaxBodyBytes: MaxBody, BodyReadTimeout: -1}
+}
+
+// read registers an operation that changes nothing.
+func read[In, Out any](s *server, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
+	huma.Register(s.api, op, func(ctx context.Context, in *In) (*body[Out], error) {
+		out, err := handle(ctx, in)
+		if err != nil {
+			return nil, problemFor(err)
+		}
+		return &body[Out]{out}, nil
+	})
+}
+
+// write registers an operation that only an operator may call, and only on the
+// leader. Both are checked before the body is read.
+func write[In, Out any](s *server, op huma.Operation, handle func(context.Context, *In) (*Out, error)) {
+	op.Description = "Needs the operator role."
+	op.Middlewares = append(op.Middlewares, func(ctx huma.Context, next func(huma.Context)) {
+		r, w := humago.Unwrap(ctx)
+		if !access.MayChange(w, r) {
+			return
+		}
+		if leadership := s.Intent.Leadership(); !leadership.Leader {
+			leadership.refusal().Write(w)
+			return
+		}
+		next(ctx)
+	})
+	huma.Register(s.api, op, func(ctx context.Context, in *In) (*Out, error) {
+		out, err := handle(ctx, in)
+		if err != nil {
+			return nil, problemFor(err)
+		}
+		return out, nil
+	})
+}
+
+// record logs a change with who made it, and tells the event stream.
+func (s *server) record(ctx context.Context, action, name string, content any) {
+	caller := access.CallerOf(ctx)
+	caller.LogChange(s.Logger, action, zap.String("name", name), zap.Reflect("content", content))
+	s.Events.Publish(Event{Kind: OperatorChange, Name: name, Detail: action, Who: caller.Name})
+}
+
+func (s *server) state() (state *control.State) {
+	s.Controller.Read(func(c *control.Controller) { state = c.State() })
+	return state
+}

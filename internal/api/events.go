@@ -1,0 +1,177 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"github.com/danielgtaylor/huma/v2/sse"
+
+	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/ted"
+)
+
+// Limits on the event stream.
+const (
+	MaxStreams = 128
+	// EventBacklog is how far a reader may fall behind.
+	EventBacklog = 4096
+
+	heartbeat = 15 * time.Second
+)
+
+// The kinds of event, besides those of [control.NoticeKind].
+const (
+	TopologyChanged = "topology_changed"
+	SessionUp       = "session_up"
+	SessionDown     = "session_down"
+	OperatorChange  = "operator_change"
+	// EventsLost stands for events that a reader was too late for.
+	EventsLost = "events_lost"
+)
+
+// An Event is something that happened.
+type Event struct {
+	ID     int       `json:"id"`
+	Time   time.Time `json:"time"`
+	Kind   string    `json:"kind"`
+	Name   string    `json:"name,omitempty" doc:"Of the LSP, group or drain."`
+	LSP    uint64    `json:"lsp,omitempty" doc:"The LSP's ID."`
+	Peer   string    `json:"peer,omitempty"`
+	Cause  string    `json:"cause,omitempty"`
+	Detail string    `json:"detail,omitempty"`
+	Who    string    `json:"who,omitempty" doc:"The name of the token that made a change."`
+}
+
+// Events holds the latest events in a ring, which each reader follows at its
+// own pace. Publishing never waits for one.
+type Events struct {
+	mu    sync.Mutex
+	ring  [EventBacklog]Event
+	first int           // the ID of the first event ever
+	next  int           // the ID of the next
+	news  chan struct{} // closed at the next event; nil while nobody waits
+}
+
+// NewEvents returns an empty ring. Its IDs start from the clock, so that a
+// reader who resumes after a restart is told of the gap.
+func NewEvents() *Events {
+	first := int(time.Now().UnixMicro() & math.MaxInt)
+	return &Events{first: first, next: first}
+}
+
+// Publish gives an event its ID and time.
+func (e *Events) Publish(event Event) {
+	event.Time = time.Now()
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	event.ID = e.next
+	e.ring[e.next%EventBacklog] = event
+	e.next++
+	if e.news != nil {
+		close(e.news)
+		e.news = nil
+	}
+}
+
+// Notice publishes the controller's news.
+func (e *Events) Notice(n *control.Notice) {
+	e.Publish(Event{Kind: string(n.Kind), Name: n.Name, LSP: uint64(n.LSP), Peer: addrText(n.Peer), Cause: n.Cause.String(), Detail: n.Text})
+}
+
+// Topology publishes that a snapshot is in use.
+func (e *Events) Topology(snap *ted.Snapshot) {
+	detail := fmt.Sprintf("version %d: %d nodes, %d links", snap.Version(), snap.NumNodes(), snap.NumLinks())
+	if snap.Topology().Stale {
+		detail += ", stale"
+	}
+	e.Publish(Event{Kind: TopologyChanged, Detail: detail})
+}
+
+// start returns the ID of the event that lies some way back.
+func (e *Events) start(back int) int {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return max(e.first, e.next-back)
+}
+
+// from returns the events from an ID on, and a channel that tells of more.
+func (e *Events) from(id int) (events []Event, news <-chan struct{}) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if oldest := max(e.first, e.next-EventBacklog); id < oldest || id > e.next {
+		events, id = append(events, Event{ID: oldest - 1, Time: time.Now(), Kind: EventsLost}), oldest
+	}
+	for ; id < e.next; id++ {
+		events = append(events, e.ring[id%EventBacklog])
+	}
+	if e.news == nil {
+		e.news = make(chan struct{})
+	}
+	return events, e.news
+}
+
+type eventsRequest struct {
+	Named
+	Kinds  []string `query:"kind" doc:"Any of these."`
+	Recent int      `query:"recent" minimum:"0" maximum:"4096" doc:"Start this many events back, counted before any filter."`
+	Follow bool     `query:"follow" default:"true" doc:"Wait for more events."`
+	After  int      `header:"Last-Event-ID" doc:"Resume after this event."`
+}
+
+func (in *eventsRequest) wants(e Event) bool {
+	return e.Kind == EventsLost || (len(in.Kinds) == 0 || slices.Contains(in.Kinds, e.Kind)) && in.matches(e.Name)
+}
+
+type streamStart struct{}
+
+func (s *server) registerEvents() {
+	op := operation("stream-events", "GET /events", "Events, as they happen")
+	op.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
+		if !s.streams.TryAcquire(1) {
+			_, w := humago.Unwrap(ctx)
+			access.Problemf(http.StatusTooManyRequests, "%d event streams are open already", MaxStreams).Write(w)
+			return
+		}
+		defer s.streams.Release(1)
+		// Taken before the header goes out, so a client that has it misses nothing.
+		next(huma.WithValue(ctx, streamStart{}, s.Events.start(0)))
+	}}
+	sse.Register(s.api, op, map[string]any{"message": Event{}}, s.streamEvents)
+}
+
+func (s *server) streamEvents(ctx context.Context, in *eventsRequest, send sse.Sender) {
+	next := min(ctx.Value(streamStart{}).(int), s.Events.start(in.Recent))
+	if in.After != 0 {
+		next = in.After + 1
+	}
+	idle := time.NewTicker(heartbeat)
+	defer idle.Stop()
+	for {
+		events, news := s.Events.from(next)
+		for _, e := range events {
+			if next = e.ID + 1; in.wants(e) && send(sse.Message{ID: e.ID, Data: e}) != nil {
+				return
+			}
+		}
+		if !in.Follow {
+			return
+		}
+		select {
+		case <-news:
+		case <-idle.C:
+			if send(sse.Message{Comment: "idle"}) != nil {
+				return
+			}
+		case <-ctx.Done():
+			return
+		}
+	}
+}

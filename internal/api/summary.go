@@ -1,0 +1,139 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/lspdb"
+)
+
+// A Summary tells how the network is doing, and what needs attention.
+type Summary struct {
+	Attention []Concern `json:"attention" doc:"Empty if all is well; the worst first."`
+
+	Topology    *TopologyStatus `json:"topology,omitempty" doc:"Absent before the first."`
+	Sessions    int             `json:"sessions"`
+	LSPs        map[string]int  `json:"lsps" doc:"By condition."`
+	Groups      map[string]int  `json:"groups" doc:"By state."`
+	Drains      int             `json:"drains"`
+	ObserveOnly bool            `json:"observe_only"`
+	Leadership  Leadership      `json:"leadership"`
+	Caller      access.Caller   `json:"caller"`
+}
+
+// A Concern is one kind of thing that needs attention.
+type Concern struct {
+	Kind     string   `json:"kind" enum:"no_topology,no_leader,lsps_broken,lsps_no_path,groups_degraded,groups_shared,stale_topology,peers_down,lsps_stuck,groups_unverified,lsps_orphaned,lsps_proposed,topology_warnings"`
+	Severity string   `json:"severity" enum:"critical,warning,info"`
+	Count    int      `json:"count"`
+	Text     string   `json:"text"`
+	Examples []string `json:"examples,omitempty" doc:"The names of the first few."`
+	List     string   `json:"list,omitempty" doc:"The path that lists them all."`
+}
+
+// The severities of a [Concern].
+const (
+	Critical = "critical"
+	Warning  = "warning"
+	Info     = "info"
+)
+
+const maxExamples = 5
+
+func (s *server) registerSummary() {
+	read(s, operation("get-summary", "GET /summary", "What needs attention"), s.summary)
+}
+
+func (s *server) summary(ctx context.Context, _ *struct{}) (*Summary, error) {
+	state := s.state()
+	counts := state.DB.Counts()
+	summary := &Summary{
+		Sessions: len(s.Sessions()), LSPs: map[string]int{}, Groups: map[string]int{}, Drains: len(state.Drains),
+		ObserveOnly: state.ObserveOnly, Leadership: s.Intent.Leadership(), Caller: access.CallerOf(ctx),
+	}
+	for condition, n := range counts.LSPs {
+		summary.LSPs[lspdb.Condition(condition).String()] = n
+	}
+	for groupState, n := range counts.Groups {
+		summary.Groups[lspdb.GroupState(groupState).String()] = n
+	}
+	if state.Snapshot != nil {
+		summary.Topology = statusOf(state.Snapshot)
+	}
+	summary.Attention = s.concerns(state, summary)
+	return summary, nil
+}
+
+func (s *server) concerns(state *control.State, summary *Summary) []Concern {
+	db, counts := state.DB, state.DB.Counts()
+	fact := func(kind, severity string, holds bool, text string) (c Concern) {
+		if holds {
+			c = Concern{Kind: kind, Severity: severity, Count: 1, Text: text}
+		}
+		return c
+	}
+	lsps := func(kind, severity string, count int, what, filter string, is func(*lspdb.LSP) bool) Concern {
+		names := examples(db.LSPs(0), count, is, func(l *lspdb.LSP) string { return l.Name })
+		return Concern{kind, severity, count, counted(count, "LSP", what), names, filter}
+	}
+	inCondition := func(kind, severity string, c lspdb.Condition, what string) Concern {
+		return lsps(kind, severity, counts.LSPs[c], what, Prefix+"/lsps?condition="+c.String(), func(l *lspdb.LSP) bool { return l.Condition() == c })
+	}
+	inState := func(kind, severity string, st lspdb.GroupState, what string) Concern {
+		count := counts.Groups[st]
+		names := examples(db.Groups(0), count, func(g *lspdb.Group) bool { return g.State == st }, (*lspdb.Group).Name)
+		return Concern{kind, severity, count, counted(count, "group", what), names, Prefix + "/groups?state=" + st.String()}
+	}
+	var down, warnings []string
+	for _, p := range s.Peers() {
+		if !p.Established {
+			down = append(down, p.Address.String())
+		}
+	}
+	t, leadership := summary.Topology, summary.Leadership
+	if t != nil {
+		warnings = t.Warnings
+	}
+	listed := func(kind, severity string, all []string, thing, what, list string) Concern {
+		return Concern{kind, severity, len(all), counted(len(all), thing, what), all[:min(len(all), maxExamples)], Prefix + list}
+	}
+	return slices.DeleteFunc([]Concern{
+		fact("no_topology", Critical, t == nil, "no topology has arrived yet"),
+		fact("no_leader", Critical, !leadership.Leader && leadership.URL == "", "no daemon is known to lead, so nothing is repaired"),
+		inCondition("lsps_broken", Critical, lspdb.Severed, "on a broken path"),
+		inCondition("lsps_no_path", Critical, lspdb.Pathless, "without a path"),
+		inState("groups_degraded", Critical, lspdb.Degraded, "with a member down"),
+		inState("groups_shared", Warning, lspdb.Shared, "sharing a risk"),
+		fact("stale_topology", Warning, t != nil && t.Stale, "the topology is stale: its feed is lost"),
+		listed("peers_down", Warning, down, "BGP-LS peer", "down", "/peers?established=false"),
+		inCondition("lsps_stuck", Warning, lspdb.Stuck, "unable to move"),
+		inState("groups_unverified", Warning, lspdb.Unverified, "on paths that the topology cannot follow"),
+		lsps("lsps_orphaned", Warning, counts.Orphans, "of routers that are not connected", "", func(l *lspdb.LSP) bool { return l.Orphan }),
+		lsps("lsps_proposed", Info, counts.Proposals, "that pced would move", Prefix+"/lsps?proposed=true", func(l *lspdb.LSP) bool { return l.Proposed != nil }),
+		listed("topology_warnings", Info, warnings, "warning", "about the topology", "/warnings"),
+	}, func(c Concern) bool { return c.Count == 0 })
+}
+
+// examples names the first of the count records that pass a test.
+func examples[R any](records iter.Seq[R], count int, is func(R) bool, name func(R) string) (names []string) {
+	for r := range records {
+		if len(names) == min(count, maxExamples) {
+			break
+		}
+		if is(r) {
+			names = append(names, name(r))
+		}
+	}
+	return names
+}
+
+func counted(n int, thing, what string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return fmt.Sprintf("%d %s %s", n, thing, what)
+}

@@ -1,0 +1,77 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/internal/pool"
+	"github.com/pced/pced/internal/searchlog"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/bgpls"
+)
+
+func (d *Daemon) newAPI() http.Handler {
+	return api.New(api.Options{
+		Controller: d.control, Intent: settingsIntent{d}, Events: d.events, Sessions: d.Sessions, Peers: d.peers,
+		Searcher:      backgroundSearcher{d.pool.NewQueue(pool.Background), searchlog.New("api", d.log, d.registry)},
+		SearchOptions: d.control.SearchOptions, Logger: d.log,
+	})
+}
+
+func (d *Daemon) peers() []bgpls.PeerStatus {
+	if d.feed == nil {
+		return nil
+	}
+	return d.feed.Peers()
+}
+
+func (d *Daemon) announceSession(session *pce.Session, up bool) {
+	event := api.Event{Kind: api.SessionDown, Peer: session.Remote.Addr().String()}
+	if up {
+		event.Kind = api.SessionUp
+	}
+	d.events.Publish(event)
+}
+
+func (d *Daemon) useSnapshot(snap *ted.Snapshot) {
+	d.control.Handle(control.Topology{Snapshot: snap})
+	d.events.Topology(snap)
+}
+
+// A backgroundSearcher searches only while the pool has a worker to spare for
+// a repair.
+type backgroundSearcher struct {
+	queue    *pool.Queue
+	searches *searchlog.Recorder
+}
+
+func (b backgroundSearcher) Compute(ctx context.Context, snap *ted.Snapshot, req *compute.Request, opts compute.Options) (result *compute.Result, err error) {
+	search := func(s *compute.Searcher) { result, err = b.searches.Watch(s).Compute(ctx, snap, req, opts) }
+	if failure := b.queue.Do(ctx, search); failure != nil {
+		return nil, failure
+	}
+	return result, err
+}
+
+// settingsIntent is the intent of a daemon without a store.
+type settingsIntent struct{ d *Daemon }
+
+var errNoStore = errors.New("this daemon has no store")
+
+func (s settingsIntent) Configured() intent.Set {
+	s.d.reloading.Lock()
+	defer s.d.reloading.Unlock()
+	return s.d.settings.Intent
+}
+
+func (settingsIntent) Stored() intent.Set                        { return intent.Set{} }
+func (settingsIntent) Put(context.Context, intent.Set) error     { return errNoStore }
+func (settingsIntent) Replace(context.Context, intent.Set) error { return errNoStore }
+func (settingsIntent) Delete(context.Context, intent.Set) error  { return errNoStore }
+func (settingsIntent) Leadership() api.Leadership                { return api.Leadership{Leader: true} }
