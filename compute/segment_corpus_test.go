@@ -1,13 +1,14 @@
 package compute_test
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
+	gocmp "github.com/google/go-cmp/cmp"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/corpus"
@@ -30,7 +31,7 @@ func TestDeepSIDListsKeepTheCorpusOptima(t *testing.T) {
 		snap := corpus.Load(t, name)
 		for i, c := range slices.Concat(corpus.Cases(t, snap, name, "pairs"), corpus.Cases(t, snap, name, "mixed")) {
 			res := computeSegments(t, &searcher, snap, withSIDs(c.Request, 32))
-			if diff := cmp.Diff(c.Expect, corpus.ScoreOf(c.Request, res)); diff != "" || !res.Proved {
+			if diff := gocmp.Diff(c.Expect, corpus.ScoreOf(c.Request, res)); diff != "" || !res.Proved {
 				t.Errorf("%s, case %d: proved %t, score (-want +got):\n%s", name, i+1, res.Proved, diff)
 			}
 		}
@@ -114,15 +115,27 @@ func BenchmarkEncoding(b *testing.B) {
 				return time.Since(start)
 			}
 			cold := pass(requests[1])
-			var plain, encoded []time.Duration
+			// The best time of each short batch leaves out what else the machine does.
+			// Whole passes alternate, since a pair solved twice in a row is faster.
+			const batch = 5
+			best := map[[2]int]time.Duration{}
 			for b.Loop() {
-				plain, encoded = append(plain, pass(requests[0])), append(encoded, pass(requests[1]))
+				for kind, all := range requests {
+					for start := 0; start < len(all); start += batch {
+						key, took := [2]int{kind, start}, pass(all[start:min(start+batch, len(all))])
+						best[key] = min(took, cmp.Or(best[key], took))
+					}
+				}
+			}
+			var total [2]time.Duration
+			for key, took := range best {
+				total[key[0]] += took
 			}
 			perPair := func(d time.Duration) float64 { return d.Seconds() * 1e6 / float64(len(requests[0])) }
-			b.ReportMetric(perPair(slices.Min(plain)), "us/plain")
-			b.ReportMetric(perPair(slices.Min(encoded)), "us/encoded")
+			b.ReportMetric(perPair(total[0]), "us/plain")
+			b.ReportMetric(perPair(total[1]), "us/encoded")
 			b.ReportMetric(perPair(cold), "us/cold")
-			b.ReportMetric(float64(slices.Min(encoded))/float64(slices.Min(plain)), "encoded/plain")
+			b.ReportMetric(float64(total[1])/float64(total[0]), "encoded/plain")
 		})
 	}
 }

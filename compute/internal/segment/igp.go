@@ -51,7 +51,7 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	return g
 }
 
-func (g *igp) equal(h *igp) bool {
+func (g *igp) sameIGP(h *igp) bool {
 	return slices.Equal(g.metric, h.metric) && slices.Equal(g.doubtful, h.doubtful) &&
 		slices.Equal(g.lan, h.lan) && slices.Equal(g.overloaded, h.overloaded) &&
 		slices.EqualFunc(g.linkAreas, h.linkAreas, slices.Equal)

@@ -111,7 +111,7 @@ func (p *plane) crossings(n ted.NodeID) []crossing {
 // changed, as after an update of bandwidth or delay.
 func (p *plane) inherit(old *plane) {
 	p.inherited.Do(func() {
-		if treecache.SameGraph(p.snap, old.snap) && p.igp.equal(&old.igp) &&
+		if treecache.SameGraph(p.snap, old.snap) && p.sameIGP(&old.igp) &&
 			slices.Equal(p.nodeSIDs, old.nodeSIDs) && slices.Equal(p.indices, old.indices) {
 			p.trees.Inherit(old.trees, p.treeKey(0), p.treeKey(0)+p.snap.NumNodes())
 		}
