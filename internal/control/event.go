@@ -48,17 +48,15 @@ type Peer struct {
 	RefuseName func(name string) error
 }
 
-// Depth returns the most SIDs that a path from head may have. What the IGP
-// says beats the Open (RFC 8664 §5.1); the cap and the LSP can only lower it.
+// Depth returns the most SIDs that a path from head may have: the least of all
+// limits. What the IGP says never raises that of the Open, since a router must
+// refuse more SIDs than it announced there (RFC 8664 §5.1).
 func (p *Peer) Depth(head *ted.Node, c *compute.Constraints) ted.Optional[uint8] {
 	depth, opened := head.MSD, p.MSD
 	if c.Setup == compute.SRv6 {
 		depth, opened = head.SRv6MSD.HeadEncaps, p.SRv6MSD
 	}
-	if !depth.Valid {
-		depth = opened
-	}
-	for _, limit := range [...]ted.Optional[uint8]{p.MaxSIDs, c.MSD} {
+	for _, limit := range [...]ted.Optional[uint8]{opened, p.MaxSIDs, c.MSD} {
 		if limit.Valid && (!depth.Valid || limit.Value < depth.Value) {
 			depth = limit
 		}

@@ -110,7 +110,7 @@ func (c *Controller) reviewNeed(l *lspdb.LSP) bool {
 	case l.PLSPID == 0 && !c.steerable(l): // tendInitiated has said why
 	case l.Unsupported != "":
 		c.obstruct(l.ID, n.cause, "it has a constraint that is not supported: "+l.Unsupported)
-	case !l.Delegated:
+	case !l.Delegated && l.PLSPID != 0:
 		c.obstruct(l.ID, n.cause, "it is not delegated")
 	case l.Orphan:
 		c.obstruct(l.ID, n.cause, "its router is not connected")
@@ -200,7 +200,7 @@ func (c *Controller) setObstacle(id lspdb.ID, why *compute.NoPath, cause lspdb.C
 	}
 	c.edit(id, func(l *lspdb.LSP) { l.Obstacle = why })
 	switch {
-	case why == nil:
+	case why == nil || l.PLSPID == 0 && c.now.Mono < c.warmAt && why.Cause == 0: // routers are still connecting
 	case cause == lspdb.Drained || l.Delegated && l.Target().Works():
 		c.notify(LSPStuck, l, cause, why.Detail)
 	case (l.Delegated || l.Initiated) && !l.Orphan:

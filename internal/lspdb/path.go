@@ -104,6 +104,13 @@ func (t *Tracer) Trace(at *Atlas, l *LSP, route, recorded Route) *Path {
 	}
 	p.State, p.Approximate = Sound, found.Approximate
 	p.Cost, p.Reach = total(&found.Path, l.Constraints.Objective), reach(at, &found)
+	if p.Approximate { // it may not take the links that would be at fault
+		return p
+	}
+	member := compute.Member{From: head, To: found.Tail, Constraints: *l.Constraints}
+	if err := compute.Check(at.Snapshot, &member, &found.Path); err != nil {
+		p.State, p.Flaw = Violating, err.Error()
+	}
 	return p
 }
 
