@@ -12,13 +12,18 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-var autoSeeds = flag.Uint64("auto.seeds", 1000, "networks in each property test of auto")
+var autoSeeds = flag.Uint64("auto.seeds", 700, "networks in each property test of auto")
 
 func TestAutoMatchesExhaustiveSearch(t *testing.T) {
 	for name, draw := range map[string]func(*testing.T, *dealer) []*compute.Request{
 		"one constrained path": func(t *testing.T, d *dealer) []*compute.Request {
 			t.Helper()
 			d.network(t, 5+d.IntN(5), 10+d.IntN(6))
+			return []*compute.Request{d.request(1), d.request(1), d.request(1)}
+		},
+		"one path among pockets": func(t *testing.T, d *dealer) []*compute.Request {
+			t.Helper()
+			d.network(t, 16, 19+d.IntN(6))
 			return []*compute.Request{d.request(1), d.request(1), d.request(1)}
 		},
 		"two paths between the same routers": func(t *testing.T, d *dealer) (requests []*compute.Request) {

@@ -10,7 +10,7 @@ import (
 )
 
 func TestAutoProvesTheCorpusOptima(t *testing.T) {
-	for kind, names := range map[string][]string{"pairs": corpus.Names[:6], "mixed": corpus.Small} {
+	for kind, names := range map[string][]string{"pairs": corpus.Names, "mixed": corpus.Small} {
 		for _, name := range names {
 			t.Run(name+"."+kind, func(t *testing.T) {
 				var searcher compute.Searcher

@@ -61,6 +61,9 @@ type member struct {
 
 func (m *member) fixed() bool { return m.Fixed != nil }
 
+// overLinks reports whether the member's routes are plain paths.
+func (m *member) overLinks() bool { return m.router == exact.Router(m.links) }
+
 // segmented reports whether the member's answer is a SID list.
 func (m *member) segmented() bool { return m.Setup != RSVPTE && !m.fixed() }
 
@@ -209,7 +212,12 @@ func (j *job) routeAlone(m *member) {
 	case graph.NoRoute:
 		j.refuse(m, j.explain(m))
 	case graph.GaveUp:
-		j.refuse(m, notFound())
+		// Searches for several members build on routes that are the best.
+		if len(route.Arcs) == 0 || len(j.members) > 1 || !m.overLinks() {
+			j.refuse(m, notFound())
+			return
+		}
+		m.route, m.noPath, j.proved, j.gap.Cost = j.keep(route), nil, false, route.Gap
 	}
 }
 
@@ -233,14 +241,14 @@ func notFound() *NoPath {
 
 // free returns the bits per second that the members may reserve on an arc.
 func (j *job) free(a ted.ArcID, priority uint8) uint64 {
-	switch d := j.snap.Arc(a); {
-	case j.snap.Node(j.snap.From(a)).LAN:
+	if j.snap.Node(j.snap.From(a)).LAN {
 		return ^uint64(0) // the way onto a LAN bears its constraints
-	case j.req.Free != nil:
-		return j.req.Free(a)
-	case d.Unreserved != nil:
-		return d.Unreserved[priority]
-	default:
-		return d.Capacity().Or(0)
 	}
+	if j.req.Free != nil {
+		return j.req.Free(a)
+	}
+	if d := j.snap.Arc(a); d.Unreserved != nil {
+		return d.Unreserved[priority]
+	}
+	return j.snap.Arc(a).Capacity().Or(0)
 }

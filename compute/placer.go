@@ -38,6 +38,9 @@ type attempt struct {
 // those that it finds.
 func (p *placer) solve(moving, pinned []int, how attempt) exact.Solution {
 	p.pose(moving, pinned)
+	if !how.onlyBandwidth && p.outnumbered() {
+		return exact.Solution{Proved: true}
+	}
 	problem := &p.problem
 	problem.AnyAnswer = how.anyAnswer
 	if how.onlyBandwidth {
@@ -59,6 +62,37 @@ func (p *placer) solve(moving, pinned []int, how attempt) exact.Solution {
 		}
 	}
 	return solution
+}
+
+// outnumbered reports whether a strict group has more members that start, or
+// end, at a router than the router has links. Branching would try every way to
+// share the links out.
+func (p *placer) outnumbered() bool {
+	for g := range p.req.Groups {
+		group := &p.req.Groups[g]
+		if !group.Strict || group.Disjoint == 0 {
+			continue
+		}
+		p.inGroup = slices.DeleteFunc(append(p.inGroup[:0], p.membersOf(group)...), func(i int) bool {
+			return p.slots[i] < 0 || p.members[i].fixed() || p.members[i].ShortestFirst
+		})
+		for _, i := range p.inGroup[:min(len(p.inGroup), maxJoint)] {
+			m := &p.members[i]
+			out, in := len(p.snap.Out(m.From)), len(p.snap.In(m.To))
+			for _, k := range p.inGroup {
+				if p.members[k].From == m.From {
+					out--
+				}
+				if p.members[k].To == m.To {
+					in--
+				}
+			}
+			if min(out, in) < 0 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // mayFail reports whether other members can leave member i without a path.

@@ -17,7 +17,7 @@ func (j *job) placeTwins() bool {
 		return false
 	}
 	m, group := &j.members[1], &j.req.Groups[0]
-	if m.class != 0 || m.router != exact.Router(m.links) || m.From == m.To || m.ShortestFirst ||
+	if m.class != 0 || !m.overLinks() || m.From == m.To || m.ShortestFirst ||
 		len(m.query.Bounds)+len(m.query.Hops) > 0 || group.Disjoint == 0 {
 		return false
 	}

@@ -3,7 +3,6 @@ package compute
 import (
 	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/pced/pced/ted"
@@ -230,7 +229,7 @@ func (v *verifier) checkBookings(paths []Path) error {
 
 func (v *verifier) hasRoom(paths []Path, a ted.ArcID, priority uint8) bool {
 	d := v.snap.Arc(a)
-	room, short := d.Capacity().Or(0), uint64(0)
+	room := d.Capacity().Or(0)
 	if v.req.Free != nil {
 		room = v.req.Free(a)
 	} else if d.Unreserved != nil {
@@ -238,9 +237,10 @@ func (v *verifier) hasRoom(paths []Path, a ted.ArcID, priority uint8) bool {
 	}
 	for k := range paths {
 		if o := &v.req.Members[k]; o.Fixed == nil && o.Priority <= priority && slices.Contains(paths[k].Arcs, a) {
-			if room, short = bits.Sub64(room, o.Bandwidth, 0); short != 0 {
+			if o.Bandwidth > room {
 				return false
 			}
+			room -= o.Bandwidth
 		}
 	}
 	return true

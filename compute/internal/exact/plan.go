@@ -67,9 +67,7 @@ func (s *Solver) usesOf(id planID) []graph.Resource {
 			if from := snap.From(a); from != at && !snap.Node(from).LAN {
 				s.uses = append(s.uses, graph.NodeResource(from))
 			}
-			for _, r := range s.Graph.Uses(a) {
-				s.uses = append(s.uses, r)
-			}
+			s.uses = append(s.uses, s.Graph.Uses(a)...)
 			at = snap.To(a)
 		}
 		p.uses.end = int32(len(s.uses))

@@ -33,7 +33,8 @@ type Hop struct {
 type Route struct {
 	Arcs []ted.ArcID
 	Cost uint64
-	Tag  int // for whoever found the route
+	Gap  uint64 // after GaveUp: how much cheaper a route could be
+	Tag  int    // for whoever found the route
 }
 
 // An Outcome says how a search ended.
@@ -43,7 +44,7 @@ type Outcome uint8
 const (
 	Found   Outcome = iota // the route is the cheapest
 	NoRoute                // there is none within the limit
-	GaveUp                 // time or memory ran out; there may be one
+	GaveUp                 // time or memory ran out; a Finder then returns its best route, if any
 )
 
 // A Workspace is the memory that the finders of one request share.

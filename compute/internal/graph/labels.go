@@ -14,6 +14,9 @@ const (
 	// graceLabels are settled even after the clock has expired, so that an easy
 	// path is never lost to a hard neighbour.
 	graceLabels = 256
+	// A search first guesses when it has guarded firstGuess nodes, and keeps
+	// guessWidth labels at a node when it does.
+	firstGuess, guessWidth = 2, 3
 )
 
 // A labelSearch finds the cheapest path under bounds and through hops.
@@ -35,6 +38,10 @@ type labelSearch struct {
 	settled []int32  // by stage and node: the newest settled label, or none
 	guard   []uint64 // by node: its bit in label.visited, or 0
 	guarded int
+	stops   []int32 // the ranks of the tail and of the hops, for pockets
+
+	guess    Route // the best loop-free path so far, if it has arcs
+	guessing bool
 
 	stageToGo [][]uint64 // by stage: least cost through the hops that are left
 	boundToGo [][]uint64 // by bound
@@ -59,21 +66,49 @@ func (s *labelSearch) run(f *Finder, open *Mask, limit uint64) (Route, Outcome) 
 	s.measure()
 	s.guard, s.guarded = Sized(s.guard, f.ws.graph.NumNodes()), 0
 	clear(s.guard)
-	for {
+	s.guess = Route{Arcs: s.guess.Arcs[:0]}
+	for least, guessAt := uint64(0), firstGuess; ; s.guarded++ {
+		if s.guarded == guessAt {
+			s.improveGuess()
+			guessAt *= 2
+		}
 		route, outcome := s.bestWalk()
-		if outcome != Found {
-			return Route{}, outcome
+		if outcome == NoRoute && len(s.guess.Arcs) > 0 {
+			return s.guess, Found // nothing is cheaper
+		}
+		if outcome == NoRoute {
+			return Route{}, NoRoute
 		}
 		n, loops := s.crossing(route.Arcs)
-		if !loops {
+		if outcome == Found && !loops {
 			return route, Found
 		}
-		if s.guarded == maxGuarded {
-			return Route{}, GaveUp
+		if least = max(least, route.Cost); outcome == GaveUp || s.guarded == maxGuarded {
+			s.guess.Gap = s.guess.Cost - min(least, s.guess.Cost)
+			return s.guess, GaveUp
 		}
 		s.guard[n] = 1 << s.guarded
-		s.guarded++
 	}
+}
+
+// improveGuess looks for a loop-free path with a few labels at each node. The
+// search then needs only cheaper ones, and has an answer if it must give up.
+func (s *labelSearch) improveGuess() {
+	s.guessing = true
+	route, outcome := s.bestWalk()
+	s.guessing = false
+	if outcome == Found && route.Cost > 0 {
+		s.guess = Route{Arcs: append(s.guess.Arcs[:0], route.Arcs...), Cost: route.Cost}
+		s.limit = route.Cost - 1
+	}
+}
+
+// passes reports whether a label's walk has been at a node.
+func (s *labelSearch) passes(id int32, n ted.NodeID) bool {
+	for id != none && s.labels[id].node != n {
+		id = s.labels[id].parent
+	}
+	return id != none
 }
 
 // measure fetches the lower bounds that steer and prune the search.
@@ -86,6 +121,7 @@ func (s *labelSearch) measure() {
 		return
 	}
 	s.measured = s.Finder
+	s.findStops()
 	for len(s.spare) < len(s.Hops) {
 		s.spare = append(s.spare, nil)
 	}
@@ -103,6 +139,20 @@ func (s *labelSearch) measure() {
 		s.Objective.back.spread(dist, &s.ws.heap)
 		s.spare[i], s.stageToGo[i], after = dist, dist, dist
 	}
+}
+
+func (s *labelSearch) findStops() {
+	snap, rank := s.ws.graph.Snapshot, s.ws.graph.pockets.rank
+	s.stops = append(s.stops[:0], rank[s.To])
+	for _, hop := range s.Hops {
+		for _, n := range hop.Nodes {
+			s.stops = append(s.stops, rank[n])
+		}
+		for _, a := range hop.Arcs {
+			s.stops = append(s.stops, rank[snap.From(a)], rank[snap.To(a)])
+		}
+	}
+	slices.Sort(s.stops)
 }
 
 func (s *labelSearch) bestWalk() (Route, Outcome) {
@@ -146,8 +196,10 @@ func (s *labelSearch) spentBy(id int32) []uint64 {
 // beaten reports whether a settled label is at least as good as l in every
 // respect. Labels settle in order of cost, so that needs no test.
 func (s *labelSearch) beaten(l *label, spent []uint64) bool {
+	count := 0
 rivals:
 	for id := *s.newest(l); id != none; id = s.labels[id].older {
+		count++
 		if s.labels[id].visited&^l.visited != 0 {
 			continue
 		}
@@ -158,7 +210,7 @@ rivals:
 		}
 		return true
 	}
-	return false
+	return s.guessing && count >= guessWidth
 }
 
 func (s *labelSearch) expand(id int32) {
@@ -173,17 +225,47 @@ func (s *labelSearch) expand(id int32) {
 	if l.node == s.To {
 		return
 	}
-	for _, e := range s.Objective.Out(l.node) {
-		if s.open.Closed[e.Arc] || e.Node == s.From || l.visited&s.guard[e.Node] != 0 {
-			continue
-		}
-		if holds(hop.Arcs, e.Arc) || holds(hop.Nodes, e.Node) {
-			s.offer(id, e, l.stage+1)
-		}
-		if !hop.Strict || s.ws.graph.Snapshot.Node(e.Node).LAN {
-			s.offer(id, e, l.stage)
+	edges := s.Objective.forward.plain.of(int32(l.node))
+	for _, e := range edges {
+		s.follow(id, &hop, e)
+	}
+	entrances := s.Objective.forward.entrances.of(int32(l.node))
+	for i := range entrances {
+		if in := &entrances[i]; s.hasStop(in.pocket) || in.across < Unlimited && !s.bypassed(in, edges) {
+			s.follow(id, &hop, in.edge[0])
 		}
 	}
+}
+
+// follow extends a label over an edge, to the next stage, the same or both.
+func (s *labelSearch) follow(id int32, hop *Hop, e Edge) {
+	l := s.labels[id]
+	if s.open.Closed[e.Arc] || e.Node == s.From || l.visited&s.guard[e.Node] != 0 || s.guessing && s.passes(id, e.Node) {
+		return
+	}
+	if holds(hop.Arcs, e.Arc) || holds(hop.Nodes, e.Node) {
+		s.offer(id, e, l.stage+1)
+	}
+	if !hop.Strict || s.ws.graph.Snapshot.Node(e.Node).LAN {
+		s.offer(id, e, l.stage)
+	}
+}
+
+// hasStop reports whether a pocket holds the tail or a hop.
+func (s *labelSearch) hasStop(p pocket) bool {
+	i, _ := slices.BinarySearch(s.stops, p.first)
+	return i < len(s.stops) && p.holds(s.stops[i])
+}
+
+// bypassed reports whether one of the edges leads to an entrance's exit, and is
+// in no respect worse than the way across.
+func (s *labelSearch) bypassed(in *entrance, edges []Edge) bool {
+	return slices.ContainsFunc(edges, func(e Edge) bool {
+		return e.Node == in.exit && e.Weight <= in.across && !s.open.Closed[e.Arc] &&
+			!slices.ContainsFunc(s.Bounds, func(b Bound) bool {
+				return b.Weights.Of[e.Arc] > b.Weights.forward.across(s.ws.graph.Snapshot.From(e.Arc), in.edge[0].Arc)
+			})
+	})
 }
 
 func holds[T ~int32](sorted []T, x T) bool {

@@ -161,6 +161,15 @@ type direction struct {
 	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
 }
 
+// across returns the weight across the pocket that an arc from a gate enters.
+func (d *direction) across(gate ted.NodeID, a ted.ArcID) uint64 {
+	entrances := d.entrances.of(int32(gate))
+	if i := slices.IndexFunc(entrances, func(in entrance) bool { return in.edge[0].Arc == a }); i >= 0 {
+		return entrances[i].across
+	}
+	return 0
+}
+
 // split sorts a direction's edges into plain ones and entrances. An edge that
 // enters several pockets at once counts for the outermost.
 func (d *direction) split(opposite *direction, p *pockets) {

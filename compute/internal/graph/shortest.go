@@ -68,7 +68,7 @@ type meeting struct {
 
 // shortest finds the cheapest path, with tolls added if there are any.
 //
-// It is the bidirectional A* of Pijls and Post. Each half steers by true
+// It is A* from both ends. Each half steers by true
 // distances with every arc open, so it runs straight wherever no ban is in the
 // way. The half with fewer choices goes next: it is the one that is hemmed in,
 // and the sooner it gets out or fails, the less the other strays.
