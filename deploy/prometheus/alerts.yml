@@ -1,0 +1,99 @@
+# Each alert's description says what to do. alerts_test.yml tests them.
+groups:
+  - name: pced
+    rules:
+      - alert: PcedDown
+        expr: up{job="pced"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: pced does not answer
+          description: >-
+            LSPs keep their paths, but nothing repairs them. Read the daemon's log and start it again; a restart
+            moves no valid LSP.
+
+      - alert: PcedGroupNotDisjoint
+        expr: sum without (state) (pced_groups{state=~"shared|unverified"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Groups share a risk, or cannot be shown not to
+          description: >-
+            Run `pced show groups --state shared` (and `unverified`). A risk that is proved unavoidable needs a
+            new link or a repaired one; any other needs the members delegated.
+
+      - alert: PcedLSPWithoutPath
+        expr: sum without (condition) (pced_lsps{condition=~"no-path|broken"}) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: LSPs have no working path
+          description: >-
+            Run `pced show lsps --condition no-path` (and `broken`), which names the constraint that blocks
+            each. Mend the link, end the drain or loosen the constraint.
+
+      - alert: PcedSessionDown
+        expr: sum without (dialect) (pced_pcep_sessions) < max_over_time((sum without (dialect) (pced_pcep_sessions))[1h:1m])
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Fewer routers are connected than in the last hour
+          description: >-
+            The log's ended sessions name the router and the reason; `pced show sessions` lists those that
+            remain. Check the way to the router, its timers, certificate and key.
+
+      - alert: PcedBGPPeerDown
+        expr: pced_bgp_peer_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: A BGP-LS peer is down
+          description: >-
+            Run `pced show peers` for its last error. Other peers still feed the topology.
+
+      - alert: PcedTopologyStale
+        expr: pced_topology_stale == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The topology is stale
+          description: >-
+            pced computes on the last network that it saw, and will miss failures. Run `pced show peers` and
+            restore a BGP-LS session.
+
+      - alert: PcedRiskCatalogueMismatch
+        expr: sum without (kind) (pced_risk_catalogue_problems{kind=~"unmatched|ambiguous"}) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Lines of the risk catalogue match no link, or several
+          description: >-
+            Paths may be called disjoint although they share those risks. `pced show topology` names the lines;
+            correct them and send SIGHUP.
+
+      - alert: PcedOverloaded
+        expr: pced_overloaded_sessions > 0 or sum without (urgency) (pced_control_queued_lsps{urgency="repair"}) > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Requests or repairs wait for too long
+          description: >-
+            Look for a router that floods in `pced show sessions`. Otherwise add cores, or lower search.budget.
+
+      - alert: PcedVerifierFailure
+        expr: sum without (origin) (increase(pced_verification_failures_total[30m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The verifier refused an answer
+          description: >-
+            No router got that answer, but one went without a path. This is a fault in pced: report it with the
+            log's error line and /api/v1/topology.
+
+      - alert: PcedStoreFailing
+        expr: increase(pced_store_write_failures_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Changes by operators cannot be stored
+          description: >-
+            They are refused, and routers are still served. Free the disk under the state directory, or restore
+            etcd.

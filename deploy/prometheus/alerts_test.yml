@@ -1,0 +1,167 @@
+# promtool test rules alerts_test.yml
+# In each test the fault begins in the fifth minute.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+tests:
+  - name: PcedDown
+    interval: 1m
+    input_series:
+      - {series: 'up{job="pced",instance="a"}', values: 1x4 0x30}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedDown, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedDown
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: pced does not answer
+              description: >-
+                LSPs keep their paths, but nothing repairs them. Read the daemon's log and start it again; a
+                restart moves no valid LSP.
+
+  - name: PcedGroupNotDisjoint
+    interval: 1m
+    input_series:
+      - {series: 'pced_groups{job="pced",instance="a",state="shared"}', values: 0x4 2x30}
+      - {series: 'pced_groups{job="pced",instance="a",state="disjoint"}', values: 9x34}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: PcedGroupNotDisjoint, exp_alerts: []}
+      - eval_time: 10m
+        alertname: PcedGroupNotDisjoint
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Groups share a risk, or cannot be shown not to
+              description: >-
+                Run `pced show groups --state shared` (and `unverified`). A risk that is proved unavoidable
+                needs a new link or a repaired one; any other needs the members delegated.
+
+  - name: PcedLSPWithoutPath
+    interval: 1m
+    input_series:
+      - {series: 'pced_lsps{job="pced",instance="a",condition="no-path"}', values: 0x4 1x30}
+      - {series: 'pced_lsps{job="pced",instance="a",condition="routed"}', values: 9x34}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedLSPWithoutPath, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedLSPWithoutPath
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: LSPs have no working path
+              description: >-
+                Run `pced show lsps --condition no-path` (and `broken`), which names the constraint that blocks
+                each. Mend the link, end the drain or loosen the constraint.
+
+  - name: PcedSessionDown
+    interval: 1m
+    input_series:
+      - {series: 'pced_pcep_sessions{job="pced",instance="a",dialect="frr"}', values: 3x4 2x30}
+      - {series: 'pced_pcep_sessions{job="pced",instance="a",dialect="standard"}', values: 1x34}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: PcedSessionDown, exp_alerts: []}
+      - eval_time: 7m
+        alertname: PcedSessionDown
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Fewer routers are connected than in the last hour
+              description: >-
+                The log's ended sessions name the router and the reason; `pced show sessions` lists those that
+                remain. Check the way to the router, its timers, certificate and key.
+
+  - name: PcedBGPPeerDown
+    interval: 1m
+    input_series:
+      - {series: 'pced_bgp_peer_up{job="pced",instance="a",peer="192.0.2.9"}', values: 1x4 0x30}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: PcedBGPPeerDown, exp_alerts: []}
+      - eval_time: 7m
+        alertname: PcedBGPPeerDown
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning, peer: 192.0.2.9}
+            exp_annotations:
+              summary: A BGP-LS peer is down
+              description: >-
+                Run `pced show peers` for its last error. Other peers still feed the topology.
+
+  - name: PcedTopologyStale
+    interval: 1m
+    input_series:
+      - {series: 'pced_topology_stale{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedTopologyStale, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedTopologyStale
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: The topology is stale
+              description: >-
+                pced computes on the last network that it saw, and will miss failures. Run `pced show peers` and
+                restore a BGP-LS session.
+
+  - name: PcedRiskCatalogueMismatch
+    interval: 1m
+    input_series:
+      - {series: 'pced_risk_catalogue_problems{job="pced",instance="a",kind="unmatched"}', values: 0x4 1x30}
+      - {series: 'pced_risk_catalogue_problems{job="pced",instance="a",kind="down"}', values: 1x34}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: PcedRiskCatalogueMismatch, exp_alerts: []}
+      - eval_time: 15m
+        alertname: PcedRiskCatalogueMismatch
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Lines of the risk catalogue match no link, or several
+              description: >-
+                Paths may be called disjoint although they share those risks. `pced show topology` names the
+                lines; correct them and send SIGHUP.
+
+  - name: PcedOverloaded
+    interval: 1m
+    input_series:
+      - {series: 'pced_overloaded_sessions{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: PcedOverloaded, exp_alerts: []}
+      - eval_time: 7m
+        alertname: PcedOverloaded
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Requests or repairs wait for too long
+              description: >-
+                Look for a router that floods in `pced show sessions`. Otherwise add cores, or lower
+                search.budget.
+
+  - name: PcedVerifierFailure
+    interval: 1m
+    input_series:
+      - {series: 'pced_verification_failures_total{job="pced",instance="a",origin="request"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedVerifierFailure, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedVerifierFailure
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: The verifier refused an answer
+              description: >-
+                No router got that answer, but one went without a path. This is a fault in pced: report it with
+                the log's error line and /api/v1/topology.
+
+  - name: PcedStoreFailing
+    interval: 1m
+    input_series:
+      - {series: 'pced_store_write_failures_total{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedStoreFailing, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedStoreFailing
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Changes by operators cannot be stored
+              description: >-
+                They are refused, and routers are still served. Free the disk under the state directory, or
+                restore etcd.
