@@ -85,6 +85,8 @@ func TestSIDListCases(t *testing.T) {
 			network: fourRouters(keys{"a": "msd: 1"}) + threeLinks("msd: 3", "", "") + shortcut +
 				"  - {a: b, b: d, igp_metric: 15, te_metric: 99}\n  - {a: a, b: c, te_metric: 99}\n"},
 		{name: "the link's MSD limits the request's", network: nodes + threeLinks("msd: 1", "", "") + shortcut, Constraints: msd(9), want: "16004"},
+		{name: "the topology does not raise the request's MSD", Constraints: msd(1), want: "16004",
+			network: fourRouters(keys{"a": "msd: 9"}) + threeLinks("msd: 9", "", "") + shortcut},
 		{name: "an area border", network: nodes + threeLinks("areas: [x]", "areas: [y]", "areas: [y]"), want: "16002 16004"},
 		{name: "an overloaded router draws no traffic", want: "16004",
 			network: fourRouters(keys{"c": "overloaded: true"}) + "links: [{a: a, b: b}, {a: b, b: d}, {a: a, b: c}, {a: c, b: d}]"},
