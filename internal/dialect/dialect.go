@@ -59,6 +59,8 @@ type Habits struct {
 	// OneCandidate says that an initiated SR policy has one candidate path,
 	// whose preference is fixed.
 	OneCandidate bool
+	// AsksOnce says that after NO-PATH it neither asks again nor delegates the LSP.
+	AsksOnce bool
 	// NoAdminFlag says that the A flag of its reports means nothing.
 	NoAdminFlag bool
 	// RefuseName, if set, says why an LSP must not be given this name.
@@ -82,7 +84,7 @@ const (
 var frrHabits = Habits{
 	MaxSIDs: ted.Some[uint8](9), Color: FRRVendor,
 	OverwritesMetrics: true, BareOrders: true, SilentWithdrawal: true, KeepsDelegation: true,
-	OneCandidate: true, NoAdminFlag: true, RefuseName: refuseFRRName,
+	OneCandidate: true, AsksOnce: true, NoAdminFlag: true, RefuseName: refuseFRRName,
 }
 
 func refuseFRRName(name string) error {

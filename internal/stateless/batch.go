@@ -62,10 +62,11 @@ type batch struct {
 	live     int // members that are expected or waiting
 	weight   int // what it adds to the load
 
-	timer     *time.Timer // the SyncTimer, while it is gathering
+	timer     *time.Timer // the SyncTimer while it is gathering, or the poll while it is held
 	blockers  int         // earlier batches of its groups that are not done
 	followers []*batch    // those that it blocks
 	ticket    pool.Ticket
+	hold      hold
 }
 
 // A phase says how far a batch has come.
@@ -75,6 +76,7 @@ const (
 	gathering phase = iota
 	blocked
 	submitted
+	held // without a path, until the topology changes
 	done // or merged into another
 )
 
@@ -139,6 +141,7 @@ func (b *batch) advance() {
 	case b.phase == blocked && b.blockers == 0 && b.live > 0:
 		b.phase, b.ticket = submitted, b.client.queue.Submit(b.run)
 	case b.phase == blocked && b.blockers == 0,
+		b.phase == held && b.live == 0,
 		b.phase == submitted && b.live == 0 && b.client.queue.Withdraw(b.ticket):
 		b.retire()
 	}
@@ -216,7 +219,7 @@ func (b *batch) lineUp() {
 // retire gives up all that a batch holds, once none of its members is live.
 func (b *batch) retire() {
 	s := b.client.service
-	b.phase = done
+	b.leave(done)
 	b.charge(-b.weight)
 	for _, m := range b.members {
 		for _, g := range m.groups {

@@ -162,7 +162,7 @@ func (c *Client) send(messages ...pcep.Message) bool {
 	return err == nil
 }
 
-// A Failure is a request that got NO-PATH. Some routers never ask again, and
+// A Failure is a request that found no path. Some routers never ask again, and
 // then it is all that tells of their LSP.
 type Failure struct {
 	Time                time.Time
@@ -174,7 +174,7 @@ type Failure struct {
 // maxFailures is how many failures a client remembers.
 const maxFailures = 16
 
-// Failures returns the latest requests that got NO-PATH, oldest first.
+// Failures returns the latest requests that found no path, oldest first.
 func (c *Client) Failures() []Failure {
 	c.service.mu.Lock()
 	defer c.service.mu.Unlock()

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/translate"
@@ -26,11 +24,11 @@ type outcome struct {
 	cause, reason string      // of a missing path: as a label, and in words
 }
 
-// run is the batch's job. Whatever happens, every request gets an answer.
+// run is the batch's job. Whatever happens, every request is answered or held.
 func (b *batch) run(searcher *compute.Searcher) {
-	defer b.finish()
 	s := b.client.service
 	p := plan{batch: b}
+	defer p.finish()
 	s.network.Read(p.consult)
 	s.locked(func() { p.screen(time.Now()) })
 
@@ -215,11 +213,15 @@ func (m *member) fail(message *pcep.PCRep, cause, reason string) {
 	m.outcome.message, m.outcome.cause, m.outcome.reason = message, cause, reason
 }
 
-// finish sends the answers that are still wanted, and retires the batch.
-func (b *batch) finish() {
-	c, now := b.client, time.Now()
+// finish sends the answers that are still wanted, and retires the batch, unless it is held.
+func (p *plan) finish() {
+	b, c, now := p.batch, p.client, time.Now()
 	messages := make([]pcep.Message, 0, len(b.members))
+	var isHeld bool
 	c.service.locked(func() {
+		if isHeld = p.around != nil && b.holdBack(p.around.Snapshot, now); isHeld {
+			return
+		}
 		for _, m := range b.members {
 			if m.state == waiting {
 				m.conclude(now)
@@ -228,6 +230,9 @@ func (b *batch) finish() {
 		}
 		b.retire()
 	})
+	if isHeld {
+		return
+	}
 	for _, m := range b.members {
 		if m.state == answered { // final, so no lock is needed
 			m.account()
@@ -263,6 +268,5 @@ func (m *member) account() {
 	}
 	c.service.metrics.noPaths.Inc()
 	c.service.metrics.causes.WithLabelValues(o.cause).Inc()
-	c.log.Info("no path", zap.Uint32("request", m.RP.ID), zap.Stringer("from", m.Source), zap.Stringer("to", m.Destination),
-		zap.String("cause", o.cause), zap.String("reason", o.reason))
+	c.log.Info("no path", m.failure()...)
 }
