@@ -89,6 +89,7 @@ func TestMSDPrecedence(t *testing.T) {
 	}{
 		"the Open allows":               {open: 2, want: fits},
 		"the Open limits":               {open: 1, want: tooDeep},
+		"the topology cannot raise it":  {topology: 2, open: 1, want: tooDeep},
 		"the topology allows less":      {topology: 1, open: 2, want: tooDeep},
 		"a metric limits":               {topology: 2, open: 2, metric: depth(1), want: tooDeep},
 		"a metric exceeds the Open":     {open: 2, metric: depth(3), want: "1: error 10/9"},
