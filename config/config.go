@@ -30,10 +30,10 @@ type Config struct {
 	Intent intent.Set `yaml:"intent"`
 }
 
-// Default returns the settings that apply where nothing else is said.
+// Default returns the settings that apply where nothing else is said, except
+// that it leaves StateDir empty: nothing is then kept beyond the process.
 func Default() *Config {
 	return &Config{
-		StateDir:     defaultStateDir(),
 		Log:          Log{Level: "info", Format: "text"},
 		HTTP:         defaultHTTP(),
 		PCEP:         defaultPCEP(),
@@ -44,15 +44,15 @@ func Default() *Config {
 	}
 }
 
-// defaultStateDir follows the XDG Base Directory Specification. It is empty
-// for a user without a home.
-func defaultStateDir() string {
+// DefaultStateDir returns the StateDir that [Load] starts from: that of the XDG
+// Base Directory Specification, or the system's for a user without a home.
+func DefaultStateDir() string {
 	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
 		return filepath.Join(dir, "pced")
 	}
 	home, err := os.UserHomeDir()
 	if err != nil {
-		return ""
+		return "/var/lib/pced"
 	}
 	return filepath.Join(home, ".local", "state", "pced")
 }

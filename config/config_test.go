@@ -37,7 +37,7 @@ func mustLoad(t *testing.T, content string, args ...string) *Config {
 }
 
 func TestEmptyFileGivesDefaults(t *testing.T) {
-	if got := mustLoad(t, "# nothing\npcep:\n"); !reflect.DeepEqual(got, Default()) {
+	if got := mustLoad(t, "# nothing\npcep:\n"); !reflect.DeepEqual(got, commandDefault()) {
 		t.Errorf("got %+v", got)
 	}
 }

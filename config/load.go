@@ -22,7 +22,13 @@ const (
 // AddFlags defines the flags that [Load] reads.
 func AddFlags(flags *pflag.FlagSet) {
 	flags.String(fileFlag, "", "read settings from this YAML `file`")
-	flags.AddFlagSet(Default().flags())
+	flags.AddFlagSet(commandDefault().flags())
+}
+
+func commandDefault() *Config {
+	c := Default()
+	c.StateDir = DefaultStateDir()
+	return c
 }
 
 // flags returns flags that write to c.
@@ -49,7 +55,7 @@ func (c *Config) flags() *pflag.FlagSet {
 // Load returns the valid settings that the parsed flags, the environment and
 // the settings file give. Calling it again reads the file again.
 func Load(flags *pflag.FlagSet) (*Config, error) {
-	c := Default()
+	c := commandDefault()
 	if path, _ := lookup(flags, fileFlag); path != "" {
 		if err := c.readFile(path); err != nil {
 			return nil, err

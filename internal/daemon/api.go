@@ -2,13 +2,11 @@ package daemon
 
 import (
 	"context"
-	"errors"
 	"net/http"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/control"
-	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/pce"
 	"github.com/pced/pced/internal/pool"
 	"github.com/pced/pced/internal/searchlog"
@@ -18,7 +16,7 @@ import (
 
 func (d *Daemon) newAPI() http.Handler {
 	return api.New(api.Options{
-		Controller: d.control, Intent: settingsIntent{d}, Events: d.events, Sessions: d.Sessions, Peers: d.peers,
+		Controller: d.control, Intent: apiIntent{d}, Events: d.events, Sessions: d.Sessions, Peers: d.peers,
 		Searcher:      backgroundSearcher{d.pool.NewQueue(pool.Background), searchlog.New("api", d.log, d.registry)},
 		SearchOptions: d.control.SearchOptions, Logger: d.log,
 	})
@@ -58,20 +56,3 @@ func (b backgroundSearcher) Compute(ctx context.Context, snap *ted.Snapshot, req
 	}
 	return result, err
 }
-
-// settingsIntent is the intent of a daemon without a store.
-type settingsIntent struct{ d *Daemon }
-
-var errNoStore = errors.New("this daemon has no store")
-
-func (s settingsIntent) Configured() intent.Set {
-	s.d.reloading.Lock()
-	defer s.d.reloading.Unlock()
-	return s.d.settings.Intent
-}
-
-func (settingsIntent) Stored() intent.Set                        { return intent.Set{} }
-func (settingsIntent) Put(context.Context, intent.Set) error     { return errNoStore }
-func (settingsIntent) Replace(context.Context, intent.Set) error { return errNoStore }
-func (settingsIntent) Delete(context.Context, intent.Set) error  { return errNoStore }
-func (settingsIntent) Leadership() api.Leadership                { return api.Leadership{Leader: true} }

@@ -17,11 +17,11 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
-	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/pce"
 	"github.com/pced/pced/internal/pool"
 	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/internal/stateless"
+	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/internal/tcpauth"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
@@ -38,6 +38,7 @@ type Daemon struct {
 	requests *stateless.Service
 	server   *pce.Server
 	network  *network
+	intent   *store.Keeper
 	events   *api.Events
 	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
@@ -70,6 +71,9 @@ func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, 
 		err = options[i](d)
 	}
 	if err == nil {
+		err = d.openStore()
+	}
+	if err == nil {
 		err = d.bind()
 	}
 	if err != nil {
@@ -85,7 +89,6 @@ func (d *Daemon) assemble() {
 	d.events = api.NewEvents()
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
 	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice})
-	d.control.Handle(control.Intent{Set: settings.Intent})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
 	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg, Notify: d.announceSession})
 	d.network = newNetwork(log, reg, d.useSnapshot)
@@ -110,6 +113,7 @@ func (d *Daemon) bind() (err error) {
 
 func (d *Daemon) release() {
 	d.control.Close()
+	d.closeStore()
 	for _, listener := range []net.Listener{d.pcepListener, d.httpListener} {
 		if listener != nil {
 			listener.Close()
@@ -129,6 +133,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	context.AfterFunc(ctx, d.control.Close)
 	tasks.Go(func() error { return d.server.Serve(ctx, d.pcepListener) })
 	tasks.Go(func() error { return d.serveHTTP(ctx) })
+	tasks.Go(func() error { return d.remember(ctx) })
 	tasks.Go(func() error {
 		select {
 		case <-d.Ready():

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 
 	"go.uber.org/zap"
@@ -12,7 +11,6 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/access"
-	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/risks"
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
@@ -91,16 +89,13 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	if err != nil {
 		return err
 	}
-	if err := d.loadFiles(settings); err != nil {
+	if err := d.intent.SetFile(settings.Intent, func() error { return d.loadFiles(settings) }); err != nil {
 		return err
 	}
 	d.guard.Apply(policy)
 	d.requests.Apply(settings)
 	d.server.Apply(&settings.PCEP)
 	d.control.Apply(&settings.Search)
-	if !reflect.DeepEqual(d.settings.Intent, settings.Intent) {
-		d.control.Handle(control.Intent{Set: settings.Intent})
-	}
 	if keys := needRestart(d.started, settings); len(keys) > 0 {
 		d.log.Warn("some changed settings need a restart", zap.Strings("keys", keys))
 	}

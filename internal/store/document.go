@@ -80,18 +80,29 @@ func (d Document) YAML() ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-// overlay returns the intent of both sets. Of two namesakes, that of top stays.
-func overlay(base, top intent.Set) intent.Set {
-	s := sorted(top.Merge(base))
-	return intent.Set{Groups: firsts(s.Groups, groupName), LSPs: firsts(s.LSPs, lspName), Drains: firsts(s.Drains, drainName)}
+// without returns a copy of s that lacks the namesakes of the items of names.
+func without(s, names intent.Set) intent.Set {
+	return intent.Set{
+		Groups: except(s.Groups, names.Groups, groupName),
+		LSPs:   except(s.LSPs, names.LSPs, lspName),
+		Drains: except(s.Drains, names.Drains, drainName),
+	}
+}
+
+func except[T any](items, unwanted []T, key func(T) string) []T {
+	drop := make(map[string]bool, len(unwanted))
+	for _, item := range unwanted {
+		drop[key(item)] = true
+	}
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return drop[key(item)] })
 }
 
 // union returns what either memory holds.
 func (m Memory) union(other Memory) Memory {
 	same := func(name string) string { return name }
 	return Memory{
-		Created: firsts(sortBy(slices.Concat(m.Created, other.Created), identity), identity),
-		Foreign: firsts(sortBy(slices.Concat(m.Foreign, other.Foreign), same), same),
+		Created: append(except(m.Created, other.Created, identity), other.Created...),
+		Foreign: append(except(m.Foreign, other.Foreign, same), other.Foreign...),
 	}
 }
 
@@ -103,11 +114,6 @@ func sorted(s intent.Set) intent.Set {
 func sortBy[T any](items []T, key func(T) string) []T {
 	slices.SortStableFunc(items, func(a, b T) int { return cmp.Compare(key(a), key(b)) })
 	return items
-}
-
-// firsts keeps the first of each run of items that have one key.
-func firsts[T any](items []T, key func(T) string) []T {
-	return slices.CompactFunc(items, func(a, b T) bool { return key(a) == key(b) })
 }
 
 func groupName(g intent.Group) string { return g.Name }

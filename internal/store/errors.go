@@ -10,24 +10,5 @@ var (
 
 	ErrInvalid     = errors.New("invalid intent")
 	ErrUnavailable = errors.New("intent cannot be stored")
+	ErrNotLeader   = errors.New("this daemon does not lead")
 )
-
-// Leadership says which of the daemons that share a store changes the network.
-type Leadership struct {
-	// Leads is set if this one does. A daemon on its own always leads.
-	Leads bool `json:"leads"`
-	// Leader is the URL that the leader advertises, if one is known.
-	Leader string `json:"leader,omitempty"`
-}
-
-// A NotLeaderError refuses a change that only the leader may make.
-type NotLeaderError struct {
-	Leader string // its URL, if one is known
-}
-
-func (e *NotLeaderError) Error() string {
-	if e.Leader == "" {
-		return "this daemon does not lead, and knows of none that does; check etcd"
-	}
-	return "this daemon is a standby; the leader is " + e.Leader
-}

@@ -125,39 +125,35 @@ func (k *Keeper) SetFile(file intent.Set, first func() error) error {
 	return nil
 }
 
-// Update replaces the stored intent with what change makes of it, and returns
-// nil once that is durable and in force. Change may add, drop and replace the
-// items of its argument, but must not write to what they point to.
-//
-// An error is that of change, [ErrInvalid], [ErrUnavailable] or a *[NotLeaderError].
-func (k *Keeper) Update(ctx context.Context, change func(stored intent.Set) (intent.Set, error)) error {
-	return k.commit(ctx, change, Memory{})
+// Delete removes the stored items that have these names. It returns as
+// [Keeper.Import] does.
+func (k *Keeper) Delete(ctx context.Context, names intent.Set) error {
+	return k.commit(ctx, func(stored intent.Set) intent.Set { return without(stored, names) }, Memory{})
 }
 
 // Import adds a document's items, in place of their namesakes or, with replace,
 // of all stored intent. Its memory is always added: an LSP that pced created is
 // pced's until it is gone.
+//
+// It returns nil once the change is durable and in force. An error is
+// [ErrInvalid], [ErrUnavailable] or [ErrNotLeader].
 func (k *Keeper) Import(ctx context.Context, doc Document, replace bool) error {
 	if err := doc.validate(); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	return k.commit(ctx, func(stored intent.Set) (intent.Set, error) {
+	return k.commit(ctx, func(stored intent.Set) intent.Set {
 		if replace {
 			stored = intent.Set{}
 		}
-		return overlay(stored, doc.Set), nil
+		return without(stored, doc.Set).Merge(doc.Set)
 	}, doc.Memory)
 }
 
-func (k *Keeper) commit(ctx context.Context, change func(intent.Set) (intent.Set, error), imported Memory) error {
+func (k *Keeper) commit(ctx context.Context, change func(intent.Set) intent.Set, imported Memory) error {
 	k.writing.Lock()
 	defer k.writing.Unlock()
 	old := k.state.Load()
-	set, err := change(old.stored.Merge(intent.Set{}))
-	if err != nil {
-		return err
-	}
-	next := &state{file: old.file, stored: Document{Version: Format, Set: sorted(set)}}
+	next := &state{file: old.file, stored: Document{Version: Format, Set: sorted(change(old.stored.Set))}}
 	if err := next.all().Validate(); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
@@ -211,7 +207,7 @@ func (k *Keeper) write(ctx context.Context, next *state, version uint64) error {
 	if k.backend != nil {
 		err = k.backend.Write(ctx, changed)
 	}
-	if _, standby := errors.AsType[*NotLeaderError](err); standby {
+	if errors.Is(err, ErrNotLeader) {
 		return err
 	}
 	if err != nil {

@@ -1,0 +1,132 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/stateful"
+	"github.com/pced/pced/internal/store"
+)
+
+// rememberEvery is how often the controller's memory is stored, if it has changed.
+const rememberEvery = time.Second
+
+// openStore gives the controller its first intent.
+func (d *Daemon) openStore() error {
+	backend, records, err := d.openDisk()
+	if err != nil {
+		return err
+	}
+	d.intent = store.NewKeeper(store.Options{File: d.started.Intent, Backend: backend, Controller: steered{d.control}, Registerer: d.registry})
+	return d.intent.Load(records)
+}
+
+// openDisk takes a directory that was chosen at once. The default one may be
+// shared by daemons that know nothing of each other, so there the store is made
+// only when it is needed, and a daemon that finds it in use goes without.
+func (d *Daemon) openDisk() (store.Backend, store.Records, error) {
+	dir := d.started.StateDir
+	if dir == "" {
+		return nil, nil, nil
+	}
+	disk, chosen := store.NewDisk(dir), dir != config.DefaultStateDir()
+	records, err := disk.Read()
+	if err == nil && (chosen || disk.Exists()) {
+		if err = disk.Claim(); err != nil && !errors.Is(err, store.ErrInUse) {
+			d.log.Error("the store cannot be written, so changes of intent will be refused", zap.Error(err))
+			err = nil
+		}
+	}
+	if errors.Is(err, store.ErrInUse) && !chosen {
+		d.log.Warn("running without stored intent, and unable to store any", zap.Error(err))
+		err = nil
+	}
+	return disk, records, err
+}
+
+// remember stores what the controller learns about its LSPs, until ctx ends.
+func (d *Daemon) remember(ctx context.Context) error {
+	ticker := time.NewTicker(rememberEvery)
+	defer ticker.Stop()
+	for failing := false; ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+		}
+		err := d.storeMemory(ctx)
+		if err != nil && !failing {
+			d.log.Error("cannot store which LSPs pced created; trying again each second", zap.Error(err))
+		}
+		failing = err != nil
+	}
+}
+
+func (d *Daemon) storeMemory(ctx context.Context) error {
+	return d.intent.Remember(ctx)
+}
+
+func (d *Daemon) closeStore() {
+	if d.intent == nil {
+		return
+	}
+	if err := errors.Join(d.storeMemory(context.Background()), d.intent.Close()); err != nil {
+		d.log.Error("closing the store", zap.Error(err))
+	}
+}
+
+// steered is the controller as the store sees it.
+type steered struct{ driver *stateful.Driver }
+
+func (s steered) Steer(all intent.Set, _ *store.Memory) {
+	s.driver.Handle(control.Intent{Set: all})
+}
+
+func (s steered) Memory(since uint64) (memory *store.Memory, version uint64) {
+	return nil, since
+}
+
+// apiIntent is the store as the API sees it.
+type apiIntent struct{ d *Daemon }
+
+func (a apiIntent) Configured() intent.Set {
+	file, _ := a.d.intent.Intent()
+	return file
+}
+
+func (a apiIntent) Stored() intent.Set {
+	_, stored := a.d.intent.Intent()
+	return stored
+}
+
+func (a apiIntent) Put(ctx context.Context, set intent.Set) error {
+	return apiError(a.d.intent.Import(ctx, store.Document{Set: set}, false))
+}
+
+func (a apiIntent) Replace(ctx context.Context, set intent.Set) error {
+	return apiError(a.d.intent.Import(ctx, store.Document{Set: set}, true))
+}
+
+func (a apiIntent) Delete(ctx context.Context, names intent.Set) error {
+	return apiError(a.d.intent.Delete(ctx, names))
+}
+
+func (a apiIntent) Leadership() api.Leadership { return api.Leadership{Leader: true} }
+
+func apiError(err error) error {
+	switch {
+	case errors.Is(err, store.ErrInvalid):
+		return fmt.Errorf("%w: %w", api.ErrConflict, err)
+	case errors.Is(err, store.ErrNotLeader):
+		return api.ErrNotLeader
+	}
+	return err
+}
