@@ -1,0 +1,92 @@
+// Package test holds the tests that span packages or need outside programs.
+package test
+
+import (
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/pced/pced/internal/testenv"
+)
+
+const module = "github.com/pced/pced/"
+
+// layers lists the directories from the bottom up. A package may import only its
+// own directory's packages and those of lower layers.
+var layers = [][]string{
+	{"internal/suggest", "internal/tcpauth", "internal/solver", "pcep"},
+	{"internal/textfile", "internal/pcc"},
+	{"srlg"},
+	{"ted"},
+	{"compute", "internal/risks"},
+	{"internal/intent", "internal/pool", "internal/searchlog"},
+	{"config", "internal/lspdb", "internal/query", "internal/store"},
+	{"internal/control", "internal/dialect", "internal/survey"},
+	{"internal/translate"},
+	{"internal/stateful", "internal/stateless"},
+	{"internal/pce"},
+	{"internal/api", "internal/web"},
+	{"internal/daemon"},
+	{"internal/demo"},
+	{"internal/cli"},
+	{"cmd/pced"},
+}
+
+// bans are the imports that a layer's place alone would allow.
+var bans = []struct{ packages, imports, reason string }{
+	{`^(compute|internal/(control|lspdb))`, `^(os|net|log|syscall)$|^(os|net)/(exec|http)|zap|prometheus`, "decisions do no I/O"},
+	{`^(compute|ted|srlg|internal/(control|lspdb))`, `^` + module + `pcep`, "only the borders speak PCEP"},
+	{`^pcep$`, `\.`, "the codec needs only the standard library"},
+	{``, `gonum|osrg/gobgp/v3/pkg/server|chromedp`, "it is for tests, and stays out of the binary"},
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	list := exec.Command("go", "list", "-deps", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"cmd/pced")
+	checked := 0
+	for line := range strings.Lines(testenv.Output(t, list)) {
+		fields := strings.Fields(line)
+		name, ours := strings.CutPrefix(fields[0], module)
+		if !ours {
+			continue
+		}
+		checked++
+		for _, imported := range fields[1:] {
+			checkImport(t, name, imported)
+		}
+	}
+	if checked < len(layers) {
+		t.Errorf("found only %d packages", checked)
+	}
+}
+
+func checkImport(t *testing.T, name, imported string) {
+	t.Helper()
+	for _, ban := range bans {
+		if regexp.MustCompile(ban.packages).MatchString(name) && regexp.MustCompile(ban.imports).MatchString(imported) {
+			t.Errorf("%s imports %s: %s", name, imported, ban.reason)
+		}
+	}
+	if strings.Contains(imported, "gobgp") && !strings.HasPrefix(name, "ted/bgpls") {
+		t.Errorf("%s imports gobgp, which belongs to ted/bgpls", name)
+	}
+	if imported, ours := strings.CutPrefix(imported, module); ours {
+		dir, layer := place(t, name)
+		if importedDir, importedLayer := place(t, imported); importedDir != dir && importedLayer >= layer {
+			t.Errorf("%s imports %s, which is not below it", name, imported)
+		}
+	}
+}
+
+func place(t *testing.T, name string) (dir string, layer int) {
+	t.Helper()
+	for layer, dirs := range layers {
+		for _, dir := range dirs {
+			if name == dir || strings.HasPrefix(name, dir+"/") {
+				return dir, layer
+			}
+		}
+	}
+	t.Fatalf("%s has no layer", name)
+	return "", 0
+}
