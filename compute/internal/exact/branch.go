@@ -1,13 +1,16 @@
 package exact
 
-import "github.com/pced/pced/compute/internal/graph"
+import (
+	"slices"
+
+	"github.com/pced/pced/compute/internal/graph"
+)
 
 // expand replaces a node by children that between them hold all its answers.
 func (s *Solver) expand(n node) {
 	if !n.Less(s.best) {
 		return
 	}
-	s.Expansions++
 	plans := s.plansOf(n)
 	score := s.survey(plans, n.paid)
 	if a, over := s.overbooked(plans); over {
@@ -39,6 +42,7 @@ type fork struct {
 // bestFork tries up to three of a node's conflicts, and returns the one that
 // raises the bound most. One that leaves no choice is taken at once.
 func (s *Solver) bestFork(n node) (best fork) {
+	s.keepDecisive(n)
 	candidates := s.candidates()
 	for i, c := range candidates {
 		m := &s.marks[c.resource]
@@ -58,6 +62,24 @@ func (s *Solver) bestFork(n node) (best fork) {
 		}
 	}
 	return best
+}
+
+// keepDecisive drops the conflicts below the highest tier in which a node falls
+// short of the best answer, unless they are all there is. Branching on them would
+// repeat the proof about that tier in every child. Two members seldom need such a
+// proof, and gain more from a free choice.
+func (s *Solver) keepDecisive(n node) {
+	if len(s.Members) <= 2 || s.best == noAnswer {
+		return
+	}
+	tier := FrontPrice
+	for tier > 0 && n.Penalty.Count(tier) == s.best.Penalty.Count(tier) {
+		tier >>= 16
+	}
+	minor := func(c conflict) bool { return s.price(&s.Rules[c.rule], c.resource) < tier }
+	if tier > SRLGPrice && slices.ContainsFunc(s.conflicts, func(c conflict) bool { return !minor(c) }) {
+		s.conflicts = slices.DeleteFunc(s.conflicts, minor)
+	}
 }
 
 // candidates picks the conflict that has gained most at other nodes, and the

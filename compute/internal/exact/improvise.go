@@ -67,18 +67,42 @@ func (s *Solver) closeFullArcs(member int, open *graph.Mask) {
 
 // eachPriced visits what a member would pay to share with the others in the trial.
 func (s *Solver) eachPriced(member int, visit func(graph.Resource, Penalty)) {
+	var group uint64
 	for i := range s.Rules {
 		rule := &s.Rules[i]
+		if i == 0 || rule.Group != s.Rules[i-1].Group {
+			group = s.stamp()
+			s.markShared(member, s.Rules[i:], group)
+		}
 		other, related := rule.partner(member)
 		if !related {
 			continue
 		}
 		seen := s.stamp()
 		for _, r := range s.usesOf(s.trial[other]) {
-			if price := s.price(rule, r); price > 0 && s.marks[r].used != seen {
+			if price := s.price(rule, r); price > 0 && s.marks[r].used != seen && (price == Forbidden || s.marks[r].paid != group) {
 				s.marks[r].used = seen
 				visit(r, price)
 			}
+		}
+	}
+}
+
+// markShared marks as paid what a member's partners in a group, whose rules come
+// first, share among themselves. One more user of that costs nothing.
+func (s *Solver) markShared(member int, rules []Rule, group uint64) {
+	for i := 0; i < len(rules) && rules[i].Group == rules[0].Group; i++ {
+		other, related := rules[i].partner(member)
+		if !related {
+			continue
+		}
+		own := s.stamp()
+		for _, r := range s.usesOf(s.trial[other]) {
+			m := &s.marks[r]
+			if m.counted == group && m.used != own {
+				m.paid = group
+			}
+			m.counted, m.used = group, own
 		}
 	}
 }
@@ -96,7 +120,6 @@ func (s *Solver) dodge(member int) (graph.Route, bool) {
 			s.tolled = append(s.tolled, a)
 		}
 	})
-	s.Searches++
 	r, found := dodger.Dodge(m.Open, s.tolls)
 	for _, a := range s.tolled {
 		s.tolls[a] = 0

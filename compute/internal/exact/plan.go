@@ -115,7 +115,6 @@ func (s *Solver) route(member int, id planID, limit uint64) {
 	if m.Shortest {
 		ceiling = m.Best.Cost
 	}
-	s.Searches++
 	switch r, outcome := m.Router.Route(m.Open, min(limit, ceiling)); {
 	case outcome == graph.Found:
 		s.setRoute(id, r)

@@ -19,7 +19,6 @@ const firstImprovisation = 4
 // A Solver holds the memory that searches reuse. The zero value is ready.
 type Solver struct {
 	Problem
-	Searches, Expansions int
 
 	// Arenas, emptied for each problem.
 	plans    []plan
