@@ -15,6 +15,7 @@ import (
 
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/ted"
 )
 
@@ -36,6 +37,16 @@ const (
 	// EventsLost stands for events that a reader was too late for.
 	EventsLost = "events_lost"
 )
+
+// EventKinds returns every kind of event that a reader can ask for.
+func EventKinds() []string {
+	kinds := []string{TopologyChanged, SessionUp, SessionDown, OperatorChange}
+	for _, kind := range stateful.NoticeKinds() {
+		kinds = append(kinds, string(kind))
+	}
+	slices.Sort(kinds)
+	return kinds
+}
 
 // An Event is something that happened.
 type Event struct {

@@ -2,6 +2,8 @@ package stateful
 
 import (
 	"errors"
+	"maps"
+	"slices"
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
@@ -69,6 +71,9 @@ var noticeLevels = map[control.NoticeKind]zapcore.Level{
 
 	control.JobFailed: zap.ErrorLevel,
 }
+
+// NoticeKinds returns every kind of notice.
+func NoticeKinds() []control.NoticeKind { return slices.Sorted(maps.Keys(noticeLevels)) }
 
 // announce counts and logs a notice. Outside text goes into fields, which are quoted.
 func (d *Driver) announce(n *control.Notice) {

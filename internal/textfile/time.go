@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"errors"
 	"strings"
 	"time"
 
@@ -14,19 +15,30 @@ var timeLayouts = []string{
 	"2006-01-02T15:04Z07:00", "2006-01-02T15:04Z0700", "2006-01-02T15:04Z07",
 }
 
-// checkTime rewrites a moment in the form that the YAML library reads.
-func (c *typeChecker) checkTime(n *yaml.Node, path string) {
-	text := strings.ToUpper(strings.Join(strings.Fields(n.Value), " "))
+const timeExample = "a date and time with its zone, such as 2027-01-02T03:00:00Z or 2027-01-02 04:00 +01:00"
+
+// ParseTime reads a moment as people write it.
+func ParseTime(text string) (time.Time, error) {
+	text = strings.ToUpper(strings.Join(strings.Fields(text), " "))
 	if !strings.Contains(strings.TrimSuffix(text, "UTC"), "T") {
 		text = strings.Replace(text, " ", "T", 1)
 	}
 	text = strings.NewReplacer(" ", "", "UTC", "Z").Replace(text)
 	for _, layout := range timeLayouts {
 		if t, err := time.Parse(layout, text); err == nil {
-			n.Value = t.Format(time.RFC3339Nano)
-			return
+			return t, nil
 		}
 	}
-	v := Value{Key: path, Text: n.Value, Line: int32(n.Line), Kind: Scalar}
-	c.faults = append(c.faults, v.Want("a date and time with its zone, such as 2027-01-02T03:00:00Z or 2027-01-02 04:00 +01:00"))
+	return time.Time{}, errors.New("give " + timeExample)
+}
+
+// checkTime rewrites a moment in the form that the YAML library reads.
+func (c *typeChecker) checkTime(n *yaml.Node, path string) {
+	t, err := ParseTime(n.Value)
+	if err != nil {
+		v := Value{Key: path, Text: n.Value, Line: int32(n.Line), Kind: Scalar}
+		c.faults = append(c.faults, v.Want(timeExample))
+		return
+	}
+	n.Value = t.Format(time.RFC3339Nano)
 }

@@ -51,16 +51,16 @@ func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
 	c := &f.constraints
 	flags.StringVar(&c.Metric, "metric", "te", "`METRIC` to minimise: te, igp, hops, delay or jitter")
-	flags.Func("bandwidth", "`RATE` that each path needs, such as 10G", into(&c.BandwidthBPS, term.ParseBandwidth))
+	flags.Func("bandwidth", "`RATE` that each path needs, such as 10G", Into(&c.BandwidthBPS, term.ParseBandwidth))
 	flags.Func("max-delay", "most `TIME` end to end, such as 20ms", optional(&c.MaxDelayUS, term.ParseDelay))
 	flags.Func("max-jitter", "most delay variation end to end, as a `TIME`", optional(&c.MaxJitterUS, term.ParseDelay))
 	flags.Func("max-loss", "most loss end to end, in `PERCENT`", optional(&c.MaxLossPercent, parsePercent))
 	flags.Func("max-hops", "at most `N` hops", optional(&c.MaxHops, parseWhole[uint64]))
 	flags.Func("max-te", "a TE metric of at most `N`", optional(&c.MaxTE, parseWhole[uint64]))
 	flags.Func("max-igp", "an IGP metric of at most `N`", optional(&c.MaxIGP, parseWhole[uint64]))
-	flags.Func("exclude-any", "use no link with an affinity in this `MASK`, such as 0x5", into(&c.ExcludeAny, parseMask))
-	flags.Func("include-any", "use only links with some affinity in this `MASK`", into(&c.IncludeAny, parseMask))
-	flags.Func("include-all", "use only links with every affinity in this `MASK`", into(&c.IncludeAll, parseMask))
+	flags.Func("exclude-any", "use no link with an affinity in this `MASK`, such as 0x5", Into(&c.ExcludeAny, parseMask))
+	flags.Func("include-any", "use only links with some affinity in this `MASK`", Into(&c.IncludeAny, parseMask))
+	flags.Func("include-all", "use only links with every affinity in this `MASK`", Into(&c.IncludeAll, parseMask))
 	flags.StringArrayVar(&c.Via, "via", nil, "`ROUTER` to visit; repeat it for several, in order")
 	flags.StringArrayVar(&c.Avoid.Nodes, "avoid-node", nil, "`ROUTER` to keep away from; may be repeated")
 	flags.Func("avoid-link", "keep off the links between `A,B`, or with A,B,INTERFACE off one of them", f.avoidLink)
@@ -104,8 +104,8 @@ func (f *Flags) Query(ends []string) (*query.Query, error) {
 	return &q, nil
 }
 
-// into returns a flag's setter, as does optional.
-func into[T any](target *T, parse func(string) (T, error)) func(string) error {
+// Into returns the setter of a flag whose text needs parsing.
+func Into[T any](target *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
 		*target, err = parse(text)
 		return err
@@ -115,7 +115,7 @@ func into[T any](target *T, parse func(string) (T, error)) func(string) error {
 func optional[T any](target **T, parse func(string) (T, error)) func(string) error {
 	return func(text string) error {
 		*target = new(T)
-		return into(*target, parse)(text)
+		return Into(*target, parse)(text)
 	}
 }
 

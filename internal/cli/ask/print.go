@@ -58,15 +58,7 @@ func PrintPath(p *term.Printer, title string, path *query.Path) {
 		return
 	}
 	p.Printf("%s\n", totals(path.Route))
-	if path.Nodes != nil {
-		p.Printf("  %s\n", strings.Join(path.Nodes, " > "))
-	} else {
-		var links []string
-		for _, hop := range path.Links {
-			links = append(links, hop.From+" > "+hop.To)
-		}
-		p.Printf("  equal-cost branches over %s\n", strings.Join(links, ", "))
-	}
+	p.Printf("  %s\n", Course(path.Route))
 	sids := term.NewTable()
 	sids.Indent = "  "
 	for i, s := range path.Segments {
@@ -80,6 +72,18 @@ func PrintPath(p *term.Printer, title string, path *query.Path) {
 		sids.Row(fmt.Sprint("SID ", i+1), sid, s.Type+" "+where)
 	}
 	p.Table(sids)
+}
+
+// Course tells in one line where a route runs.
+func Course(r *query.Route) string {
+	if r.Nodes != nil {
+		return strings.Join(r.Nodes, " > ")
+	}
+	var links []string
+	for _, hop := range r.Links {
+		links = append(links, hop.From+" > "+hop.To)
+	}
+	return "equal-cost branches over " + strings.Join(links, ", ")
 }
 
 func totals(r *query.Route) string {

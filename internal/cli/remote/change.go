@@ -1,0 +1,72 @@
+package remote
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/suggest"
+)
+
+// intentPath returns where a "group", an "LSP" or a "drain" is defined.
+func intentPath(kind, name string) string { return item("/intent/"+strings.ToLower(kind)+"s", name) }
+
+// putter adds --force to a command, and returns what stores its item. The set
+// holds just that item.
+func putter(c *client, cmd *cobra.Command, kind string) func(name string, definition any, set intent.Set) error {
+	force := cmd.Flags().Bool("force", false, "accept routers, links and risks that the topology lacks")
+	return func(name string, definition any, set intent.Set) error {
+		if err := set.Validate(); err != nil {
+			return term.Exit(term.ExitUsage, err)
+		}
+		if err := c.do(cmd, request{http.MethodPut, intentPath(kind, name), url.Values{"force": {strconv.FormatBool(*force)}}, definition}); err != nil {
+			return err
+		}
+		return c.confirm(cmd, definition, "Stored %s %s.", kind, name)
+	}
+}
+
+// defined returns the names of one kind of intent.
+func (c *client) defined(cmd *cobra.Command, kind, source string) ([]string, error) {
+	type named struct{ Name string }
+	set, err := call[struct{ Groups, LSPs, Drains []named }](c, cmd, get("/intent", url.Values{"source": {source}}))
+	var names []string
+	for _, n := range map[string][]named{"group": set.Groups, "LSP": set.LSPs, "drain": set.Drains}[kind] {
+		names = append(names, n.Name)
+	}
+	return names, err
+}
+
+// deleteCommand takes an unknown name for a mistake, although the API does not:
+// whoever mistypes a drain must not believe it gone.
+func deleteCommand(c *client, kind, short, example string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "delete NAME", Short: short, Example: "  pced " + strings.ToLower(kind) + " delete " + example, Args: takes(1, 1),
+		ValidArgsFunction: c.completeFrom(func(cmd *cobra.Command, _ string) ([]string, error) { return c.defined(cmd, kind, "stored") }),
+	}
+	missingOK := cmd.Flags().Bool("missing-ok", false, "succeed if there is none of this name")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		name := args[0]
+		if !*missingOK {
+			names, err := c.defined(cmd, kind, "all")
+			if err != nil {
+				return err
+			}
+			if !slices.Contains(names, name) {
+				return fmt.Errorf("no operator has defined the %s %q%s", kind, name, suggest.Hint(name, slices.Values(names)))
+			}
+		}
+		if err := c.do(cmd, request{http.MethodDelete, intentPath(kind, name), nil, nil}); err != nil {
+			return err
+		}
+		return c.confirm(cmd, map[string]string{"deleted": name}, "Deleted %s %s.", kind, name)
+	}
+	return cmd
+}

@@ -1,0 +1,287 @@
+package remote
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/cli/ask"
+	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/control/view"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/query"
+	"github.com/pced/pced/internal/suggest"
+)
+
+func lspCommand(c *client) *cobra.Command {
+	return family("lsp", "Show, create, re-optimise and delete LSPs", "  pced lsp show gold-a\n  pced lsp create gold oslo rome --color 7 --disjoint node,srlg",
+		lspList.on(c, &cobra.Command{Use: "list", Short: "List LSPs", Example: "  pced lsp list --from oslo"}),
+		lspShowCommand(c), lspCreateCommand(c), lspReoptimizeCommand(c), lspReturnCommand(c),
+		deleteCommand(c, "LSP", "Remove an LSP or a pair that pced created", "gold"),
+	)
+}
+
+var lspList = listing[view.LSP]{
+	path: "/lsps", headings: []string{"NAME", "FROM", "TO", "CONDITION", "DELEGATED", "COST", "PATH"}, right: []int{5},
+	filters: []filter{
+		byName,
+		{name: "from", usage: "only those that start at this `ROUTER`"},
+		{name: "to", usage: "only those that end at this `ROUTER`"},
+		{name: "condition", usage: "only those in one of these `CONDITIONS`: routed, moving, stuck, no-path, broken, unknown"},
+		{name: "node", usage: "only those that touch this `ROUTER`, or another node, link or risk given"},
+		{name: "link", usage: "only those over the link `A,B`"},
+		{name: "srlg", usage: "only those that cross this `RISK`"},
+		{name: "delegated", usage: "only those that are delegated, or with =false the others", toggle: true},
+		{name: "initiated", usage: "only those that pced created, or with =false the others", toggle: true},
+		{name: "proposed", usage: "only those that observe-only mode would move", toggle: true},
+	},
+	row: func(l *view.LSP) []any {
+		return []any{l.Name, l.From, l.To, state(l.Condition), yesNo(l.Delegated), cost(l.Path), whereabouts(l.Path, l.Obstacle)}
+	},
+}
+
+func cost(p *view.Path) any {
+	if p == nil || p.Route == nil {
+		return "-"
+	}
+	return p.Route.Cost
+}
+
+// whereabouts tells in one line where a path runs, and what stands in its way.
+func whereabouts(p *view.Path, obstacle *query.NoPath) string {
+	var text string
+	switch {
+	case p == nil || len(p.Hops) == 0:
+		text = "none"
+	case p.Route == nil:
+		text = strings.Join(p.Hops, " ")
+	default:
+		text = ask.Course(p.Route)
+	}
+	if p != nil && p.Flaw != "" {
+		text += " (" + p.Flaw + ")"
+	}
+	if obstacle != nil {
+		text += ": " + obstacle.Detail
+	}
+	return text
+}
+
+const fromUsage = "the `ROUTER` at which it starts, if several have an LSP of this name"
+
+// findLSP returns the one LSP that has a name, or else an ID.
+func (c *client) findLSP(cmd *cobra.Command, name, from string) (*view.LSP, error) {
+	found, _, err := list[view.LSP](c, cmd, "/lsps", url.Values{"name": {name}, "from": {from}}, 0)
+	if err != nil {
+		return nil, err
+	}
+	var similar []string
+	found = slices.DeleteFunc(found, func(l view.LSP) bool {
+		similar = append(similar, l.Name)
+		return l.Name != name
+	})
+	if len(found) == 1 {
+		return &found[0], nil
+	}
+	if len(found) > 1 {
+		return nil, term.Usagef("%d LSPs are called %q; pick one with --from, or give its ID: %d is from %s, %d from %s",
+			len(found), name, found[0].ID, found[0].From, found[1].ID, found[1].From)
+	}
+	if _, err := strconv.ParseUint(name, 10, 64); err == nil {
+		l, err := call[view.LSP](c, cmd, get("/lsps/"+name, nil))
+		return &l, err
+	}
+	if len(similar) > 0 {
+		return nil, fmt.Errorf("there is no LSP %q; did you mean %s?", name, words(similar[:min(len(similar), 4)]))
+	}
+	if similar, err = c.names(cmd, "/lsps", ""); err != nil {
+		return nil, err
+	}
+	if from != "" && slices.Contains(similar, name) {
+		return nil, fmt.Errorf("there is no LSP %q from %s", name, from)
+	}
+	return nil, fmt.Errorf("there is no LSP %q%s", name, suggest.Hint(name, slices.Values(similar)))
+}
+
+func lspPath(l *view.LSP) string { return "/lsps/" + strconv.FormatUint(l.ID, 10) }
+
+func lspShowCommand(c *client) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "show NAME", Short: "Show an LSP's path, and why it has moved",
+		Example: "  pced lsp show gold-a", Args: takes(1, 1), ValidArgsFunction: c.complete("/lsps"),
+	}
+	from := cmd.Flags().String("from", "", fromUsage)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		found, err := c.findLSP(cmd, args[0], *from)
+		if err != nil {
+			return err
+		}
+		l, err := call[view.LSP](c, cmd, get(lspPath(found), nil))
+		if err != nil {
+			return err
+		}
+		return c.output(cmd, l, func(p *term.Printer) { printLSP(p, &l) })
+	}
+	return cmd
+}
+
+func printLSP(p *term.Printer, l *view.LSP) {
+	p.Printf("%s, %s to %s: %s\n", term.Bold.Of(l.Name), l.From, l.To, state(l.Condition))
+	facts := term.NewTable()
+	facts.Indent = "  "
+	facts.Row("Path", whereabouts(l.Path, l.Obstacle))
+	if l.Path != nil {
+		facts.Row("Cost", cost(l.Path))
+		facts.Row("Hops", strings.Join(l.Path.Hops, " "))
+	}
+	for i, path := range []*view.Path{l.Pending, l.Wanted, l.Proposed} {
+		if path != nil {
+			facts.Row([]string{"Sent", "Wanted", "Proposed"}[i], whereabouts(path, nil))
+		}
+	}
+	facts.Row("Traits", words(traits(l)))
+	facts.Row("Groups", words(l.Groups))
+	p.Table(facts)
+	if len(l.History) > 0 {
+		p.Printf("\n")
+		historyList.print(p, l.History)
+	}
+}
+
+func traits(l *view.LSP) []string {
+	list := []string{l.Setup, l.Status}
+	add := func(has bool, trait string) {
+		if has {
+			list = append(list, trait)
+		}
+	}
+	if l.Color != nil {
+		add(true, fmt.Sprint("colour ", *l.Color))
+	}
+	add(l.BandwidthBPS > 0, term.Bandwidth(l.BandwidthBPS))
+	add(l.Delegated, "delegated")
+	add(l.Initiated, "created by pced")
+	add(l.Removing, "being removed")
+	add(l.Orphan, "its router is not connected")
+	return list
+}
+
+var historyList = listing[view.Move]{
+	headings: []string{"TIME", "CAUSE", "MOVED TO"},
+	row: func(m *view.Move) []any {
+		cause := strings.TrimSuffix(m.Cause+": "+m.Detail, ": ")
+		if m.Failed {
+			return []any{moment(m.Time), cause, term.Bad.Of("not carried out: " + whereabouts(m.Path, nil))}
+		}
+		return []any{moment(m.Time), cause, whereabouts(m.Path, nil)}
+	},
+}
+
+func lspCreateCommand(c *client) *cobra.Command {
+	var (
+		l    intent.LSP
+		pair intent.Pair
+	)
+	cmd := &cobra.Command{
+		Use: "create NAME FROM TO", Short: "Create an LSP on a router, or a disjoint pair NAME-a and NAME-b",
+		Long:    "Create stores the LSP, in place of one of the same name. pced sets it up as soon as the router and a path allow.",
+		Example: "  pced lsp create gold oslo rome --color 7 --disjoint node,srlg\n  pced lsp create voice oslo rome --setup rsvp-te --max-delay 30ms",
+		Args:    takes(3, 3),
+		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return nil, cobra.ShellCompDirectiveNoFileComp
+			}
+			return c.complete("/routers")(cmd, args, typed)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&l.Setup, "setup", "", "setup `TYPE`: sr-mpls (the default), srv6 or rsvp-te")
+	flags.StringVar(&l.Peer, "peer", "", "`ADDRESS` of the head-end's session, where the topology does not tell")
+	flags.Uint32Var(&l.Color, "color", 0, "the SR policy's colour, a number `N`")
+	flags.Uint32Var(&l.Preference, "preference", 0, "the candidate path's preference, a number `N` (default 100)")
+	flags.StringVar(&l.Metric, "metric", "", "`METRIC` to minimise: te (the default), igp, hops or delay")
+	flags.Func("bandwidth", "`RATE` to book, such as 10G", ask.Into(&l.BandwidthBPS, term.ParseBandwidth))
+	flags.Func("max-delay", "most `TIME` end to end, such as 20ms", ask.Into(&l.MaxDelayUS, term.ParseDelay))
+	flags.Uint64Var(&l.MaxHops, "max-hops", 0, "at most `N` hops")
+	flags.Uint32Var(&l.ExcludeAny, "exclude-any", 0, "use no link with an affinity in this `MASK`, such as 0x5")
+	flags.Uint32Var(&l.IncludeAny, "include-any", 0, "use only links with some affinity in this `MASK`")
+	flags.Uint32Var(&l.IncludeAll, "include-all", 0, "use only links with every affinity in this `MASK`")
+	addResources(flags, &l.Avoid, "avoid-", "to keep away from")
+	flags.StringSliceVarP(&pair.Disjoint, "disjoint", "d", nil, "make a pair that shares none of these `KINDS`: link, node, srlg")
+	flags.BoolVar(&pair.Strict, "strict", false, "withhold the second path rather than share anything")
+	flags.BoolVar(&pair.ShortestFirst, "shortest-first", false, "give the first LSP its best path, whatever that costs the second")
+	flags.Uint32Var(&pair.Color, "second-color", 0, "colour `N` for the second LSP, in place of a lower preference")
+	put := putter(c, cmd, "LSP")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		l.Name, l.From, l.To = args[0], args[1], args[2]
+		if len(pair.Disjoint) > 0 {
+			l.Pair = &pair
+		} else if pair.Strict || pair.ShortestFirst || pair.Color != 0 {
+			return term.Usagef("--strict, --shortest-first and --second-color are for a pair; add --disjoint")
+		}
+		return put(l.Name, l, intent.Set{LSPs: []intent.LSP{l}})
+	}
+	return cmd
+}
+
+// reoptimizer adds --gain to a command, and returns what sends its request.
+func reoptimizer(c *client, cmd *cobra.Command) func(api.Reoptimization) error {
+	gain := cmd.Flags().Float64("gain", 0, "move only for a saving of this `PERCENT` (default the daemon's control.gain_percent)")
+	return func(r api.Reoptimization) error {
+		if cmd.Flags().Changed("gain") {
+			r.GainPercent = gain
+		}
+		if err := c.do(cmd, request{http.MethodPost, "/reoptimize", nil, r}); err != nil {
+			return err
+		}
+		return c.confirm(cmd, r, "Looking for cheaper paths; pced watch shows any moves.")
+	}
+}
+
+func lspReoptimizeCommand(c *client) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "reoptimize {NAME... | --all}", Short: "Move LSPs and their groups to cheaper paths, if there are any",
+		Example: "  pced lsp reoptimize gold-a\n  pced lsp reoptimize --all --gain 5", Args: takes(0, -1), ValidArgsFunction: c.complete("/lsps"),
+	}
+	from, all, send := cmd.Flags().String("from", "", fromUsage), cmd.Flags().Bool("all", false, "every delegated LSP"), reoptimizer(c, cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *all == (len(args) > 0) || *all && *from != "" {
+			return term.Usagef("name some LSPs, or else give --all alone")
+		}
+		var r api.Reoptimization
+		for _, name := range args {
+			l, err := c.findLSP(cmd, name, *from)
+			if err != nil {
+				return err
+			}
+			r.LSPs = append(r.LSPs, l.ID)
+		}
+		return send(r)
+	}
+	return cmd
+}
+
+func lspReturnCommand(c *client) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "return NAME", Short: "Hand control of an LSP back to its router",
+		Example: "  pced lsp return red", Args: takes(1, 1), ValidArgsFunction: c.complete("/lsps"),
+	}
+	from := cmd.Flags().String("from", "", fromUsage)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		l, err := c.findLSP(cmd, args[0], *from)
+		if err != nil {
+			return err
+		}
+		if err := c.do(cmd, request{http.MethodDelete, lspPath(l) + "/delegation", nil, nil}); err != nil {
+			return err
+		}
+		return c.confirm(cmd, map[string]string{"returned": l.Name}, "Returned %s to %s.", l.Name, l.From)
+	}
+	return cmd
+}
