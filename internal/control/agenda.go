@@ -23,17 +23,19 @@ type task struct {
 
 	suspected suspicion
 	queued    rank
+	evicted   eviction
 	moves     uint8 // recent orders
 	failures  uint8 // orders in a row that failed
 	setbacks  uint8 // jobs in a row that were of no use
 
-	needy     bool // since is set
-	joined    bool // it is new to a group
-	evicted   bool // it is on a link that has shrunk
-	resend    bool // its router must hear of new attributes
-	frugal    bool // its partners cannot make room for it first
-	creatable bool // it is not on its router yet, which can take it
-	returned  bool // its delegation was handed back
+	needy      bool // since is set
+	joined     bool // it is new to a group
+	nearHunger bool // a partner that could make way needs bandwidth or measurements
+	claims     bool // its path was not booked before
+	resend     bool // its router must hear of new attributes
+	frugal     bool // its partners cannot make room for it first
+	creatable  bool // it is not on its router yet, which can take it
+	returned   bool // its delegation was handed back
 }
 
 func (c *Controller) task(id lspdb.ID) *task {
@@ -214,7 +216,7 @@ func (c *Controller) surveySome(budget int) int {
 
 // want remembers an LSP for when the network gains something.
 func (c *Controller) want(l *lspdb.LSP) {
-	if c.wanting[l.ID] = struct{}{}; hungers(l) {
+	if c.wanting[l.ID] = struct{}{}; hungers(l) || c.task(l.ID).nearHunger {
 		c.hungry[l.ID] = struct{}{}
 	}
 }

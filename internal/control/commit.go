@@ -7,7 +7,6 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/lspdb"
-	"github.com/pced/pced/ted"
 )
 
 func (e JobDone) apply(c *Controller) {
@@ -51,7 +50,7 @@ func (e JobDone) apply(c *Controller) {
 		return
 	}
 	for i := range j.seats {
-		if s := &j.seats[i]; !inconclusive(j.plan.choices[i].noPath) {
+		if s := &j.seats[i]; !j.inconclusive(j.plan.choices[i].noPath) {
 			c.task(s.lsp.ID).setbacks = 0
 		}
 	}
@@ -147,35 +146,6 @@ func (c *Controller) usable(l *lspdb.LSP, p *lspdb.Path) bool {
 	return p.Empty() || p.State == lspdb.Sound && c.closed.drainOf(c.db.Atlas(), l, p) == "" && !c.closed.held.Meets(p)
 }
 
-// fitTogether reports whether LSPs have room on these paths, once they have
-// given up all that they hold.
-func (c *Controller) fitTogether(lsps []*lspdb.LSP, paths []*lspdb.Path) bool {
-	at := c.db.Atlas()
-	var demand map[ted.ArcID]uint64
-	var priority uint8
-	for i, l := range lsps {
-		if l.Bandwidth() == 0 {
-			continue
-		}
-		if priority = max(priority, l.Constraints.Priority); demand == nil {
-			demand = map[ted.ArcID]uint64{}
-		}
-		for _, a := range at.Arcs(paths[i]) {
-			demand[a] += l.Bandwidth()
-		}
-	}
-	if len(demand) == 0 {
-		return true
-	}
-	free := c.db.Free(priority, lsps)
-	for a, bandwidth := range demand {
-		if !at.Snapshot.Node(at.Snapshot.From(a)).LAN && free(a) < bandwidth {
-			return false
-		}
-	}
-	return true
-}
-
 // keepsPromise reports whether the wanted paths of a job's groups share no more
 // than its plan did, and nothing at all where a strict group forbids it.
 func (c *Controller) keepsPromise(j *Job) bool {
@@ -220,14 +190,18 @@ func (j *Job) reason(i int) need {
 	return n
 }
 
-func inconclusive(why *compute.NoPath) bool { return why != nil && why.Cause == compute.NotFound }
+// inconclusive reports whether another job could find the path that this one did not.
+func (j *Job) inconclusive(why *compute.NoPath) bool {
+	return why != nil && (why.Cause == compute.NotFound || j.frugal)
+}
 
-// searchAgain is the first pause after a search that ran out of time.
+// searchAgain is the first pause after an inconclusive search.
 const searchAgain = 5 * time.Second
 
 // conclude stores what a plan has shown: obstacles, proofs, and who is left wanting.
 func (c *Controller) conclude(j *Job) {
 	pl := j.plan
+	hunger := slices.ContainsFunc(j.seats, func(s seat) bool { return s.movable && hungers(s.lsp) })
 	for i := range j.seats {
 		s, ch := &j.seats[i], &pl.choices[i]
 		if !s.movable {
@@ -237,6 +211,7 @@ func (c *Controller) conclude(j *Job) {
 		if s.cause == 0 && ch.path == s.current {
 			why = nil
 		}
+		t.nearHunger = hunger
 		c.setObstacle(t.id, why, j.reason(i).cause)
 		if c.satisfy(t.id); why != nil || pl.quality.shared != (compute.Score{}) || c.opts.ObserveOnly {
 			c.want(s.lsp)
@@ -247,11 +222,11 @@ func (c *Controller) conclude(j *Job) {
 		if t.needy = t.needy && ch.path != s.current; pl.unfinished {
 			j.waiters = append(j.waiters, t.id)
 		}
-		if inconclusive(why) {
+		if j.inconclusive(why) {
 			t.setbacks = min(t.setbacks, 100) + 1
 			c.wake(t.id, backoff(int(t.setbacks), searchAgain, longestPause))
 		}
-		if why != nil && why.Cause == compute.NotDisjoint && s.joined {
+		if why != nil && why.Cause == compute.NotDisjoint && s.joined && !j.premature {
 			c.refuseStrictJoin(s.lsp)
 		}
 	}

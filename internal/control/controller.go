@@ -28,7 +28,10 @@ type Controller struct {
 
 	leader bool
 	warmAt time.Duration // when the warm-up ends
-	begun  bool
+	// gatheredAt is when the routers that reconnect during the warm-up will have
+	// paused for long enough to be taken as all there.
+	gatheredAt time.Duration
+	begun      bool
 
 	peers    map[netip.Addr]*peer
 	sessions map[SessionID]*peer

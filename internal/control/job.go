@@ -37,6 +37,8 @@ type Job struct {
 	// hurried says that other broken paths wait, frugal that no member may count
 	// on another's bandwidth, and exhaustive that all who could move may.
 	hurried, frugal, exhaustive bool
+	// premature says that valid paths stay, since partners may be about to reconnect.
+	premature bool
 
 	// What Run found. Offends says which seats must give way for their groups to
 	// hold, and forfeits which of them would rather have no path than stay.
@@ -59,7 +61,7 @@ type seat struct {
 
 	steerable, movable       bool
 	strict, protects, joined bool
-	resend                   bool
+	resend, evicted          bool
 }
 
 // A bond is a group within a job.
@@ -217,6 +219,9 @@ func (p *planner) explain(pl, other *plan) *plan {
 // must leave for the rest to share nothing.
 func (p *planner) findOffenders() {
 	p.offends, p.forfeits = make([]bool, len(p.seats)), make([]bool, len(p.seats))
+	for i := range p.seats {
+		p.forfeits[i] = p.seats[i].evicted
+	}
 	for _, b := range p.bonds {
 		paths := make([]*lspdb.Path, len(p.seats))
 		for _, i := range b.seats {
@@ -288,8 +293,8 @@ func (p *planner) accept(i int, found *compute.Path) choice {
 	s := &p.seats[i]
 	ch := choice{path: s.current, found: *found, noPath: found.NoPath}
 	if why := found.NoPath; why != nil {
-		// A path that may yet work is withdrawn only for a strict group's sake.
-		if !s.current.Empty() && (s.strict || s.current.State == lspdb.Cut && why.Cause != compute.NotFound) {
+		// A path that may yet work is withdrawn only for the sake of others.
+		if !s.current.Empty() && (s.strict || s.evicted || s.current.State == lspdb.Cut && why.Cause != compute.NotFound) {
 			ch.path = new(lspdb.Path)
 		}
 		return ch

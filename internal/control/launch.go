@@ -61,16 +61,18 @@ func (c *Controller) launch(seed *task, r rank) {
 	if !c.claim(k, r) {
 		return
 	}
+	for _, id := range k.lsps[:k.whole] {
+		c.dequeue(c.task(id)) // one that rests will be woken
+	}
 	j := c.newJob(k, r)
 	if !slices.ContainsFunc(j.seats, func(s seat) bool { return s.movable }) {
-		return // each rests, and will be woken
+		return
 	}
 	for i := range j.seats {
 		s := &j.seats[i]
 		t := c.task(s.lsp.ID)
 		if t.job = j; s.movable {
-			c.dequeue(t)
-			t.joined, t.frugal, t.gain = false, false, ted.Optional[float64]{}
+			t.joined, t.frugal, t.gain = t.joined && j.premature, false, ted.Optional[float64]{}
 		}
 	}
 	c.running[j.Urgency]++
@@ -104,13 +106,23 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 		hurried:    r == rankBroken && c.queued[Repair]+len(c.suspects[mayBeHit]) > 2*c.opts.Jobs,
 		exhaustive: k.whole == len(k.lsps),
 	}
+	broken := func(id lspdb.ID) bool {
+		l := c.db.LSP(id)
+		return c.movable(l) && c.need(l).cause == lspdb.Broken
+	}
+	reconnecting := c.now.Mono < c.gatheredAt && !slices.ContainsFunc(k.lsps, broken)
 	for i, id := range k.lsps {
 		l, t := c.db.LSP(id), c.task(id)
 		s := seat{lsp: l, current: l.Expected(), steerable: c.movable(l), strict: c.strict(l), protects: protects(l)}
 		resting := t.restUntil > c.now.Mono
+		if reconnecting && s.steerable && l.Inherited && s.current.Works() {
+			resting, j.premature = true, true
+			c.wake(id, c.gatheredAt-c.now.Mono)
+		}
 		j.exhaustive = j.exhaustive && !(s.steerable && resting) && !l.Orphan
 		if s.movable = s.steerable && i < k.whole && !resting; s.movable {
 			s.need, s.joined, s.resend = c.need(l), t.joined, t.resend
+			s.evicted = t.evicted == outright
 			s.member = c.movingMember(l)
 			j.frugal = j.frugal || t.frugal
 			if t.gain.Valid {

@@ -11,7 +11,7 @@ import (
 
 // quality is what plans are compared by, most important first.
 type quality struct {
-	violations int    // members that could move, and break a strict group
+	violations int    // members that could move, and break a strict group or overbook
 	placed     []bool // by seat
 	stuck      int    // members that stay on a path that they should leave
 	shared     compute.Score
@@ -44,6 +44,9 @@ func (p *planner) rate(pl *plan) {
 			q.cost += path.Cost
 			if s.cause != 0 && path == s.current {
 				q.stuck++
+				if s.evicted {
+					q.violations++
+				}
 			}
 		}
 	}

@@ -158,6 +158,7 @@ func (c *Controller) digest(p *peer, old *lspdb.LSP, r *Report, first, regrouped
 	if first || l.Delegated {
 		t.returned = false
 	}
+	t.claims = t.claims || first || rerouted
 	c.matchOrder(l.ID, r)
 
 	changed := rerouted || regrouped || old.Delegated != l.Delegated || old.Constraints != l.Constraints ||

@@ -20,6 +20,7 @@ func (c *Controller) refresh(id lspdb.ID) *lspdb.LSP {
 	if reported == l.Reported && pending == l.Pending && wanted == l.Wanted {
 		return l
 	}
+	t.claims = t.claims || reported.Works() && l.Reported.State == lspdb.Unresolved
 	c.suspect(id) // whoever asked may not be reviewing it
 	return c.edit(id, func(l *lspdb.LSP) { l.Reported, l.Pending, l.Wanted = reported, pending, wanted })
 }
@@ -55,18 +56,13 @@ func (c *Controller) need(l *lspdb.LSP) need {
 		return need{lspdb.Unfit, p.Flaw}
 	case t.resend:
 		return need{lspdb.Unfit, "the operator changed the LSP"}
-	case t.evicted && !c.fits(l, p):
+	case t.evicted != 0 && !c.fits(l, p):
 		return need{lspdb.Unfit, "a link is overbooked"}
 	case p.Approximate && len(l.Groups) > 0:
 		return need{lspdb.Unfit, "the topology does not tell where its path runs"}
 	}
-	t.evicted = false
+	t.evicted = 0
 	return need{}
-}
-
-// fits reports whether a path has room for an LSP beside all that others book.
-func (c *Controller) fits(l *lspdb.LSP, p *lspdb.Path) bool {
-	return c.fitTogether([]*lspdb.LSP{l}, []*lspdb.Path{p})
 }
 
 // review brings all that derives from an LSP up to date, and queues a job if it
@@ -80,6 +76,7 @@ func (c *Controller) review(t *task, why suspicion) {
 	t.suspected = 0
 	l, at := c.db.LSP(t.id), c.db.Atlas()
 	c.assessGroups(l)
+	c.checkClaim(l)
 	c.satisfy(l.ID)
 	if at.Node(l.Source) == lspdb.Nowhere || at.Node(l.Destination) == lspdb.Nowhere ||
 		!l.Reported.Empty() && l.Reported.State != lspdb.Sound || l.PLSPID == 0 {

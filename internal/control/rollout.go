@@ -105,7 +105,7 @@ func (c *Controller) send(j *Job, s *step) {
 		l.Pending, l.Wanted = l.Wanted, nil
 	})
 	p, o := c.peers[l.Peer], c.openOrder(l, s.need)
-	o.exact, t.resend, t.evicted = t.resend || l.Pending.Same(l.Reported), false, false
+	o.exact, t.resend, t.evicted = t.resend || l.Pending.Same(l.Reported), false, 0
 	message := Order{
 		Session: p.session, SRPID: o.srpID, LSP: l, Snapshot: j.around.Snapshot,
 		Path: s.found, Route: s.path.Route, Strict: c.strict(l), Groups: c.statuses(l),
@@ -220,7 +220,7 @@ func (c *Controller) confirm(id lspdb.ID) {
 	t, o, sent := c.task(id), c.closeOrder(id), c.db.LSP(id).Pending
 	l := c.edit(id, func(l *lspdb.LSP) {
 		l.Record(lspdb.Move{UnixNano: c.now.Wall.UnixNano(), Route: sent.Route, Detail: o.detail, Cause: o.cause})
-		l.Pending, l.Doubtful, l.Inherited = nil, nil, l.Inherited && !sent.Empty()
+		l.Pending, l.Doubtful, l.Inherited = nil, nil, false
 	})
 	notice := Notice{Kind: LSPMoved, Peer: l.Peer, LSP: id, Name: l.Name, Cause: o.cause, Text: o.detail}
 	if t.needy {

@@ -80,7 +80,7 @@ func (e SessionUp) apply(c *Controller) {
 	}
 	p.Peer, p.session, p.stage = e.Peer, e.Session, syncing
 	p.byPLSP, p.bySRP = map[uint32]lspdb.ID{}, map[uint32]lspdb.ID{}
-	c.sessions[e.Session] = p
+	c.sessions[e.Session], c.gatheredAt = p, min(c.now.Mono+c.opts.Settle, c.warmAt)
 	c.afterStage(p, c.opts.SyncTimeout, func() {
 		p.stage = overdue
 		c.emit(Notice{Kind: SyncOverdue, Peer: p.Addr, Text: "no end of synchronisation, so its LSPs cannot be moved"})

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 
@@ -126,31 +125,11 @@ func (c *Controller) compareMeasures(a ted.ArcID, d, e *ted.Direction) bool {
 	if remeasured || resized {
 		c.hit(c.db.Atlas().Lasting(a).Link(), measured)
 	}
-	if resized && e.Capacity().Valid {
-		c.relieve(a, e.Capacity().Value)
+	if resized {
+		c.relieve(a, nil)
 	}
 	rebooked := d.Unreserved != e.Unreserved && (d.Unreserved == nil || e.Unreserved == nil || *d.Unreserved != *e.Unreserved)
 	return remeasured || resized || rebooked
-}
-
-// relieve evicts LSPs from an arc that has shrunk until the rest fit: the lowest
-// in priority first, and of those the latest.
-func (c *Controller) relieve(a ted.ArcID, capacity uint64) {
-	booked, arc := c.db.Booked(a), c.db.Atlas().Lasting(a)
-	if booked <= capacity {
-		return
-	}
-	users := c.db.Crossing(arc.Link())
-	slices.SortFunc(users, func(x, y *lspdb.LSP) int {
-		return cmp.Or(cmp.Compare(y.Constraints.Priority, x.Constraints.Priority), cmp.Compare(y.ID, x.ID))
-	})
-	for _, l := range users {
-		if p := l.Expected(); booked > capacity && l.Bandwidth() > 0 && c.steerable(l) && p != nil && slices.Contains(p.Arcs, arc) {
-			c.task(l.ID).evicted = true
-			c.suspectOf(l.ID, mayBeHit)
-			booked -= l.Bandwidth()
-		}
-	}
 }
 
 // compareNodes walks both lists of nodes, which are in order of name. A node

@@ -137,7 +137,7 @@ func (at *Atlas) Overlap(parties []Party) Overlap {
 	snap := at.Snapshot
 	links, nodes, srlgs := make([]use, 0, 64), make([]use, 0, 128), make([]use, 0, 128)
 	for i, party := range parties {
-		if party.Path.Empty() || party.Path.State == Cut {
+		if party.Path.Empty() || party.Path.State == Cut || len(party.Path.Arcs) == 0 {
 			continue
 		}
 		for _, lasting := range party.Path.Arcs {

@@ -15,7 +15,7 @@ type Path struct {
 	Route    Route
 	Recorded Route // what the router says that it really took, if that differs
 	// Arcs hold all that traffic can touch. A path that is cut keeps those that
-	// it had, and one that cannot be followed has those up to there.
+	// it had, and a loose one that cannot be followed has those up to there.
 	Arcs []Arc
 	Cost uint64 // by the LSP's objective
 	// Reach is the IGP length of a path that has node segments, and otherwise
@@ -99,7 +99,11 @@ func (t *Tracer) Trace(at *Atlas, l *LSP, route, recorded Route) *Path {
 		p.Arcs[i] = at.Lasting(a)
 	}
 	if err != nil {
-		p.State, p.Flaw = Unresolved, err.Error()
+		// A route that spells out its way to a known tail has most likely been cut.
+		// It must count as little now as it would have before a restart.
+		if p.State, p.Flaw = Unresolved, err.Error(); tail != Nowhere && !route.vague() {
+			p.Arcs = nil
+		}
 		return p
 	}
 	p.State, p.Approximate = Sound, found.Approximate

@@ -114,6 +114,16 @@ func (r Route) segmented() bool {
 	return kind == LabelHop || kind == SRv6Hop || kind == NAIHop
 }
 
+// vague reports whether the route leaves part of the way to others.
+func (r Route) vague() bool {
+	for h := range r.Hops {
+		if h.Kind == LooseHop || h.Kind == OpaqueHop {
+			return true
+		}
+	}
+	return false
+}
+
 // RouteOf returns the route that installs a computed path.
 func RouteOf(snap *ted.Snapshot, p *compute.Path, c *compute.Constraints) Route {
 	hops := make([]Hop, 0, 32)

@@ -136,6 +136,10 @@ func (r *Router) Obey() {
 	var t *Tunnel
 	switch a := action.(type) {
 	case control.Initiate:
+		if slices.ContainsFunc(r.Tunnels, func(t *Tunnel) bool { return t.Name == a.LSP.Name }) {
+			r.lab.Send(control.Refused{Session: r.Session, SRPID: srpID, Reason: "the name is in use"})
+			return
+		}
 		t = r.lab.Tunnel(r.Name, r.lab.Surroundings().DB.Atlas().Name(a.LSP.Destination))
 		t.Name, t.Constraints, t.Route, t.Initiated = a.LSP.Name, *a.LSP.Constraints, a.Route, true
 	case control.Update:
