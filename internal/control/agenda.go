@@ -118,9 +118,17 @@ func (c *Controller) enqueue(t *task, r rank) {
 }
 
 func (c *Controller) dequeue(t *task) {
-	if t.queued != 0 {
-		c.queued[t.queued.urgency()]--
-		t.queued = 0
+	if t.queued == 0 {
+		return
+	}
+	urgency := t.queued.urgency()
+	t.queued = 0
+	if c.queued[urgency]--; c.queued[urgency] == 0 { // what is left must not hold up the less urgent
+		for r := rankBroken; r <= rankImprove; r++ {
+			if r.urgency() == urgency {
+				c.queues[r] = nil
+			}
+		}
 	}
 }
 

@@ -220,7 +220,7 @@ func (c *Controller) conclude(j *Job) {
 			}
 		}
 		if t.needy = t.needy && ch.path != s.current; pl.unfinished {
-			j.waiters = append(j.waiters, t.id)
+			j.await(t.id)
 		}
 		if j.inconclusive(why) {
 			t.setbacks = min(t.setbacks, 100) + 1

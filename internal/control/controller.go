@@ -9,6 +9,7 @@ package control
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/pced/pced/internal/intent"
@@ -186,6 +187,9 @@ func (c *Controller) edit(id lspdb.ID, change func(*lspdb.LSP)) *lspdb.LSP {
 	if old.Source != l.Source {
 		c.indexSource(old, false)
 		c.indexSource(l, true)
+	}
+	if n := len(l.Doubtful); n > 0 && !slices.Contains(old.Doubtful, l.Doubtful[n-1]) {
+		c.dispel(id, l.Doubtful[n-1])
 	}
 	if old.Bandwidth() > 0 && mayHoldLess(old, l) {
 		c.gainRoom()

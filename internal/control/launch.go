@@ -88,9 +88,7 @@ func (c *Controller) claim(k cluster, r rank) bool {
 			return false
 		}
 		if j := c.task(id).job; j != nil && (r != rankBroken || j.Urgency == Repair && j.steps == nil) {
-			if !slices.Contains(j.waiters, k.lsps[0]) {
-				j.waiters = append(j.waiters, k.lsps[0])
-			}
+			j.await(k.lsps[0])
 			return false
 		}
 	}
@@ -122,7 +120,7 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 		j.exhaustive = j.exhaustive && !(s.steerable && resting) && !l.Orphan
 		if s.movable = s.steerable && i < k.whole && !resting; s.movable {
 			s.need, s.joined, s.resend = c.need(l), t.joined, t.resend
-			s.evicted = t.evicted == outright
+			s.evicted = t.evicted == outright && s.cause != 0
 			s.member = c.movingMember(l)
 			j.frugal = j.frugal || t.frugal
 			if t.gain.Valid {
@@ -217,6 +215,13 @@ func (c *Controller) abandon(j *Job) {
 			}
 		}
 		c.suspect(s.lsp.ID)
+	}
+}
+
+// await has an LSP reviewed when the job ends.
+func (j *Job) await(id lspdb.ID) {
+	if !slices.Contains(j.waiters, id) {
+		j.waiters = append(j.waiters, id)
 	}
 }
 

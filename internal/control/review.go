@@ -61,7 +61,9 @@ func (c *Controller) need(l *lspdb.LSP) need {
 	case p.Approximate && len(l.Groups) > 0:
 		return need{lspdb.Unfit, "the topology does not tell where its path runs"}
 	}
-	t.evicted = 0
+	if l.Pending == nil {
+		t.evicted = 0
+	}
 	return need{}
 }
 
@@ -83,6 +85,10 @@ func (c *Controller) review(t *task, why suspicion) {
 		c.want(l)
 	}
 	if at == nil || !c.leader {
+		return
+	}
+	if j := t.job; j != nil && j.steps != nil && c.need(l).cause != lspdb.Broken {
+		j.await(l.ID) // its paths are halfway between two plans
 		return
 	}
 	needy := c.reviewNeed(l)

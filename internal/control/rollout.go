@@ -105,7 +105,7 @@ func (c *Controller) send(j *Job, s *step) {
 		l.Pending, l.Wanted = l.Wanted, nil
 	})
 	p, o := c.peers[l.Peer], c.openOrder(l, s.need)
-	o.exact, t.resend, t.evicted = t.resend || l.Pending.Same(l.Reported), false, 0
+	o.exact, t.resend = t.resend || l.Pending.Same(l.Reported), false
 	message := Order{
 		Session: p.session, SRPID: o.srpID, LSP: l, Snapshot: j.around.Snapshot,
 		Path: s.found, Route: s.path.Route, Strict: c.strict(l), Groups: c.statuses(l),
@@ -179,6 +179,15 @@ func doubt(l *lspdb.LSP) {
 	l.Pending = nil
 }
 
+// dispel frees the bandwidth of an unanswered path after the state timeout.
+func (c *Controller) dispel(id lspdb.ID, p *lspdb.Path) {
+	c.after(c.opts.StateTimeout, func() {
+		if l := c.db.LSP(id); l != nil && slices.Contains(l.Doubtful, p) {
+			c.edit(id, func(l *lspdb.LSP) { l.Doubtful = l.Doubtful[slices.Index(l.Doubtful, p)+1:] })
+		}
+	})
+}
+
 // matchOrder sees whether a report answers the LSP's open order.
 func (c *Controller) matchOrder(id lspdb.ID, r *Report) {
 	l, o := c.db.LSP(id), c.task(id).order
@@ -226,7 +235,7 @@ func (c *Controller) confirm(id lspdb.ID) {
 	if t.needy {
 		notice.Took = c.now.Mono - t.since
 	}
-	t.needy, t.failures = false, 0
+	t.needy, t.failures, t.evicted = false, 0, 0
 	c.emit(notice)
 	c.assessGroups(l)
 	if l.Doomed || !sameCourse(sent, l.Reported) { // the recorded route may differ

@@ -1,0 +1,267 @@
+package control_test
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/control/controltest"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/lspdb"
+	"github.com/pced/pced/ted"
+)
+
+func TestMakeBeforeBreak(t *testing.T) {
+	lab := newLab(t, "s-m:1 m-a:1 a-t:1 m-b:2 b-t:2", control.Options{})
+	l := lab.Tunnel("s", "t")
+	l.Bandwidth = 60
+	report := func(lspID uint16, via string, status lspdb.Status, removed bool) {
+		r := l.State()
+		r.LSPID, r.Route, r.Status, r.Removed = lspID, ted.Some(lab.Route(via)), status, removed
+		lab.Send(r)
+	}
+	wantBooked := func(want uint64) {
+		t.Helper()
+		var sum uint64
+		for a := range ted.ArcID(2 * lab.Snapshot.NumLinks()) {
+			sum += lab.Surroundings().DB.Booked(a)
+		}
+		if sum != want {
+			t.Fatalf("%d booked in all, want %d", sum, want)
+		}
+	}
+	l.Route = lab.Route("s m b t")
+	lab.Connect()
+	report(1, "s m b t", lspdb.Up, false)
+	lab.Wait(time.Minute)
+	lab.Send(control.Reoptimize{})
+	lab.Think()
+	wantBooked(5 * 60)
+	report(2, "s m a t", lspdb.GoingUp, false)
+	if r := l.Record(); r.Reported.Route != l.Route || r.Pending == nil {
+		t.Fatalf("an instance that is not up has taken over: %+v", r)
+	}
+	report(2, "s m a t", lspdb.Up, false)
+	report(1, "s m b t", lspdb.GoingDown, false)
+	wantBooked(5 * 60)
+	report(1, "s m b t", lspdb.Down, true)
+	wantBooked(3 * 60)
+	if r := l.Record(); r.LSPID != 2 || r.Condition() != lspdb.Routed {
+		t.Fatalf("record = %+v", r)
+	}
+	report(2, "s m a t", lspdb.Down, true)
+	wantBooked(0)
+}
+
+func TestFailedOrdersAreRepeatedLater(t *testing.T) {
+	for kind, answer := range map[control.NoticeKind]func(*controltest.Lab, *controltest.Tunnel){
+		control.OrderRefused:  func(_ *controltest.Lab, l *controltest.Tunnel) { l.Router.Refuse() },
+		control.OrderTimedOut: func(_ *controltest.Lab, l *controltest.Tunnel) { l.Router.Next() },
+		control.OrderDeviated: func(lab *controltest.Lab, l *controltest.Tunnel) {
+			l.Route = lab.Route("s a") // cut short
+			r := l.State()
+			_, r.SRPID = l.Router.Next()
+			lab.Send(r)
+		},
+	} {
+		t.Run(string(kind), func(t *testing.T) {
+			lab := newLab(t, threeWays, control.Options{})
+			l := lab.Tunnel("s", "t")
+			l.Router.Connect()
+			lab.Think()
+			answer(lab, l)
+			lab.Now.Wall = lab.Now.Wall.Add(48 * time.Hour) // timers must not care
+			if lab.Wait(time.Second / 2); len(lab.Updates) != 1 {
+				t.Fatal("it was repeated at once")
+			}
+			lab.Wait(time.Minute)
+			wantCount(t, lab, kind, 1)
+			wantVia(t, l, "s a t")
+		})
+	}
+}
+
+func TestRestartWaitsForPartners(t *testing.T) {
+	lab := newLab(t, "s-a:1 p-a:1 a-t:1 s-t:9", control.Options{})
+	loser, holder := lab.Tunnel("p", "t", strictLinks), lab.Tunnel("s", "t", strictLinks)
+	holder.Route = lab.Route("s a t")
+	lab.Cut("s-t")
+	loser.Router.Connect()
+	lab.Wait(time.Minute)
+	holder.Router.Connect()
+	lab.Wait(time.Minute)
+	wantVia(t, holder, "s a t")
+	wantVia(t, loser, "none")
+}
+
+func TestStateOutlivesItsSessionForAWhile(t *testing.T) {
+	lab := newLab(t, "s-a:1 p-a:1 a-t:1", control.Options{})
+	holder := lab.Tunnel("s", "t", strictLinks)
+	lab.Connect()
+	loser := lab.Tunnel("p", "t", strictLinks)
+	lab.Connect()
+	id := holder.Record().ID
+	holder.PLSPID = 77
+	holder.Router.Connect()
+	if holder.Record().ID != id {
+		t.Error("a new PLSP-ID made a new LSP of the same name")
+	}
+	holder.Router.Disconnect()
+	lab.Wait(4 * time.Minute)
+	wantVia(t, loser, "none")
+	lab.Wait(2 * time.Minute)
+	wantVia(t, loser, "p a t")
+}
+
+func TestRouterThatChangesItsAddressIsNoObstacleToItself(t *testing.T) {
+	lab, one, _ := placedPair(t, strictLinks, control.Options{})
+	one.Router.Disconnect()
+	one.Router.Peer.Addr = lab.Addr("a")
+	lab.Connect()
+	if lab.Wait(time.Hour); len(lab.Updates) > 0 {
+		t.Errorf("updates = %+v", lab.Updates)
+	}
+}
+
+func TestRouterCannotChangeAnothersLSP(t *testing.T) {
+	lab, one, _ := placedPair(t, strictLinks, control.Options{})
+	other := lab.Router("a")
+	other.Connect()
+	r := one.State()
+	r.Session, r.Removed = other.Session, true
+	if lab.Send(r); one.Record() == nil {
+		t.Error("another router removed it")
+	}
+}
+
+func TestReturnedDelegation(t *testing.T) {
+	lab, one, _ := placedPair(t, strictLinks, control.Options{})
+	lab.Send(control.ReturnDelegation{LSP: one.Record().ID})
+	lab.Settle()
+	lab.Cut("s-a")
+	lab.Wait(time.Minute)
+	wantVia(t, one, "broken")
+}
+
+func TestTooManyLSPsEndTheSession(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{MaxLSPsPerPeer: 2})
+	for range 3 {
+		lab.Tunnel("s", "t")
+	}
+	if lab.Router("s").Open(); lab.Router("s").Session != 0 || lab.Counts().Total != 2 {
+		t.Errorf("counts = %+v", lab.Counts())
+	}
+}
+
+func TestAssociationFaults(t *testing.T) {
+	type list = []control.Association
+	with := func(a control.Association, change func(*control.Association)) control.Association {
+		change(&a)
+		return a
+	}
+	working := with(strictLinks, func(a *control.Association) { a.Key.Type, a.Protection = lspdb.PathProtection, 0x08 })
+	protecting := with(working, func(a *control.Association) { a.Protecting = true })
+	defined := func(id uint16, peers ...string) intent.Group {
+		return intent.Group{Name: string(rune('a' + id)), Disjoint: []string{"link"}, Association: &intent.Association{ID: id, Source: "192.0.2.1"}, Peers: peers}
+	}
+	for _, c := range []struct {
+		opts          control.Options
+		first, second list
+		to            string
+		want          control.Fault
+	}{
+		{first: list{strictLinks}, second: list{with(strictLinks, func(a *control.Association) { a.Strict = false })}, want: control.DiffersFromGroup},
+		{second: list{with(strictLinks, func(a *control.Association) { a.Remove = true })}, want: control.UnknownGroup},
+		{opts: control.Options{DefinedGroupsOnly: true}, second: list{strictLinks}, want: control.UnknownGroup},
+		{opts: control.Options{MaxGroupsPerPeer: 1}, first: list{strictLinks}, second: list{relaxedAll}, want: control.TooManyGroups},
+		{second: list{controltest.Disjoint(8, compute.NodeDisjoint, false)}, want: control.DiffersFromConfigured},
+		{second: list{controltest.Disjoint(9, compute.LinkDisjoint, false)}, want: control.CannotJoin},
+		{first: list{working}, second: list{working}, want: control.RoleTaken},
+		{first: list{working}, second: list{protecting}, to: "a", want: control.TunnelMismatch},
+		{second: list{with(working, func(a *control.Association) { a.Protection = 0x3f })}, want: control.UnsupportedProtection},
+	} {
+		t.Run(c.want.String(), func(t *testing.T) {
+			lab := newLab(t, threeWays, c.opts)
+			lab.Intend(intent.Set{Groups: []intent.Group{defined(8), defined(9, "192.0.2.0/24")}})
+			lab.Tunnel("s", "t", c.first...)
+			l := lab.Tunnel("s", "t", c.second...)
+			if c.to != "" {
+				l.To = c.to
+			}
+			if lab.Connect(); len(lab.Errors) != 1 || lab.Errors[0].Fault != c.want || len(l.Record().Groups) > 0 {
+				t.Errorf("errors %+v, groups %+v", lab.Errors, l.Record().Groups)
+			}
+		})
+	}
+	t.Run("the working LSP is kept before its protection", func(t *testing.T) {
+		lab := newLab(t, "s-t:1", control.Options{})
+		spare, main := lab.Tunnel("s", "t", protecting, strictLinks), lab.Tunnel("s", "t", working, strictLinks)
+		lab.Connect()
+		wantVia(t, main, "s t")
+		wantVia(t, spare, "none")
+	})
+}
+
+func TestOperatorGroupPicksByNameAndColour(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{})
+	named, red, blue := lab.Tunnel("s", "t"), lab.Tunnel("s", "t"), lab.Tunnel("s", "t")
+	red.Color, blue.Color = ted.Some[uint32](1), ted.Some[uint32](2)
+	lab.Connect()
+	lab.Intend(intent.Set{Groups: []intent.Group{{Name: "g", Disjoint: []string{"node"}, Members: []intent.Member{
+		{From: "s", LSP: named.Name}, {From: lab.Addr("s").String(), To: "t", Color: new(uint32(1))},
+	}}}})
+	lab.Settle()
+	wantVia(t, named, "s a t")
+	wantVia(t, red, "s b t")
+	wantVia(t, blue, "s a t")
+	if lab.Intend(intent.Set{}); len(red.Record().Groups) > 0 {
+		t.Error("the group outlives its definition")
+	}
+}
+
+func TestInitiatedLSPsAreCreatedAdoptedAndRemoved(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{})
+	own := lab.Tunnel("s", "t")
+	r := own.Router
+	want := func(step string, names ...string) {
+		t.Helper()
+		lab.Wait(time.Minute)
+		var got []string
+		for _, l := range r.Tunnels[1:] {
+			got = append(got, l.Name)
+		}
+		if slices.Sort(got); !slices.Equal(got, names) || lab.Counts().Total-lab.Counts().LSPs[lspdb.Pathless] != 1+len(names) {
+			t.Fatalf("%s: the router has %v, counts %+v", step, got, lab.Counts())
+		}
+	}
+	lab.Connect()
+	clash := intent.LSP{Name: own.Name, From: "s", To: "t"}
+	if lab.CheckLSP(clash) == nil {
+		t.Error("the name of the router's own LSP passes")
+	}
+	own.Initiated = true // some routers set the C flag on their own LSPs
+	own.Report()
+	own.Initiated = false
+	lab.Intend(intent.Set{LSPs: []intent.LSP{clash}})
+	want("clash")
+	lab.Intend(intent.Set{LSPs: []intent.LSP{
+		{Name: "lone", From: "s", To: "t"}, {Name: "p", From: "s", To: "t", Pair: &intent.Pair{Disjoint: []string{"node"}}},
+	}})
+	want("created", "lone", "p-a", "p-b")
+	before := slices.Clone(r.Tunnels)
+	r.Tunnels[1].Delegated = false // an orphan
+	lab.Restart()
+	lab.Connect()
+	want("restart", "lone", "p-a", "p-b")
+	if !slices.Equal(before, r.Tunnels) || !r.Tunnels[1].Delegated || lab.Counts().Groups[lspdb.Protected] != 1 {
+		t.Fatalf("they were not adopted: %+v", lab.Counts())
+	}
+	r.Tunnels[2].Delete()
+	want("deleted by the router", "lone", "p-a", "p-b")
+	r.Disconnect()
+	lab.Intend(intent.Set{})
+	lab.Connect()
+	want("no longer wanted")
+}
