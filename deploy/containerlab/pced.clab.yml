@@ -66,7 +66,7 @@ topology:
 
     # Plays r3's TE database to pced by BGP-LS.
     feed:
-      image: pced:latest
+      image: pced:lab
       mgmt-ipv4: 192.0.2.99
       cmd: topology announce /run/ted/ted.json --peer 192.0.2.100:1790 --as 65000
       restart-policy: always # it exits until the file exists
@@ -74,12 +74,33 @@ topology:
         - ted:/run/ted:ro
 
     pced:
-      image: pced:latest
+      image: pced:lab
       mgmt-ipv4: 192.0.2.100
+      aliases: [pced]
       cmd: serve --config /run/pced/pced.yaml
       binds:
         - pced.yaml:/run/pced/pced.yaml:ro
         - risks.csv:/run/pced/risks.csv:ro
+        - tokens/operator:/run/pced/tokens/operator:ro
+        - tokens/prometheus:/run/pced/tokens/prometheus:ro
+
+    prometheus:
+      image: prom/prometheus:v2.53.0
+      mgmt-ipv4: 192.0.2.201
+      aliases: [prometheus]
+      binds:
+        - ../prometheus/prometheus.yml:/etc/prometheus/prometheus.yml:ro
+        - ../prometheus/alerts.yml:/etc/prometheus/alerts.yml:ro
+        - tokens/prometheus:/etc/prometheus/pced-token:ro
+
+    grafana:
+      image: grafana/grafana:11.1.0
+      mgmt-ipv4: 192.0.2.202
+      env:
+        GF_AUTH_ANONYMOUS_ENABLED: "true"
+      binds:
+        - ../grafana/provisioning:/etc/grafana/provisioning:ro
+        - ../grafana/dashboards:/var/lib/grafana/dashboards:ro
 
   links:
     - endpoints: ["r1:to-r3", "r3:to-r1"]

@@ -2,22 +2,15 @@ package lab
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"go.yaml.in/yaml/v3"
-)
 
-// Path returns the absolute path of a file of the repository.
-func Path(tb testing.TB, elem ...string) string {
-	tb.Helper()
-	mod, err := exec.Command("go", "env", "GOMOD").Output()
-	check(tb, err)
-	return filepath.Join(filepath.Dir(string(mod)), filepath.Join(elem...))
-}
+	"github.com/pced/pced/internal/testenv"
+)
 
 // A File is what the tests use of the containerlab file.
 type File struct {
@@ -51,7 +44,7 @@ type Bind struct{ Source, Target string }
 // Load reads deploy/containerlab/pced.clab.yml.
 func Load(tb testing.TB) *File {
 	tb.Helper()
-	f := &File{Path: Path(tb, "deploy", "containerlab", "pced.clab.yml")}
+	f := &File{Path: testenv.Repository(tb, "deploy", "containerlab", "pced.clab.yml")}
 	text, err := os.ReadFile(f.Path)
 	check(tb, err)
 	check(tb, yaml.Unmarshal(text, f))

@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/pced/pced/internal/testenv"
 )
 
 // A Network is the containerlab lab in namespaces, without Prometheus and Grafana.
@@ -34,10 +35,7 @@ func New(tb testing.TB) *Network {
 	n := &Network{
 		Switch: NewHost(tb, "switch"), File: Load(tb),
 		Hosts: map[string]*Host{}, Routers: map[string]*Router{},
-		tb: tb, bin: tb.TempDir(), shared: map[string]string{},
-	}
-	if out, err := exec.Command("go", "build", "-o", n.bin, Path(tb, "cmd", "pced")).CombinedOutput(); err != nil {
-		tb.Fatalf("building pced: %v\n%s", err, out)
+		tb: tb, bin: filepath.Dir(testenv.Build(tb)), shared: map[string]string{},
 	}
 	n.Switch.Must("ip link add " + n.File.Mgmt.Bridge + " up type bridge")
 	n.address(n.Switch, n.File.Mgmt.Bridge, n.File.Mgmt.Gateway)
