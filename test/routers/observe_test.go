@@ -17,32 +17,74 @@ import (
 	"github.com/pced/pced/test/internal/lab"
 )
 
-// labels holds label stacks by the name of their LSP.
-type labels map[string][]int
+// paths holds, by the name of an LSP, its head-end and the router to which each
+// of its labels leads. Where those are neighbours, traffic has no other way.
+type paths map[string]string
 
-func (l labels) equal(other labels) bool { return maps.EqualFunc(l, other, slices.Equal) }
-
-// delegated returns the labels that routers have reported for the LSPs that they delegate.
-func delegated(tap *lab.Tap, routers ...string) labels {
-	all := labels{}
-	for _, router := range routers {
-		for name, report := range tap.Reported(router, pce) {
-			if report.Delegated {
-				all[name] = report.Labels
+// reported follows the labels that the head-ends report for their delegated LSPs.
+// It asks the routers what each label means, and takes nothing from pced.
+func (s *story) reported() paths {
+	all, adjacencies := paths{}, map[string]map[int]string{}
+	for head, address := range map[string]string{"r1": r1, "r2": r2} {
+		for name, report := range s.tap.Reported(address, pce) {
+			if !report.Delegated {
+				continue
 			}
+			hops := []string{head}
+			for _, label := range report.Labels {
+				at := hops[len(hops)-1]
+				if label < srgb && adjacencies[at] == nil {
+					adjacencies[at] = s.adjacencies(at)
+				}
+				next := adjacencies[at][label]
+				if label >= srgb {
+					next = fmt.Sprint("r", label-srgb)
+				}
+				if s.pathd[next] == "" {
+					hops = append(hops, fmt.Sprint("unknown label ", label))
+					break
+				}
+				hops = append(hops, next)
+			}
+			all[name] = strings.Join(hops, " ")
 		}
 	}
 	return all
 }
 
-func (s *story) reported() labels { return delegated(s.tap, r1, r2) }
+// srgb is the first node label. Adjacency labels lie below it.
+const srgb = 16000
 
-// awaitLabels waits until all that the head-ends delegate is one of the choices.
-func (s *story) awaitLabels(choices ...labels) {
+// adjacencies returns the neighbour behind each of a router's adjacency labels.
+func (s *story) adjacencies(router string) map[int]string {
+	var database struct {
+		SRNodes []struct {
+			ExtendedLink []struct {
+				InputLabel int
+				Interface  string
+			}
+		}
+	}
+	text := s.bed.run(router, "vtysh -c 'show ip ospf database segment-routing self-originate json'")
+	if err := json.Unmarshal([]byte(text), &database); err != nil {
+		s.Fatalf("%s: %v in\n%s", router, err, text)
+	}
+	neighbours := map[int]string{}
+	for _, node := range database.SRNodes {
+		for _, link := range node.ExtendedLink {
+			neighbours[link.InputLabel] = strings.TrimPrefix(link.Interface, "to-")
+		}
+	}
+	return neighbours
+}
+
+// awaitPaths waits until all that the head-ends delegate is one of the choices.
+func (s *story) awaitPaths(choices ...paths) {
 	s.Helper()
 	lab.Await(s, "the routers' reports", func() error {
-		if got := s.reported(); !slices.ContainsFunc(choices, got.equal) {
-			return fmt.Errorf("got %v, want one of %v", got, choices)
+		got := s.reported()
+		if !slices.ContainsFunc(choices, func(want paths) bool { return maps.Equal(got, want) }) {
+			return fmt.Errorf("got %q, want one of %q", got, choices)
 		}
 		return nil
 	})

@@ -18,8 +18,8 @@ import (
 	"github.com/pced/pced/test/internal/lab"
 )
 
-// The lab, with TE metrics. Every IGP metric is 10, so only a node SID keeps a
-// path to one middle router. Router n is 192.0.2.n, and has the label 16000+n.
+// The lab, with TE metrics. Every IGP metric is 10, so it takes two labels to keep
+// a path to one middle router. Router n is 192.0.2.n, and has the label 16000+n.
 //
 //	           to r3   to r4   to r5
 //	head r1     10*     35
@@ -109,7 +109,7 @@ func (s *story) learnTopology() {
 func (s *story) delegate() {
 	s.awaitRouted(2)
 	s.api.must(http.MethodPost, "reoptimize", "{}", nil)
-	s.awaitLabels(labels{"red-dyn": {16003, 16006}, "blue-dyn": {16003, 16007}})
+	s.awaitPaths(paths{"red-dyn": "r1 r3 r6", "blue-dyn": "r2 r3 r7"})
 }
 
 // group moves blue to r5, for 80 in all. Blue on r4 would cost 60, but lies in
@@ -118,27 +118,27 @@ func (s *story) group() {
 	s.api.must(http.MethodPut, "intent/groups/west-east", `{
 		"name": "west-east", "disjoint": ["node", "srlg"],
 		"members": [{"from": "192.0.2.1", "lsp": "red-dyn"}, {"from": "192.0.2.2", "lsp": "blue-dyn"}]}`, nil)
-	s.awaitLabels(labels{"red-dyn": {16003, 16006}, "blue-dyn": {16005, 16007}})
+	s.awaitPaths(paths{"red-dyn": "r1 r3 r6", "blue-dyn": "r2 r5 r7"})
 	s.awaitDisjoint("west-east")
 }
 
 // repaired is the only disjoint answer without the link r5-r7: red must make
 // room, although nothing of its own has failed.
-var repaired = labels{"red-dyn": {16004, 16006}, "blue-dyn": {16003, 16007}}
+var repaired = paths{"red-dyn": "r1 r4 r6", "blue-dyn": "r2 r3 r7"}
 
 func (s *story) failLink() {
 	s.bed.run("r5", "ip link set dev to-r7 down")
-	s.awaitLabels(repaired)
+	s.awaitPaths(repaired)
 	s.awaitDisjoint("west-east")
 	s.awaitLinks(len(s.file.Topology.Links) - 1)
 	s.bed.run("r5", "ip link set dev to-r7 up")
 }
 
 // withPair returns both ways to add the pair from r1 to r7, over r3 and r4.
-func withPair(others ...labels) (choices []labels) {
+func withPair(others ...paths) (choices []paths) {
 	for _, other := range others {
-		for _, via := range [][2]int{{16003, 16004}, {16004, 16003}} {
-			choice := labels{"gold-a": {via[0], 16007}, "gold-b": {via[1], 16007}}
+		for _, pair := range [][2]string{{"r1 r3 r7", "r1 r4 r7"}, {"r1 r4 r7", "r1 r3 r7"}} {
+			choice := paths{"gold-a": pair[0], "gold-b": pair[1]}
 			maps.Copy(choice, other)
 			choices = append(choices, choice)
 		}
@@ -150,7 +150,7 @@ func (s *story) initiate() {
 	s.api.must(http.MethodPut, "intent/lsps/gold", `{
 		"name": "gold", "from": "192.0.2.1", "to": "192.0.2.7", "color": 101,
 		"pair": {"disjoint": ["node", "srlg"], "color": 102}}`, nil)
-	s.awaitLabels(withPair(repaired)...)
+	s.awaitPaths(withPair(repaired)...)
 	s.awaitPolicies(redPolicy, r7+" 101 gold-a", r7+" 102 gold-b")
 	s.awaitDisjoint("gold")
 }
@@ -160,7 +160,7 @@ const redPolicy = "192.0.2.6 10 red"
 func (s *story) initiateAndRemove() {
 	s.initiate()
 	s.api.must(http.MethodDelete, "intent/lsps/gold", "", nil)
-	s.awaitLabels(repaired)
+	s.awaitPaths(repaired)
 	s.awaitPolicies(redPolicy)
 }
 
@@ -169,12 +169,12 @@ func (s *story) initiateAndRemove() {
 func (s *story) restartPCED() {
 	s.initiate()
 	s.awaitLinks(len(s.file.Topology.Links))
-	before, mark := s.reported(), len(s.tap.Messages())
+	mark := len(s.tap.Messages())
 
 	s.bed.restartPCED()
 	s.awaitOpen(mark, r1, r2)
-	s.awaitLabels(before)
-	s.awaitRouted(len(before))
+	s.awaitPaths(withPair(repaired)...)
+	s.awaitRouted(4)
 	s.awaitDisjoint("west-east")
 	s.awaitDisjoint("gold")
 	// The daemon holds back for this long after a router has synchronised.
@@ -194,10 +194,10 @@ func (s *story) restartRouter() {
 	s.bed.restartRouter("r1")
 	s.pathd["r1"] = s.findPathd("r1")
 	s.awaitOpen(mark, r1)
-	s.awaitLabels(withPair(
+	s.awaitPaths(withPair(
 		repaired,
-		labels{"red-dyn": {16003, 16006}, "blue-dyn": {16005, 16007}},
-		labels{"red-dyn": {16004, 16006}, "blue-dyn": {16005, 16007}},
+		paths{"red-dyn": "r1 r3 r6", "blue-dyn": "r2 r5 r7"},
+		paths{"red-dyn": "r1 r4 r6", "blue-dyn": "r2 r5 r7"},
 	)...)
 	s.awaitPolicies(redPolicy, r7+" 101 gold-a", r7+" 102 gold-b")
 	s.awaitDisjoint("west-east")

@@ -12,7 +12,8 @@ const Patience = 90 * time.Second
 // error after [Patience], or as soon as the test has failed otherwise.
 func Await(tb testing.TB, what string, condition func() error) {
 	tb.Helper()
-	for deadline := time.Now().Add(Patience); ; time.Sleep(100 * time.Millisecond) {
+	for deadline := time.Now().Add(Patience); ; {
+		start := time.Now()
 		err := condition()
 		if err == nil {
 			return
@@ -20,6 +21,7 @@ func Await(tb testing.TB, what string, condition func() error) {
 		if tb.Failed() || time.Now().After(deadline) {
 			tb.Fatalf("waiting for %s: %v", what, err)
 		}
+		time.Sleep(100*time.Millisecond + min(2*time.Since(start), time.Second)) // a costly condition must not starve the lab
 	}
 }
 

@@ -45,7 +45,8 @@ func NewHost(tb testing.TB, name string) *Host {
 
 	// The host's init ends when its input closes, and takes the rest with it.
 	// A parent-death signal would not do: FRR clears it by dropping root.
-	first := exec.Command("cat")
+	// Ignoring SIGCHLD reaps the orphans that it inherits.
+	first := exec.Command("env", "--ignore-signal=CHLD", "cat")
 	first.SysProcAttr = &syscall.SysProcAttr{
 		Cloneflags:   unix.CLONE_NEWNET | unix.CLONE_NEWPID | unix.CLONE_NEWUTS,
 		Unshareflags: unix.CLONE_NEWNS, // which also keeps its mounts private
