@@ -70,7 +70,6 @@ func (c *containers) dial(ctx context.Context, network, address string) (net.Con
 func (c *containers) restartPCED() { c.command("docker", "restart", c.prefix+"pced") }
 
 // restartRouter leaves the container running, since it would lose its links.
-// The daemons read no configuration of their own.
 func (c *containers) restartRouter(name string) {
-	c.run(name, "/usr/lib/frr/watchfrr.sh restart all >/dev/null 2>&1; vtysh --boot")
+	c.run(name, "/usr/lib/frr/watchfrr.sh restart all >/dev/null 2>&1")
 }
