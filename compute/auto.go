@@ -13,7 +13,7 @@ const maxJoint = 8
 
 // auto answers the job with the exact search.
 func (j *job) auto() {
-	j.proved, j.gap = true, Score{}
+	j.proved, j.gap, j.unweighed = true, Score{}, false
 	if j.placeTwins() {
 		return
 	}
@@ -236,7 +236,7 @@ func (p *placer) placeLate(i, left int) {
 		return
 	}
 	if p.time.ExpiredNow() {
-		p.proved = false // it keeps its own best route
+		p.proved, p.unweighed = false, true // it keeps its own best route
 		return
 	}
 	clock := p.time.Share(left)

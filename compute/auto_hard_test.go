@@ -154,6 +154,21 @@ func TestTheGapIsABound(t *testing.T) {
 	}
 }
 
+func TestTheGapCoversMembersThatTimeLeftUnweighed(t *testing.T) {
+	req := &compute.Request{Groups: []compute.Group{{Disjoint: compute.LinkDisjoint}}}
+	for row := range 8 {
+		req.Members = append(req.Members, compute.Member{From: gridNode(0, row), To: gridNode(5, row)})
+	}
+	req.Members = append(req.Members, req.Members[7])
+	result, err := new(compute.Searcher).Compute(t.Context(), lattice(t, gridSide, 1, 0), req, compute.Options{Budget: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if shared := len(result.Groups[0].Links); shared != 5 || result.Gap.Links != shared || result.Proved {
+		t.Errorf("%d links are shared, and the gap is %+v", shared, result.Gap)
+	}
+}
+
 func TestALargeGroupIsProvedWhereNothingIsLost(t *testing.T) {
 	req := &compute.Request{Groups: []compute.Group{{Disjoint: compute.NodeDisjoint, Strict: true}}}
 	for row := range 12 {

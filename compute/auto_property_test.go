@@ -69,6 +69,7 @@ func holdAgainstExhaustive(t *testing.T, searcher *compute.Searcher, snap *ted.S
 	if err != nil {
 		return err
 	}
+	compute.Prepare(snap)
 	if fresh, _ := new(compute.Searcher).Compute(t.Context(), snap, req, compute.Options{}); !reflect.DeepEqual(result, fresh) {
 		return fmt.Errorf("a used searcher gives %+v, and a fresh one %+v", result, fresh)
 	}

@@ -23,6 +23,8 @@ type job struct {
 	members []member
 	proved  bool
 	gap     Score
+	// unweighed says that some member was placed without a look at the others.
+	unweighed bool
 
 	segments segmentState
 	placer   placer
@@ -69,6 +71,7 @@ func (m *member) segmented() bool { return m.Setup != RSVPTE && !m.fixed() }
 
 func (j *job) start(ctx context.Context, snap *ted.Snapshot, req *Request, opts Options) {
 	j.budget = graph.NewClock(ctx.Done(), opts.Budget)
+	j.unweighed = false
 	j.ctx, j.req, j.opts, j.clock = ctx, req, opts, &j.budget
 	if j.snap != snap {
 		j.snap, j.graph = snap, graph.Of(snap)

@@ -13,7 +13,7 @@ type Result struct {
 	Groups []Sharing // one for each group
 
 	// Proved says that no better answer exists. Otherwise Gap says how much
-	// better one could still be.
+	// better one could still be that gives paths to the same members.
 	Proved bool
 	Gap    Score
 

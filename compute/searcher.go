@@ -58,7 +58,20 @@ func (s *Searcher) Compute(ctx context.Context, snap *ted.Snapshot, req *Request
 	if err := s.verifier.check(snap, req, result); err != nil {
 		return nil, fmt.Errorf("%w: %s: %w", ErrVerification, algorithm, err)
 	}
+	if j.unweighed {
+		result.widenGap()
+	}
 	return result, nil
+}
+
+// widenGap allows that a better answer might share nothing at all.
+func (r *Result) widenGap() {
+	r.Gap = Score{Cost: r.Gap.Cost}
+	for _, shared := range r.Groups {
+		r.Gap.Nodes += len(shared.Nodes)
+		r.Gap.Links += len(shared.Links)
+		r.Gap.SRLGs += len(shared.SRLGs)
+	}
 }
 
 // Prepare builds now what the first search of a snapshot would otherwise build.

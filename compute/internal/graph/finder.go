@@ -61,15 +61,15 @@ type Workspace struct {
 	arcs    []ted.ArcID // of the last route found
 }
 
-// A table holds every node's distance to a target.
+// A table holds every node's distance from an origin, along the arcs or against them.
 type table struct {
-	weights *direction
-	target  ted.NodeID
-	dist    []uint64
+	direction *direction
+	origin    ted.NodeID
+	dist      []uint64
 }
 
 // maxTables bounds the tables of a workspace. Eight members with a bound on
-// every metric need 48.
+// every metric need 56.
 const maxTables = 64
 
 // Reset readies the workspace for a request.
@@ -77,42 +77,42 @@ func (ws *Workspace) Reset(g *Graph, clock *Clock) {
 	ws.graph, ws.clock, ws.tables = g, clock, ws.tables[:0]
 }
 
-// distances returns each node's distance to a target with every arc open: the
-// lower bound that steers all searches for that target. It never changes.
-func (ws *Workspace) distances(w *direction, target ted.NodeID) []uint64 {
-	if w.tables != nil {
-		return ws.keptDistances(w, target)
+// distances returns each node's distance from an origin with every arc open: the
+// lower bound that steers all searches towards it. It never changes.
+func (ws *Workspace) distances(d *direction, origin ted.NodeID) []uint64 {
+	if d.tables != nil {
+		return ws.keptDistances(d, origin)
 	}
 	for _, t := range ws.tables {
-		if t.weights == w && t.target == target {
+		if t.direction == d && t.origin == origin {
 			return t.dist
 		}
 	}
 	n := len(ws.tables)
 	if n == maxTables {
-		return ws.measure(nil, w, target)
+		return ws.measure(nil, d, origin)
 	}
 	var spare []uint64
 	if n < cap(ws.tables) {
 		spare = ws.tables[:n+1][n].dist
 	}
-	ws.tables = append(ws.tables, table{w, target, ws.measure(spare, w, target)})
+	ws.tables = append(ws.tables, table{d, origin, ws.measure(spare, d, origin)})
 	return ws.tables[n].dist
 }
 
-func (ws *Workspace) keptDistances(w *direction, target ted.NodeID) []uint64 {
-	if kept := w.tables[target].Load(); kept != nil {
+func (ws *Workspace) keptDistances(d *direction, origin ted.NodeID) []uint64 {
+	if kept := d.tables[origin].Load(); kept != nil {
 		return *kept
 	}
-	dist := ws.measure(nil, w, target)
-	w.tables[target].Store(&dist)
+	dist := ws.measure(nil, d, origin)
+	d.tables[origin].Store(&dist)
 	return dist
 }
 
-func (ws *Workspace) measure(dist []uint64, w *direction, target ted.NodeID) []uint64 {
+func (ws *Workspace) measure(dist []uint64, d *direction, origin ted.NodeID) []uint64 {
 	dist = unreached(dist, ws.graph.NumNodes())
-	dist[target] = 0
-	w.spread(dist, &ws.heap)
+	dist[origin] = 0
+	d.spread(dist, &ws.heap)
 	return dist
 }
 
@@ -130,23 +130,18 @@ func (f *Finder) Reset(ws *Workspace, q *Query) {
 	ws.labels.measured = nil
 }
 
-// Small reports whether the graph keeps its tables, so that Distances is cheap.
-func (f *Finder) Small() bool { return f.Objective.back.tables != nil }
-
-// Distances returns each node's distance to a target with every arc open.
-func (f *Finder) Distances(target ted.NodeID) []uint64 {
-	return f.ws.distances(&f.Objective.back, target)
-}
-
-// DistancesFrom returns each node's distance from an origin with every arc open.
-func (f *Finder) DistancesFrom(origin ted.NodeID) []uint64 {
-	return f.ws.distances(&f.Objective.forward, origin)
-}
-
-func (f *Finder) steer() {
+func (f *Finder) distancesToTail() []uint64 {
 	if f.toTail == nil {
-		f.toTail, f.toHead = f.Distances(f.To), f.DistancesFrom(f.From)
+		f.toTail = f.ws.distances(&f.Objective.back, f.To)
 	}
+	return f.toTail
+}
+
+func (f *Finder) distancesFromHead() []uint64 {
+	if f.toHead == nil {
+		f.toHead = f.ws.distances(&f.Objective.forward, f.From)
+	}
+	return f.toHead
 }
 
 // Route returns the cheapest loop-free path over open arcs that costs at most
@@ -166,7 +161,7 @@ func (f *Finder) Route(open *Mask, limit uint64) (Route, Outcome) {
 }
 
 func (f *Finder) unbounded(open *Mask, limit uint64) (Route, bool) {
-	if f.Once && !f.Small() {
+	if f.Once && f.Objective.back.tables == nil {
 		return f.unsteered(open, limit)
 	}
 	if route, found := f.descend(open); found {

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"slices"
-	"sync/atomic"
 
 	"github.com/pced/pced/ted"
 )
@@ -150,15 +149,6 @@ type entrance struct {
 	exit ted.NodeID // the other gate; without one, the same
 	// across is the least weight from the gate to the exit by this edge.
 	across uint64
-}
-
-// A direction holds the edges that a search follows from each node: forwards
-// along the arcs, or back against them.
-type direction struct {
-	edges     lists[Edge]
-	plain     lists[Edge] // those that enter no pocket
-	entrances lists[entrance]
-	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
 }
 
 // across returns the weight across the pocket that an arc from a gate enters.

@@ -40,6 +40,15 @@ type Weights struct {
 	forward, back direction
 }
 
+// A direction holds the edges that a search follows from each node: forwards
+// along the arcs, or back against them.
+type direction struct {
+	edges     lists[Edge]
+	plain     lists[Edge] // those that enter no pocket
+	entrances lists[entrance]
+	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
+}
+
 func newWeights(g *Graph, m ted.Metric) *Weights {
 	snap := g.Snapshot
 	w := &Weights{Of: make([]uint64, g.NumArcs())}
@@ -99,20 +108,20 @@ func (w *Weights) Sum(arcs []ted.ArcID) (sum uint64) {
 
 // spread completes dist, in which some nodes have a distance to go and the
 // others are Unlimited, by Dijkstra's algorithm.
-func (dir *direction) spread(dist []uint64, heap *Heap) {
+func (d *direction) spread(dist []uint64, heap *Heap) {
 	heap.Reset()
-	for n, d := range dist {
-		if d < Unlimited {
-			heap.Push(d, int32(n))
+	for n, known := range dist {
+		if known < Unlimited {
+			heap.Push(known, int32(n))
 		}
 	}
 	for heap.Len() > 0 {
-		d, n := heap.Pop()
-		if d > dist[n] {
+		key, n := heap.Pop()
+		if key > dist[n] {
 			continue
 		}
-		for _, e := range dir.edges.of(n) {
-			if next := d + e.Weight; next < dist[e.Node] {
+		for _, e := range d.edges.of(n) {
+			if next := key + e.Weight; next < dist[e.Node] {
 				dist[e.Node] = next
 				heap.Push(next, int32(e.Node))
 			}
