@@ -83,7 +83,11 @@ func TestRouteMatchesBellmanFord(t *testing.T) {
 		for i, to := range order[1:30] {
 			var f Finder
 			ws.Reset(g, new(Clock))
-			f.Reset(&ws, &Query{From: from, To: ted.NodeID(to), Objective: w, Once: i%2 == 0})
+			q := Query{From: from, To: ted.NodeID(to), Objective: w, Once: i%3 == 0}
+			if i%3 == 1 {
+				q.Hops = []Hop{{Nodes: []ted.NodeID{from}}} // changes no answer, but takes the label search
+			}
+			f.Reset(&ws, &q)
 			for _, limit := range []uint64{Unlimited, dist[to], max(dist[to], 1) - 1} {
 				route, outcome := f.Route(&open, limit)
 				good := route.Cost == dist[to] && w.Sum(route.Arcs) == route.Cost && open.Allows(route.Arcs) &&
