@@ -72,12 +72,14 @@ func (s *Search) bridge(p *plan, side int) bool {
 	tree := s.net.tree(side, p.ends[1-side])
 	at, estimate, queue := start, tree[start].dist, arcQueue(s.queue[:0])
 	for tree[at].arcs.meets(banned) {
-		dist := estimate - tree[at].dist
+		dist, words := estimate-tree[at].dist, [...]uint64{banned.a, banned.b, banned.c, banned.d}
+		isBanned := func(arc uint8) int { return int(words[arc/64] >> (arc % 64) & 1) }
 		for _, e := range w.nodes[at].edges {
-			queue = queue.pushIf(!banned.meets(only[e.arc]), dist+uint64(e.weight)+tree[e.node].dist, e.arc)
+			queue = append(queue, (dist+uint64(e.weight)+tree[e.node].dist)<<8|uint64(e.arc))
+			queue = queue[:len(queue)-isBanned(e.arc)]
 		}
 		var arc uint8
-		for reached := true; reached; reached = banned.meets(only[arc]) {
+		for reached := 1; reached == 1; reached = isBanned(arc) {
 			if len(queue) == 0 {
 				return false
 			}
@@ -94,23 +96,17 @@ func (s *Search) bridge(p *plan, side int) bool {
 	return estimate < far
 }
 
-// An arcQueue holds arcs, each below the estimate of a path over it. It is so
-// short that a scan beats a heap, whose branches the processor cannot predict.
+// An arcQueue holds arcs, each in the low byte below the estimate of a path over
+// it. It is so short that a scan without branches beats a heap, whose branches
+// the processor cannot predict.
 type arcQueue []uint64
-
-func (q arcQueue) pushIf(wanted bool, estimate uint64, arc uint8) arcQueue {
-	n := len(q)
-	q = append(q, estimate<<8|uint64(arc))
-	if wanted {
-		n++
-	}
-	return q[:n]
-}
 
 func (q arcQueue) pop() (rest arcQueue, estimate uint64, arc uint8) {
 	least := q[0]
 	for i, entry := range q[1:] {
-		q[i], least = max(least, entry), min(least, entry)
+		excess := entry - least
+		swap := excess & uint64(int64(excess)>>63) // 0 unless entry is less
+		q[i], least = entry-swap, least+swap
 	}
 	return q[:len(q)-1], least >> 8, uint8(least)
 }

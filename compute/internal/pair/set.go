@@ -29,17 +29,9 @@ func (s set) count() int {
 
 // first returns the least member of a set that is not empty.
 func (s set) first() uint8 {
-	word, offset := s.d, 192
-	if s.c != 0 {
-		word, offset = s.c, 128
-	}
-	if s.b != 0 {
-		word, offset = s.b, 64
-	}
-	if s.a != 0 {
-		word, offset = s.a, 0
-	}
-	return uint8(offset + bits.TrailingZeros64(word))
+	// An empty word has 64 trailing zeros, and only then do the later ones count.
+	a, b, c := bits.TrailingZeros64(s.a), bits.TrailingZeros64(s.b), bits.TrailingZeros64(s.c)
+	return uint8(a + a>>6*(b+b>>6*(c+c>>6*bits.TrailingZeros64(s.d))))
 }
 
 // all yields the members in ascending order.
