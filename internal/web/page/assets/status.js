@@ -1,0 +1,71 @@
+// What surrounds the view: the connection's state, the legend, the cut fibres and the latest events.
+
+import { byId, h, update } from './dom.js';
+import { capitalise, count, time } from './format.js';
+import { Scene } from './map/scene.js';
+import { href, linkHref } from './route.js';
+import { storedToken } from './token.js';
+import { anchor, badge } from './views/parts.js';
+import { mendButton } from './views/whatif.js';
+import { causeText } from './views/words.js';
+
+/** @import {Store} from './store.js' */
+/** @import {Happening} from './types.js' */
+
+const SHOWN_EVENTS = 5;
+const SHOWN_CUTS = 2;
+
+/** @type {Record<string, string | undefined>} */
+const EVENTS = { lsp_no_path: 'Has no path', lsp_stuck: 'Cannot move', topology_changed: 'The topology changed' };
+
+/** @param {Store} store */
+export function showStatus(store) {
+  const { summary, network, cuts } = store;
+  const live = store.reachable && store.streaming;
+  document.body.classList.toggle('offline', !store.reachable && Boolean(summary));
+  byId('sign-out', HTMLElement).hidden = !storedToken();
+  update(byId('totals', HTMLElement), summary && [
+    summary.topology?.name, count(network.routers.length, 'router'), count(network.links.length, 'link'), count(summary.sessions, 'session'),
+  ].filter(Boolean).join(' · '));
+  update(byId('connection', HTMLElement), [
+    summary?.observe_only && badge('plain', 'Observing only'),
+    summary?.topology?.stale && badge('warn', 'Stale topology'),
+    live ? h('span', { class: 'live' }, 'Live') : badge('bad', store.reachable ? 'No events' : 'Disconnected'),
+  ]);
+  update(byId('cuts', HTMLElement), cuts.length > 0 && [
+    badge('bad', `${count(cuts.length, 'fibre')} cut`),
+    ...cuts.slice(0, SHOWN_CUTS).map((cut) => anchor(linkHref(cut), `${cut.a} – ${cut.b}`)),
+    mendButton(store, cuts.length > 1 ? 'Mend all' : 'Mend', { links: cuts }),
+  ]);
+  update(byId('events', HTMLElement), store.events.filter(isNews).slice(0, SHOWN_EVENTS).map(eventRow));
+}
+
+/** Returns what the map shows in every view: drains and cut fibres. @param {Store} store */
+export function standingScene({ network, drains, cuts }) {
+  const scene = new Scene(network);
+  for (const drain of drains.filter(({ active }) => active)) {
+    const links = network.linksOf(drain);
+    scene.line(links, { colour: 'warn', dashed: true }, 'Drained');
+    for (const link of links) scene.mark(link, { colour: 'warn', symbol: 'pause' });
+  }
+  for (const link of cuts.flatMap((cut) => network.absentLink(cut) ?? [])) {
+    scene.line([link], { colour: 'bad', dashed: true }, 'Cut fibre').mark(link, { colour: 'bad', symbol: 'cross' });
+  }
+  return scene;
+}
+
+/** @param {Scene[]} scenes */
+export function showLegend(scenes) {
+  const keys = scenes.flatMap((scene) => [...scene.keys.values()]);
+  update(byId('legend', HTMLElement), keys.map(({ colour, style, text }) => h('li', { class: `${colour} ${style}` }, text)));
+}
+
+/** Leaves out the events that come with every start. @param {Happening} event */
+const isNews = ({ kind, cause, detail }) => cause !== 'placement' && kind !== 'session_synced' && !(kind === 'group_changed' && detail === 'disjoint');
+
+/** @param {Happening} event */
+function eventRow({ time: when, kind, name, lsp, peer, cause, detail }) {
+  const subject = name && (lsp ? anchor(href('lsp', { id: lsp }), name) : kind === 'group_changed' ? anchor(href('group', { name }), name) : name);
+  const what = kind === 'group_changed' ? `Is ${detail}` : kind === 'lsp_moved' && cause ? causeText(cause) : (EVENTS[kind] ?? capitalise(kind.replaceAll('_', ' ')));
+  return h('li', { title: detail }, h('time', { datetime: when }, time(when)), (subject || peer) && h('b', {}, subject || peer), h('span', {}, what));
+}

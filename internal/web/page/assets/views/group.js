@@ -1,0 +1,73 @@
+// One group: what was asked, what holds, and what that costs.
+
+import { json } from '../api.js';
+import { number } from '../format.js';
+import { href } from '../route.js';
+import { formerPath } from './lsp.js';
+import { anchor, facts, joined, note, section, verdict } from './parts.js';
+import { badgeOf, CONDITIONS, groupEnds, kindsText, lastMove, memberCard, pathText, sharedThings } from './words.js';
+
+/** @import {Scene} from '../map/scene.js' */
+/** @import {Group, LSP} from '../types.js' */
+/** @import {View} from './parts.js' */
+
+const MAX_HISTORIES = 8; // members whose last move is looked up
+
+/** @type {View} */
+export async function group({ params, scene, signal }) {
+  const g = await loadGroup(params.name ?? '', scene, signal);
+  /** @type {LSP[]} */
+  const detailed = await Promise.all(g.members.slice(0, MAX_HISTORIES).map(({ id }) => json(`lsps/${id}`, { signal })));
+  for (const lsp of detailed) scene.path(formerPath(lsp), { colour: 'former', dashed: true }, 'Before the last move');
+  return {
+    kind: 'Group',
+    title: g.name,
+    subtitle: groupEnds(g),
+    content: [
+      judge(g),
+      g.members.map((member, i) => memberCard(i,
+        [anchor(href('lsp', { id: member.id }), member.name), badgeOf(CONDITIONS, member.condition)],
+        pathText(member, g.name), price(member), lastMove(detailed[i]?.history?.at(-1)))),
+      section('Terms', facts({
+        Asked: `No shared ${kindsText(g.shared.asked)}`,
+        'If impossible': g.strict ? 'Withhold a path' : 'Share as little as can be',
+        Association: g.association,
+      })),
+    ],
+  };
+}
+
+/** Fetches a group, and draws it. @param {string} name @param {Scene} scene @param {AbortSignal} signal */
+export async function loadGroup(name, scene, signal) {
+  /** @type {Group} */
+  const g = await json(`groups/${encodeURIComponent(name)}`, { signal });
+  g.members.forEach((member, i) => scene.router(member.from).router(member.to).member(member.path?.route, i, member.name));
+  scene.shared(g.shared, g.members.map((member) => member.path?.route));
+  return g;
+}
+
+/** @param {Group} g */
+function judge({ state, shared, unavoidable }) {
+  const things = joined(sharedThings(shared));
+  switch (state) {
+    case 'disjoint':
+      return verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, things.length > 0 && ['Not asked about, but shared: ', ...things, '.']);
+    case 'shared':
+      return verdict('warn', 'One failure can take several members', [
+        'They share ', ...things, '. ', unavoidable ? 'It is proved that no paths share less.' : 'It is not proved that they must.',
+      ]);
+    case 'degraded':
+      return verdict('bad', 'Not protected', 'A member has no working path.');
+    case 'unverified':
+      return verdict('warn', 'Cannot be verified', 'The topology does not tell where a member runs.');
+    default:
+      return verdict('plain', 'Incomplete', 'It has fewer than two members.');
+  }
+}
+
+/** @param {LSP} member */
+function price({ shortest_cost: shortest, extra_cost: extra }) {
+  if (shortest === undefined || extra === undefined) return undefined;
+  if (extra === 0) return note('No path is cheaper.');
+  return note(`Costs ${number(extra)} more than the shortest path${shortest ? ` (+${Math.round((100 * extra) / shortest)}%)` : ''}.`);
+}
