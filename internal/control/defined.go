@@ -107,6 +107,8 @@ func (c *Controller) defineGroups(defs []*intent.Group) {
 		for _, addr := range c.addresses(head) {
 			for _, id := range c.bySource[addr].sorted() {
 				if c.reselect(id) {
+					// Intent that is loaded at a start may be older than any LSP.
+					c.task(id).joined = c.task(id).joined || c.hasIntent
 					c.suspect(id)
 				}
 			}

@@ -265,3 +265,15 @@ func TestInitiatedLSPsAreCreatedAdoptedAndRemoved(t *testing.T) {
 	lab.Connect()
 	want("no longer wanted")
 }
+
+func TestNewOperatorGroupIsOptimisedAsAWhole(t *testing.T) {
+	lab := newLab(t, controltest.Figure4, control.Options{})
+	a, b := lab.Tunnel("PE1", "PE2"), lab.Tunnel("PE3", "PE4")
+	lab.Connect()
+	lab.Intend(intent.Set{Groups: []intent.Group{{
+		Name: "g", Disjoint: []string{"link"}, Members: []intent.Member{{From: "PE1", LSP: a.Name}, {From: "PE3", LSP: b.Name}},
+	}}})
+	lab.Settle()
+	wantVia(t, a, "PE1 R1 R2 PE2")
+	wantVia(t, b, "PE3 R3 R4 PE4")
+}
