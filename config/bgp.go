@@ -26,10 +26,19 @@ type BGPPeer struct {
 	Passive      bool       `yaml:"passive"`
 	Port         uint16     `yaml:"port"`          // to dial; 0 is 179
 	LocalAddress netip.Addr `yaml:"local_address"` // to dial from
+	MD5Key       MD5Key     `yaml:",inline"`
 }
 
 func defaultBGP() BGP {
 	return BGP{HoldTime: 90 * time.Second, MaxNLRIs: 1_000_000, HoldDown: 30 * time.Second}
+}
+
+func (b *BGP) paths() []*string {
+	paths := make([]*string, len(b.Peers))
+	for i := range b.Peers {
+		paths[i] = &b.Peers[i].MD5Key.File
+	}
+	return paths
 }
 
 func (b *BGP) check(f *faults) {
@@ -56,6 +65,7 @@ func (b *BGP) check(f *faults) {
 	for i, peer := range b.Peers {
 		key := entry("bgp.peers", i)
 		unique(f, key+".address", peer.Address, seen)
+		peer.MD5Key.check(f, key)
 		if peer.Passive && b.Listen == "" {
 			f.add(key, "%v is not dialled and has nowhere to connect; set --bgp-listen", peer.Address)
 		}

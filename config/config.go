@@ -7,6 +7,7 @@ package config
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/pced/pced/internal/intent"
@@ -78,7 +79,7 @@ func (c *Config) Validate() error {
 
 // paths returns the settings that name files.
 func (c *Config) paths() []*string {
-	return append([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths()...)
+	return slices.Concat([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths(), c.PCEP.paths(), c.BGP.paths())
 }
 
 // Log says what is logged, and how.

@@ -87,11 +87,14 @@ func (h *HTTP) check(f *faults) {
 	if (h.TLS.Cert == "") != (h.TLS.Key == "") {
 		f.add("http.tls", "needs both cert and key")
 	}
+	f.keyFile("http.tls.cert", h.TLS.Cert)
+	f.keyFile("http.tls.key", h.TLS.Key)
 	names := map[string]bool{}
 	for i, t := range h.Tokens {
 		key := entry("http.tokens", i)
 		unique(f, key+".name", t.Name, names)
 		f.oneOf(key+".role", t.Role, RoleReadOnly, RoleOperator)
+		f.variable(key+".env", t.Env)
 		if (t.File == "") == (t.Env == "") {
 			f.add(key, "needs either file or env")
 		}

@@ -10,6 +10,13 @@ import (
 // PCEP configures the sessions with routers.
 type PCEP struct {
 	Listen string `yaml:"listen"`
+	// Allow holds where sessions may come from. Empty allows only loopback, and
+	// Listen must then be there.
+	Allow Sources `yaml:"allow"`
+	TLS   PCEPTLS `yaml:"tls"`
+	// BindHeadEnds binds every router as [Peer.HeadEnds] does.
+	BindHeadEnds bool `yaml:"bind_head_ends"`
+
 	// Keepalive and DeadTimer go into our Open. Both 0 turns keepalives off.
 	Keepalive time.Duration `yaml:"keepalive"`
 	DeadTimer time.Duration `yaml:"dead_timer"`
@@ -17,6 +24,10 @@ type PCEP struct {
 	SyncTimer time.Duration `yaml:"sync_timer"`
 
 	MaxSessions int `yaml:"max_sessions"`
+	// MaxHalfOpen bounds the connections that are not a session yet.
+	MaxHalfOpen           int `yaml:"max_half_open"`
+	MaxHalfOpenPerAddress int `yaml:"max_half_open_per_address"`
+	MaxRequestRate        int `yaml:"max_request_rate"` // of one router, in a second
 	// MaxPending bounds all unanswered requests, and MaxPendingPerPeer those
 	// of one router.
 	MaxPending        int `yaml:"max_pending"`
@@ -39,6 +50,15 @@ type Peer struct {
 	InitiateIPv6 bool `yaml:"initiate_ipv6"`
 	// DraftSRERO sends SR hops under the subobject type of early drafts.
 	DraftSRERO bool `yaml:"draft_sr_ero"`
+
+	// Where one of the rest is not set, that of a wider entry holds.
+
+	TLS      string   `yaml:"tls"` // in place of [PCEPTLS.Mode]; required by default with an Identity
+	Identity Identity `yaml:"identity"`
+	MD5Key   MD5Key   `yaml:",inline"`
+	// HeadEnds, if any, holds the only head-ends whose LSPs the routers may
+	// report, besides the address of their session.
+	HeadEnds []Prefix `yaml:"head_ends"`
 }
 
 func defaultPCEP() PCEP {
@@ -46,6 +66,7 @@ func defaultPCEP() PCEP {
 		Listen:    "127.0.0.1:4189",
 		Keepalive: 30 * time.Second, DeadTimer: 120 * time.Second, SyncTimer: time.Minute,
 		MaxSessions: 20_000, MaxPending: 200_000, MaxPendingPerPeer: 60_000,
+		MaxHalfOpen: 20_000, MaxHalfOpenPerAddress: 16, MaxRequestRate: 500_000,
 	}
 }
 
@@ -73,6 +94,7 @@ func (p *PCEP) check(f *faults) {
 	f.positive("pcep.max_sessions", p.MaxSessions)
 	f.positive("pcep.max_pending", p.MaxPending)
 	f.positive("pcep.max_pending_per_peer", p.MaxPendingPerPeer)
+	p.checkAdmission(f)
 
 	seen := map[Prefix]bool{}
 	for i, peer := range p.Peers {
@@ -98,6 +120,9 @@ func (p *Prefix) UnmarshalText(text []byte) error {
 	if err != nil {
 		return fmt.Errorf("%q is neither an IP address nor a prefix", s)
 	}
+	if mapped := 128 - 32; prefix.Addr().Is4In6() && prefix.Bits() >= mapped { // sessions go by the IPv4 address
+		prefix = netip.PrefixFrom(prefix.Addr().Unmap(), prefix.Bits()-mapped)
+	}
 	p.Prefix = prefix.Masked()
 	return nil
 }
@@ -106,6 +131,8 @@ func (p *Prefix) UnmarshalText(text []byte) error {
 type Associations struct {
 	// MaxGroups bounds the groups that requests have named and that are remembered.
 	MaxGroups int `yaml:"max_groups"`
+	// MaxGroupsPerPeer bounds those that one router was the first to name.
+	MaxGroupsPerPeer int `yaml:"max_groups_per_peer"`
 	// Remember is how long later members avoid a path given in a PCRep.
 	Remember time.Duration `yaml:"remember"`
 	// RequestsCreate lets a PCReq name a group that is not known yet.
@@ -113,10 +140,11 @@ type Associations struct {
 }
 
 func defaultAssociations() Associations {
-	return Associations{MaxGroups: 250_000, Remember: 10 * time.Minute, RequestsCreate: true}
+	return Associations{MaxGroups: 250_000, MaxGroupsPerPeer: 100_000, Remember: 10 * time.Minute, RequestsCreate: true}
 }
 
 func (a *Associations) check(f *faults) {
 	f.positive("associations.max_groups", a.MaxGroups)
+	f.positive("associations.max_groups_per_peer", a.MaxGroupsPerPeer)
 	within(f, "associations.remember", a.Remember, time.Second, 24*time.Hour)
 }

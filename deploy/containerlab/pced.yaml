@@ -1,6 +1,7 @@
 risks: risks.csv
 pcep:
   listen: 192.0.2.100:4189
+  allow: [192.0.2.0/24]
 bgp:
   as: 65000
   listen: 192.0.2.100:1790 # the image may not bind port 179

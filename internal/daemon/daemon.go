@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/pce"
@@ -36,6 +37,7 @@ type Daemon struct {
 	pool     *pool.Pool
 	control  *stateful.Driver
 	requests *stateless.Service
+	gate     *admission.Gate
 	server   *pce.Server
 	network  *network
 	intent   *store.Keeper
@@ -43,8 +45,9 @@ type Daemon struct {
 	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
 
-	pcepListener, httpListener net.Listener
-	added                      []route
+	pcepListener *tcpauth.Listener
+	httpListener net.Listener
+	added        []route
 
 	reloading sync.Mutex
 	settings  *config.Config // as last applied
@@ -64,9 +67,13 @@ func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, 
 	if err := validate(settings); err != nil {
 		return nil, err
 	}
-	d := &Daemon{log: log, registry: prometheus.NewRegistry(), started: settings, settings: settings}
+	policy, err := admission.NewPolicy(&settings.PCEP)
+	if err != nil {
+		return nil, err
+	}
+	d := &Daemon{log: log, gate: admission.NewGate(policy), registry: prometheus.NewRegistry(), started: settings, settings: settings}
 	d.assemble()
-	err := d.loadFiles(settings)
+	err = d.loadFiles(settings)
 	for i := 0; i < len(options) && err == nil; i++ {
 		err = options[i](d)
 	}
@@ -90,16 +97,14 @@ func (d *Daemon) assemble() {
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
 	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
-	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg, Notify: d.announceSession})
+	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Gate: d.gate, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg, Notify: d.announceSession})
 	d.network = newNetwork(log, reg, d.useSnapshot)
 }
 
 func (d *Daemon) bind() (err error) {
-	routers, err := tcpauth.Listen(context.Background(), d.settings.PCEP.Listen, nil)
-	if err != nil {
-		return fmt.Errorf("listening for PCEP (--pcep-listen): %w", err)
+	if err := d.bindPCEP(); err != nil {
+		return err
 	}
-	d.pcepListener = routers
 	if err := d.bindHTTP(); err != nil {
 		return err
 	}
@@ -114,10 +119,11 @@ func (d *Daemon) bind() (err error) {
 func (d *Daemon) release() {
 	d.control.Close()
 	d.closeStore()
-	for _, listener := range []net.Listener{d.pcepListener, d.httpListener} {
-		if listener != nil {
-			listener.Close()
-		}
+	if d.pcepListener != nil {
+		d.pcepListener.Close()
+	}
+	if d.httpListener != nil {
+		d.httpListener.Close()
 	}
 }
 
@@ -132,6 +138,10 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// Sessions end one by one, and the controller must not act on that.
 	context.AfterFunc(ctx, d.control.Close)
 	tasks.Go(func() error { return d.server.Serve(ctx, d.pcepListener) })
+	tasks.Go(func() error {
+		d.server.WatchSignatures(ctx, d.pcepListener)
+		return nil
+	})
 	tasks.Go(func() error { return d.serveHTTP(ctx) })
 	tasks.Go(func() error { return d.remember(ctx) })
 	tasks.Go(func() error {

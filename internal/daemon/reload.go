@@ -3,13 +3,14 @@ package daemon
 import (
 	"errors"
 	"fmt"
-	"maps"
+	"reflect"
 	"slices"
 
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/risks"
 	"github.com/pced/pced/srlg"
@@ -55,7 +56,9 @@ func Check(settings *config.Config) (*ted.Snapshot, error) {
 	t, _, err := readFiles(settings)
 	_, positionsErr := readGazetteer(settings.Positions)
 	_, policyErr := access.NewPolicy(&settings.HTTP)
-	if err = errors.Join(validate(settings), err, policyErr, positionsErr); err != nil || t == nil {
+	_, admissionErr := admission.NewPolicy(&settings.PCEP)
+	_, peersErr := feedPeers(&settings.BGP)
+	if err = errors.Join(validate(settings), err, policyErr, admissionErr, peersErr, positionsErr); err != nil || t == nil {
 		return nil, err
 	}
 	if settings.Risks != "" {
@@ -73,9 +76,9 @@ func Check(settings *config.Config) (*ted.Snapshot, error) {
 	return snap, nil
 }
 
-// Reload reads the topology file and the risk catalogue again, and applies
-// changed settings without dropping a session. If the settings or a file are
-// faulty, nothing changes.
+// Reload reads the files that the settings name again, and applies the settings.
+// It drops only the sessions that they no longer allow. If the settings or a
+// file are faulty, nothing changes.
 func (d *Daemon) Reload(settings *config.Config) error {
 	d.reloading.Lock()
 	defer d.reloading.Unlock()
@@ -85,14 +88,19 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	if (d.feed != nil) != (len(settings.BGP.Peers) > 0) {
 		return errors.New("bgp.peers: turning BGP-LS on or off needs a restart")
 	}
-	policy, err := d.reloadPolicy(settings.HTTP)
-	if err != nil {
+	policy, policyErr := d.reloadPolicy(settings.HTTP)
+	routers, routersErr := d.reloadAdmission(settings.PCEP)
+	peers, peersErr := feedPeers(&settings.BGP)
+	if err := errors.Join(policyErr, routersErr, peersErr); err != nil {
 		return err
 	}
-	if err := d.intent.SetFile(settings.Intent, func() error { return d.loadFiles(settings) }); err != nil {
+	load := func() error { return d.withKeys(routers, func() error { return d.loadFiles(settings) }) }
+	if err := d.intent.SetFile(settings.Intent, load); err != nil {
 		return err
 	}
 	d.guard.Apply(policy)
+	d.gate.Apply(routers)
+	d.warnOf(routers)
 	d.requests.Apply(settings)
 	d.server.Apply(&settings.PCEP)
 	d.control.Apply(&settings.Search)
@@ -101,7 +109,7 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	}
 	d.settings = settings
 	if d.feed != nil {
-		return d.feed.SetPeers(feedPeers(&settings.BGP))
+		return d.feed.SetPeers(peers)
 	}
 	return nil
 }
@@ -117,7 +125,26 @@ func needRestart(old, changed *config.Config) []string {
 			"bgp.hold_time": c.BGP.HoldTime, "bgp.hold_down": c.BGP.HoldDown, "bgp.max_nlris": c.BGP.MaxNLRIs,
 		}
 	}
-	before, after := fixed(old), fixed(changed)
-	maps.DeleteFunc(after, func(key string, value any) bool { return before[key] == value })
-	return slices.Sorted(maps.Keys(after))
+	var keys []string
+	before := fixed(old)
+	for key, value := range fixed(changed) {
+		keys = append(keys, differences(key, reflect.ValueOf(before[key]), reflect.ValueOf(value))...)
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+// differences returns the keys at or below one in which two settings differ.
+func differences(key string, a, b reflect.Value) []string {
+	if reflect.DeepEqual(a.Interface(), b.Interface()) {
+		return nil
+	}
+	if a.Kind() != reflect.Struct || a.Type().PkgPath() != reflect.TypeFor[config.Config]().PkgPath() {
+		return []string{key}
+	}
+	var keys []string
+	for field, value := range a.Fields() {
+		keys = append(keys, differences(key+"."+field.Tag.Get("yaml"), value, b.FieldByIndex(field.Index))...)
+	}
+	return keys
 }

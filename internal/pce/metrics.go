@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
@@ -15,20 +16,42 @@ import (
 
 // The values of the label "reason".
 const (
-	refusedLimit  = "limit"
-	refusedSecond = "second_session"
+	refusedLimit       = "limit"
+	refusedSecond      = "second_session"
+	refusedUnlisted    = "unlisted"
+	refusedHalfOpen    = "half_open"
+	refusedMD5         = "md5"
+	refusedPlainText   = "plain_text"
+	refusedCertificate = "certificate"
+	refusedTLS         = "tls"
 
 	endedDeadTimer  = "dead_timer"
 	endedSlowReader = "slow_reader"
 	endedByUs       = "closed"
 
+	revoked        = "revoked"
 	byPeer         = "peer"
 	protocolError  = "protocol"
 	lostConnection = "connection"
 )
 
 func refusalOf(err error) string {
-	if errors.Is(err, pcep.ErrSecondSession) {
+	switch {
+	case errors.Is(err, admission.ErrRevoked):
+		return revoked
+	case errors.Is(err, admission.ErrUnlisted):
+		return refusedUnlisted
+	case errors.Is(err, admission.ErrHalfOpen):
+		return refusedHalfOpen
+	case errors.Is(err, admission.ErrSessions):
+		return refusedLimit
+	case errors.Is(err, admission.ErrCertificate):
+		return refusedCertificate
+	case errors.Is(err, session.ErrTLS) && errors.Is(err, pcep.ErrInvalidOpen):
+		return refusedPlainText
+	case errors.Is(err, session.ErrTLS):
+		return refusedTLS
+	case errors.Is(err, pcep.ErrSecondSession):
 		return refusedSecond
 	}
 	return faultOf(err)
@@ -36,6 +59,8 @@ func refusalOf(err error) string {
 
 func endOf(err error) string {
 	switch {
+	case errors.Is(err, admission.ErrRevoked):
+		return revoked
 	case errors.Is(err, session.ErrDeadTimer):
 		return endedDeadTimer
 	case errors.Is(err, session.ErrOverflow):
@@ -73,15 +98,22 @@ func (s *Server) register(reg prometheus.Registerer) {
 	m.ended = counters("pced_pcep_sessions_ended_total", "Sessions that were up and have ended.", "reason")
 	m.errors = counters("pced_pcep_errors_total", "Errors in PCErr messages, by Error-Type.", "direction", "type")
 	m.panics = factory.NewCounter(prometheus.CounterOpts{Name: "pced_pcep_panics_total", Help: "Sessions that a contained panic has ended."})
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "pced_pcep_half_open_connections", Help: "Connections that are not a session yet."},
+		func() float64 { return float64(s.gate.HalfOpen()) })
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "pced_pcep_certificate_expiry_timestamp_seconds", Help: "When pcep.tls.cert expires; 0 without one."},
+		func() float64 { return float64(max(0, s.gate.Policy().Expiry().Unix())) })
 	messages := counters("pced_pcep_messages_total", "PCEP messages.", "direction", "type")
 
 	for _, name := range []string{dialect.Standard, dialect.FRR, dialect.CiscoLegacy, dialect.JunosLegacy} {
 		m.sessions.WithLabelValues(name)
 	}
-	for _, reason := range []string{refusedLimit, refusedSecond, byPeer, protocolError, lostConnection} {
+	for _, reason := range []string{
+		refusedUnlisted, refusedMD5, refusedPlainText, refusedCertificate, refusedTLS, refusedHalfOpen, refusedLimit,
+		refusedSecond, revoked, byPeer, protocolError, lostConnection,
+	} {
 		m.refused.WithLabelValues(reason)
 	}
-	for _, reason := range []string{endedDeadTimer, endedSlowReader, endedByUs, byPeer, protocolError, lostConnection} {
+	for _, reason := range []string{endedDeadTimer, endedSlowReader, endedByUs, revoked, byPeer, protocolError, lostConnection} {
 		m.ended.WithLabelValues(reason)
 	}
 	for d := range m.messages {

@@ -2,6 +2,7 @@ package pce
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"net"
 	"net/netip"
@@ -11,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/internal/stateful"
@@ -29,6 +31,8 @@ type Session struct {
 
 	requests *stateless.Client
 	trace    *trace
+	tls      *tls.ConnectionState // nil in plain text
+	signed   bool
 }
 
 // Failures returns the latest requests that got NO-PATH, oldest first.
@@ -42,42 +46,62 @@ type peer struct {
 	Session
 	server  *Server
 	conn    net.Conn
+	pass    *admission.Pass
 	log     *zap.Logger
 	session *session.Session
 	lsps    *stateful.Client // nil if the router is stateless
 }
 
-func newPeer(s *Server, conn net.Conn) *peer {
-	remote, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
-	remote = netip.AddrPortFrom(remote.Addr().Unmap().WithZone(""), remote.Port())
+func newPeer(s *Server, conn net.Conn, remote netip.AddrPort, pass *admission.Pass) *peer {
 	return &peer{
-		Session: Session{Remote: remote, trace: new(trace)},
-		server:  s, conn: conn, log: s.log.WithLazy(zap.Stringer("peer", remote.Addr())),
+		Session: Session{Remote: remote, trace: new(trace), signed: pass.Signed()},
+		server:  s, conn: conn, pass: pass, log: s.log.WithLazy(zap.Stringer("peer", remote.Addr())),
 	}
 }
 
 func (p *peer) serve(ctx context.Context, settings *config.PCEP, sessionID uint8) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
 	defer p.contain()
-
-	var err error
-	p.session, err = session.Establish(ctx, p.conn, session.Config{
-		Role: session.PCE, Open: dialect.Open(settings, sessionID), Accept: dialect.Check,
-		Registry: &p.server.registry, Observe: p.observe,
-	})
-	if err != nil {
-		p.server.metrics.refused.WithLabelValues(refusalOf(err)).Inc()
-		p.log.Info("no session", zap.Error(err))
+	if err := p.establish(ctx, dialect.Open(settings, sessionID)); err != nil {
+		p.noSession(err)
 		return
 	}
 	p.Since, p.Open = time.Now(), p.session.Peer()
 	p.Dialect = dialect.Resolve(p.Open, settings.Peer(p.Remote.Addr()))
-	p.log.Info("session up", zap.String("dialect", p.Dialect.Name), zap.Stringer("open", p.Open))
+	p.log.Info("session up", append(p.Security().fields(), zap.String("dialect", p.Dialect.Name), zap.Stringer("open", p.Open))...)
+	if p.tls == nil && p.pass.TLSOptional() {
+		p.log.Warn("the session is in plain text, since TLS is optional for this router")
+	}
 
-	err = p.converse(ctx)
-	p.server.metrics.ended.WithLabelValues(endOf(err)).Inc()
-	p.log.Info("session down", zap.Error(err))
+	err := p.converse(ctx)
+	reason, level := endOf(err), zap.InfoLevel
+	if reason == revoked {
+		level = zap.WarnLevel
+	}
+	p.server.metrics.ended.WithLabelValues(reason).Inc()
+	p.log.Log(level, "session down", zap.Error(err))
+}
+
+// establish brings the session up, on the terms of its pass.
+func (p *peer) establish(ctx context.Context, open pcep.Open) (err error) {
+	cfg := session.Config{Role: session.PCE, Open: open, Accept: p.accept, Registry: &p.server.registry, Observe: p.observe}
+	cfg.TLS, cfg.TLSOptional = p.pass.TLS()
+	if p.session, err = session.Establish(ctx, p.conn, cfg); err != nil {
+		return err
+	}
+	p.tls = p.session.TLS()
+	if err := p.pass.Enter(p.tls); err != nil {
+		p.session.Close(pcep.CloseNoExplanation)
+		<-p.session.Done()
+		return err
+	}
+	return nil
+}
+
+func (p *peer) accept(open *pcep.Open) error {
+	if err := p.pass.Room(); err != nil {
+		return err
+	}
+	return dialect.Check(open)
 }
 
 // contain keeps a panic to its session.
@@ -94,7 +118,7 @@ func (p *peer) contain() {
 // converse deals with the router's messages, and returns why they ended.
 func (p *peer) converse(ctx context.Context) error {
 	if p.Dialect.Stateful {
-		p.lsps = p.server.control.Open(p.session, p.Remote.Addr(), p.Dialect, p.log)
+		p.lsps = p.server.control.Open(p.session, p.Remote.Addr(), p.Dialect, p.pass.SpeaksFor, p.log)
 		defer p.lsps.Close()
 		p.ID = p.lsps.ID()
 	}

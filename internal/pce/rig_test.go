@@ -18,6 +18,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/pce"
@@ -74,10 +75,15 @@ type rig struct {
 func run(t *testing.T, topology string, test func(*rig), tune ...func(*config.Config)) {
 	synctest.Test(t, func(t *testing.T) {
 		settings := config.Default()
+		settings.PCEP.Allow = config.Sources{config.Anyone}
 		for _, change := range tune {
 			change(settings)
 		}
 		if err := settings.Validate(); err != nil {
+			t.Fatal(err)
+		}
+		policy, err := admission.NewPolicy(&settings.PCEP)
+		if err != nil {
 			t.Fatal(err)
 		}
 		ctx, cancel := context.WithCancel(t.Context())
@@ -88,7 +94,7 @@ func run(t *testing.T, topology string, test func(*rig), tune ...func(*config.Co
 		r.control = stateful.New(stateful.Options{Settings: settings, Pool: r.pool, Logger: log, Registerer: reg})
 		r.control.Handle(control.Intent{Set: settings.Intent})
 		requests := stateless.New(stateless.Options{Settings: settings, Network: r.control, Pool: r.pool, Logger: log, Registerer: reg})
-		r.server = pce.New(pce.Options{Settings: &settings.PCEP, Requests: requests, Control: r.control, Logger: log, Registerer: reg})
+		r.server = pce.New(pce.Options{Settings: &settings.PCEP, Gate: admission.NewGate(policy), Requests: requests, Control: r.control, Logger: log, Registerer: reg})
 		r.tasks.Go(func() { r.check(r.server.Serve(ctx, r)) })
 		defer func() {
 			cancel()

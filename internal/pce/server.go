@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -16,17 +17,19 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
+	"golang.org/x/time/rate"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/internal/stateless"
-	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
 
 // Options configure a [Server].
 type Options struct {
 	Settings   *config.PCEP
+	Gate       *admission.Gate
 	Requests   *stateless.Service
 	Control    *stateful.Driver
 	Logger     *zap.Logger
@@ -38,6 +41,7 @@ type Options struct {
 
 // A Server runs the PCE's side of PCEP sessions.
 type Server struct {
+	gate     *admission.Gate
 	requests *stateless.Service
 	control  *stateful.Driver
 	log      *zap.Logger
@@ -45,8 +49,8 @@ type Server struct {
 	metrics  metrics
 	settings atomic.Pointer[config.PCEP]
 
-	registry    session.Registry
-	connections atomic.Int64 // sessions, and connections that may become one
+	registry   session.Registry
+	turnedAway *rate.Limiter // of lines in the log
 
 	mu    sync.Mutex
 	peers map[*peer]struct{} // whose session is up
@@ -55,6 +59,7 @@ type Server struct {
 // New returns a server that has yet to serve.
 func New(opts Options) *Server {
 	s := &Server{requests: opts.Requests, control: opts.Control, log: opts.Logger, notify: opts.Notify, peers: map[*peer]struct{}{}}
+	s.gate, s.turnedAway = opts.Gate, rate.NewLimiter(1, turnedAwayBurst)
 	if s.notify == nil {
 		s.notify = func(*Session, bool) {}
 	}
@@ -105,28 +110,17 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 }
 
 func (s *Server) start(ctx context.Context, sessions *sync.WaitGroup, conn net.Conn, sessionID uint8) {
-	settings := s.settings.Load()
-	if s.connections.Load() >= int64(settings.MaxSessions) {
-		s.metrics.refused.WithLabelValues(refusedLimit).Inc()
-		s.log.Warn("connection refused: pcep.max_sessions is reached", zap.Stringer("peer", conn.RemoteAddr()))
-		turnAway(conn)
+	remote, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
+	remote = netip.AddrPortFrom(remote.Addr().Unmap().WithZone(""), remote.Port())
+	ctx, pass, err := s.gate.Admit(ctx, remote.Addr())
+	if err != nil {
+		s.turnAway(conn, remote.Addr(), err)
 		return
 	}
-	s.connections.Add(1)
 	sessions.Go(func() {
-		defer s.connections.Add(-1)
-		newPeer(s, conn).serve(ctx, settings, sessionID)
+		defer pass.Release()
+		newPeer(s, conn, remote, pass).serve(ctx, s.settings.Load(), sessionID)
 	})
-}
-
-// turnAway says that there will be no session. A new socket's buffer is empty,
-// so the write does not wait.
-func turnAway(conn net.Conn) {
-	defer conn.Close()
-	if refusal, err := pcep.Append(nil, pcep.NewPCErr(pcep.ErrUnacceptableOpen)); err == nil {
-		_ = conn.SetWriteDeadline(time.Now().Add(minAcceptPause))
-		_, _ = conn.Write(refusal) // the close says as much
-	}
 }
 
 // Sessions returns those that are up, in the order of their addresses.

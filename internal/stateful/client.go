@@ -20,10 +20,11 @@ type Session interface {
 
 // A Client stands for one stateful session.
 type Client struct {
-	driver  *Driver
-	id      control.SessionID
-	session Session
-	log     *zap.Logger
+	driver    *Driver
+	id        control.SessionID
+	session   Session
+	log       *zap.Logger
+	speaksFor func(head netip.Addr) bool
 
 	// Guarded by driver.mu.
 	lsps   *translate.LSPs
@@ -39,9 +40,10 @@ func (d *Driver) fromSession(f func()) {
 	f()
 }
 
-// Open announces a stateful session. Its client must be closed.
-func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, log *zap.Logger) *Client {
-	c := &Client{driver: d, session: session, log: log, lsps: translate.NewLSPs(peer)}
+// Open announces a stateful session. Its client must be closed. It takes only
+// the reports of head-ends that the session speaks for.
+func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, speaksFor func(head netip.Addr) bool, log *zap.Logger) *Client {
+	c := &Client{driver: d, session: session, log: log, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
 	d.fromSession(func() {
 		d.lastSession++
 		c.id, d.clients[d.lastSession] = d.lastSession, c
@@ -87,8 +89,13 @@ func (c *Client) report(wire *pcep.Report) {
 	if !ok {
 		return
 	}
-	report.Session = c.id
-	d.handle(report)
+	if head := report.Source; head.IsValid() && !report.Removed && !c.speaksFor(head) {
+		c.log.Warn("report refused: the router may not speak for this head-end", zap.Stringer("head_end", head), zap.String("name", report.Name))
+		c.tell(wire.Refuse(pcep.ErrCannotProcessReport))
+	} else {
+		report.Session = c.id
+		d.handle(report)
+	}
 	if d.controller.LSP(c.id, report.PLSPID) == nil {
 		c.lsps.Forget(report.PLSPID)
 	}

@@ -13,7 +13,7 @@ func (c *Client) Request(message *pcep.PCReq) {
 	s := c.service
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if c.full() {
+	if c.full() || !c.spend(message) {
 		c.shedMessage(message)
 		return
 	}

@@ -15,6 +15,7 @@ import (
 // while it has an unanswered request or a remembered answer.
 type group struct {
 	key         lspdb.GroupKey
+	creator     *Client
 	answers     []*answer
 	answerTerms lspdb.Terms
 
@@ -43,10 +44,12 @@ func (s *Service) enrol(m *member, message uint64) *translate.Refusal {
 		key := m.Groups[i].Key
 		g := s.groups[key]
 		if g == nil {
-			if len(s.groups) >= s.settings.Associations.MaxGroups {
+			c, limits := m.batch.client, &s.settings.Associations
+			if len(s.groups) >= limits.MaxGroups || c.created >= limits.MaxGroupsPerPeer {
 				return &translate.Refusal{Code: pcep.ErrTooManyAssociations}
 			}
-			g = &group{key: key}
+			g = &group{key: key, creator: c}
+			c.created++
 			s.groups[key] = g
 		}
 		if g.message == message {
@@ -62,6 +65,7 @@ func (s *Service) enrol(m *member, message uint64) *translate.Refusal {
 func (s *Service) dropIfEmpty(g *group) {
 	if g.requests == 0 && len(g.answers) == 0 && s.groups[g.key] == g {
 		delete(s.groups, g.key)
+		g.creator.created--
 	}
 }
 

@@ -25,7 +25,12 @@ func (c *Client) shedMessage(message *pcep.PCReq) {
 	s := c.service
 	if _, told := s.overloaded[c]; !told {
 		s.overloaded[c] = struct{}{}
-		c.log.Warn("too many unanswered requests; cancelling new ones", zap.Int("of_peer", c.load), zap.Int("of_all", s.load))
+		if c.full() {
+			c.log.Warn("too many unanswered requests; cancelling new ones", zap.Int("of_peer", c.load), zap.Int("of_all", s.load))
+		} else {
+			c.log.Warn("pcep.max_request_rate is reached; cancelling new requests")
+			c.rested()
+		}
 		c.send(pcep.NewPCNtf(pcep.EventOverloaded))
 	}
 	var dropped []pcep.RP
@@ -71,7 +76,7 @@ func (s *Service) relieve() {
 		return
 	}
 	for c := range s.overloaded {
-		if c.load <= limits.MaxPendingPerPeer/2 {
+		if c.load <= limits.MaxPendingPerPeer/2 && c.rested() {
 			delete(s.overloaded, c)
 			c.log.Info("taking requests again")
 			c.send(pcep.NewPCNtf(pcep.EventOverloadEnded))

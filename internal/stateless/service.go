@@ -103,6 +103,8 @@ type Client struct {
 
 	pending map[uint32]*member // by Request-ID-number
 	load    int
+	pace    pace
+	created int // groups that it was the first to name
 	shed    shedRange
 	touched []*member // scratch: those of the message being admitted
 
@@ -139,6 +141,9 @@ func (c *Client) Close() {
 	defer s.mu.Unlock()
 	c.closed = true
 	delete(s.overloaded, c)
+	if c.pace.resume != nil {
+		c.pace.resume.Stop()
+	}
 	for _, m := range c.pending {
 		c.cancel(m)
 	}

@@ -28,6 +28,7 @@ type options struct {
 	once       bool
 	msd        uint8
 	pcepListen string
+	pcepAllow  config.Sources
 	httpListen string
 }
 
@@ -48,6 +49,7 @@ func Command() *cobra.Command {
 	flags.BoolVar(&o.once, "once", false, "exit after the three pairs")
 	flags.Uint8Var(&o.msd, "msd", 0, "the most `labels` that the asking router can push (default: no limit)")
 	flags.StringVar(&o.pcepListen, "pcep-listen", defaults.PCEP.Listen, "`address` for PCEP")
+	flags.Var(&o.pcepAllow, "pcep-allow", "also accept routers from these `prefixes`, or from anyone; needed beyond loopback")
 	flags.StringVar(&o.httpListen, "http-listen", defaults.HTTP.Listen, "`address` for HTTP")
 	return cmd
 }
@@ -63,6 +65,7 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 	}
 	settings := config.Default()
 	settings.Log.Level, settings.PCEP.Listen, settings.HTTP.Listen = "error", o.pcepListen, o.httpListen
+	settings.PCEP.Allow = o.pcepAllow
 	if err := settings.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}

@@ -49,6 +49,9 @@ func check(cmd *cobra.Command, args []string) error {
 func summarize(p *term.Printer, settings *config.Config, snap *ted.Snapshot) {
 	p.Printf("settings: %s (PCEP on %s, HTTP on %s, algorithm %s within %v)\n", term.Good.Of("ok"),
 		settings.PCEP.Listen, settings.HTTP.Listen, settings.Search.Algorithm, settings.Search.Budget)
+	for _, warning := range daemon.Warnings(settings) {
+		p.Printf("%s %s\n", term.Warn.Of("warning:"), warning)
+	}
 	if set := settings.Intent; len(set.Groups)+len(set.LSPs)+len(set.Drains) > 0 {
 		p.Printf("intent: %s (groups: %d, LSPs: %d, drains: %d)\n", term.Good.Of("ok"), len(set.Groups), len(set.LSPs), len(set.Drains))
 	}

@@ -27,8 +27,8 @@ func serveCommand() *cobra.Command {
 		Long: `Run the daemon in the foreground, logging to standard error.
 
 Each flag is also an environment variable: --state-dir is PCED_STATE_DIR. A flag
-beats its variable, which beats the settings file. SIGHUP reads the settings,
-the topology file and the risk catalogue again. SIGTERM stops the daemon.`,
+beats its variable, which beats the settings file. SIGHUP reads the settings
+and the files that they name again. SIGTERM stops the daemon.`,
 		Example: `  pced serve --topology network.yaml --risks ducts.csv
   pced serve --bgp-listen 127.0.0.1:1179 --bgp-as 65000 --bgp-peer 127.0.0.9`,
 		Args: cobra.NoArgs,

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/daemon"
 	"github.com/pced/pced/internal/demo"
 	"github.com/pced/pced/internal/web"
@@ -98,7 +99,23 @@ func configure(opts Options, dir string) (err error) {
 	if settings.Intent.Groups, err = groupsOf(opts.Network, opts.Services); err != nil {
 		return err
 	}
+	if err := allowRouters(&settings.PCEP, opts.Network); err != nil {
+		return err
+	}
 	return writeInventory(settings, opts.Network.Topology(), dir)
+}
+
+// allowRouters lets the demo's own sessions in. They do not count as the
+// allow-list that a listener beyond loopback needs.
+func allowRouters(settings *config.PCEP, network *ted.Snapshot) error {
+	if _, err := admission.NewPolicy(settings); err != nil {
+		return err
+	}
+	settings.Allow = append(settings.Allow, "127.0.0.0/8", "::1")
+	for _, router := range network.Topology().Nodes {
+		settings.Allow = append(settings.Allow, config.Source(router.RouterID.String()))
+	}
+	return nil
 }
 
 func assemble(opts Options) (*Demo, error) {

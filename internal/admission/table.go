@@ -1,0 +1,42 @@
+package admission
+
+import (
+	"iter"
+	"net/netip"
+	"slices"
+)
+
+// A table finds values by prefix, in a time that does not grow with their number.
+type table[V any] struct {
+	values  map[netip.Prefix]V
+	lengths []int // those in use, ascending
+}
+
+func (t *table[V]) set(prefix netip.Prefix, value V) {
+	if t.values == nil {
+		t.values = map[netip.Prefix]V{}
+	}
+	t.values[prefix.Masked()] = value
+	if i, known := slices.BinarySearch(t.lengths, prefix.Bits()); !known {
+		t.lengths = slices.Insert(t.lengths, i, prefix.Bits())
+	}
+}
+
+// matches yields the values whose prefix holds addr, the widest first.
+func (t *table[V]) matches(addr netip.Addr) iter.Seq[V] {
+	return func(yield func(V) bool) {
+		for _, bits := range t.lengths {
+			prefix, _ := addr.Prefix(bits) // invalid if too long, and then in no map
+			if value, ok := t.values[prefix]; ok && !yield(value) {
+				return
+			}
+		}
+	}
+}
+
+func (t *table[V]) holds(addr netip.Addr) bool {
+	for range t.matches(addr) {
+		return true
+	}
+	return false
+}
