@@ -81,7 +81,7 @@ func (c *Controller) activeDrains() (active []*intent.Drain) {
 		d := &c.intent.Drains[i]
 		if (d.Start.IsZero() || passed(d.Start.Add(-c.opts.DrainLead))) && (d.End.IsZero() || !passed(d.End)) {
 			if active, state.active[d.Name] = append(active, d), true; !c.drains.active[d.Name] {
-				c.emit(Notice{Kind: DrainStarted, Name: d.Name, Text: d.Resources.String()})
+				c.emit(Notice{Kind: DrainStarted, Name: d.Name, Text: d.String()})
 			}
 		}
 	}

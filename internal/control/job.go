@@ -29,8 +29,9 @@ func (u Urgency) String() string { return [...]string{"repair", "place", "improv
 type Job struct {
 	Urgency Urgency
 
-	around *Surroundings
-	seats  []seat // in order of precedence
+	at     *lspdb.Atlas
+	around *Surroundings // without DB unless a member needs bandwidth
+	seats  []seat        // in order of precedence
 	bonds  []bond
 	gain   ted.Optional[float64] // if set, cheaper paths are wanted
 	gains  uint64
@@ -99,7 +100,7 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 	if j.released.Load() {
 		return
 	}
-	p := planner{Job: j, at: j.around.DB.Atlas(), search: func(req *compute.Request) (*compute.Result, error) {
+	p := planner{Job: j, search: func(req *compute.Request) (*compute.Result, error) {
 		if j.released.Load() {
 			return nil, errNotRun
 		}
@@ -111,7 +112,6 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 // A planner is a job while it runs.
 type planner struct {
 	*Job
-	at     *lspdb.Atlas
 	search func(*compute.Request) (*compute.Result, error)
 }
 

@@ -100,7 +100,8 @@ func (c *Controller) claim(k cluster, r rank) bool {
 
 func (c *Controller) newJob(k cluster, r rank) *Job {
 	j := &Job{
-		Urgency: r.urgency(), around: c.Surroundings(), gains: c.gains, seats: make([]seat, len(k.lsps)),
+		Urgency: r.urgency(), at: c.db.Atlas(), around: &Surroundings{Snapshot: c.snapshot(), closures: c.closed},
+		gains: c.gains, seats: make([]seat, len(k.lsps)),
 		hurried:    r == rankBroken && c.queued[Repair]+len(c.suspects[mayBeHit]) > 2*c.opts.Jobs,
 		exhaustive: k.whole == len(k.lsps),
 	}
@@ -117,10 +118,13 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 			resting, j.premature = true, true
 			c.wake(id, c.gatheredAt-c.now.Mono)
 		}
-		j.exhaustive = j.exhaustive && !(s.steerable && resting) && !l.Orphan
+		j.exhaustive = j.exhaustive && (!s.steerable || !resting) && !l.Orphan
 		if s.movable = s.steerable && i < k.whole && !resting; s.movable {
 			s.need, s.joined, s.resend = c.need(l), t.joined, t.resend
 			s.evicted = t.evicted == outright && s.cause != 0
+			if l.Bandwidth() > 0 && j.around.DB == nil { // a copy makes the next writes dearer
+				j.around.DB = c.db.Freeze()
+			}
 			s.member = c.movingMember(l)
 			j.frugal = j.frugal || t.frugal
 			if t.gain.Valid {

@@ -65,4 +65,4 @@ type label struct {
 
 type frontier = minHeap[label]
 
-func (l label) before(other label) bool { return l.distance < other.distance }
+func (l label) Before(other label) bool { return l.distance < other.distance }

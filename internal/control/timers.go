@@ -15,7 +15,7 @@ type timer struct {
 	call func()
 }
 
-func (t timer) before(other timer) bool { return t.at < other.at }
+func (t timer) Before(other timer) bool { return t.at < other.at }
 
 // timersAtOnce bounds the calls in one turn.
 const timersAtOnce = 64
@@ -47,7 +47,7 @@ func backoff(attempt int, first, limit time.Duration) time.Duration {
 }
 
 // A minHeap yields its items least first.
-type minHeap[T interface{ before(T) bool }] []T
+type minHeap[T interface{ Before(T) bool }] []T
 
 func (h *minHeap[T]) push(item T) {
 	*h = append(*h, item)
@@ -61,7 +61,7 @@ func (h *minHeap[T]) pop() T {
 }
 
 func (h *minHeap[T]) Len() int           { return len(*h) }
-func (h *minHeap[T]) Less(i, j int) bool { return (*h)[i].before((*h)[j]) }
+func (h *minHeap[T]) Less(i, j int) bool { return (*h)[i].Before((*h)[j]) }
 func (h *minHeap[T]) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
 func (h *minHeap[T]) Push(item any)      { *h = append(*h, item.(T)) }
 

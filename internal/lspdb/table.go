@@ -2,7 +2,7 @@ package lspdb
 
 import "slices"
 
-const pageSize = 128
+const pageSize = 256
 
 // A table is an array that is copied on write, a page at a time. A copy of
 // the struct stays as it is, provided that later writes name a later era.
