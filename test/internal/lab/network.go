@@ -28,9 +28,9 @@ type Network struct {
 	shared map[string]string // an empty directory for each one that is bound
 }
 
-// New builds pced, the hosts and their cables, and starts nothing. Each host has
-// pced on its PATH. The test is skipped as by [NewHost].
-func New(tb testing.TB) *Network {
+// NewManagement builds pced and the lab's switch, and no host. The test is
+// skipped as by [NewHost].
+func NewManagement(tb testing.TB) *Network {
 	tb.Helper()
 	n := &Network{
 		Switch: NewHost(tb, "switch"), File: Load(tb),
@@ -39,7 +39,13 @@ func New(tb testing.TB) *Network {
 	}
 	n.Switch.Must("ip link add " + n.File.Mgmt.Bridge + " up type bridge")
 	n.address(n.Switch, n.File.Mgmt.Bridge, n.File.Mgmt.Gateway)
+	return n
+}
 
+// New builds the whole lab, and starts nothing.
+func New(tb testing.TB) *Network {
+	tb.Helper()
+	n := NewManagement(tb)
 	for _, name := range n.File.Routers() {
 		n.Routers[name] = &Router{Host: n.addNode(name)}
 	}
@@ -53,7 +59,8 @@ func New(tb testing.TB) *Network {
 	return n
 }
 
-// AddHost adds a host whose eth0 has this address on the management network.
+// AddHost adds a host whose eth0 has this address on the management network,
+// and which has pced on its PATH.
 func (n *Network) AddHost(name, address string) *Host {
 	n.tb.Helper()
 	h := NewHost(n.tb, name)
