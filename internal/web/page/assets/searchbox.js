@@ -51,7 +51,10 @@ export function setUpSearch(store) {
     render();
     listbox.children[active].scrollIntoView({ block: 'nearest' });
   });
-  input.addEventListener('focus', render);
+  input.addEventListener('focus', () => {
+    input.select();
+    render();
+  });
   input.addEventListener('blur', render);
   listbox.addEventListener('mousedown', (event) => event.preventDefault()); // keeps the focus, and so the list
 }

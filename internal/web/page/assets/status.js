@@ -7,7 +7,7 @@ import { href, linkHref } from './route.js';
 import { storedToken } from './token.js';
 import { anchor, badge } from './views/parts.js';
 import { mendButton } from './views/whatif.js';
-import { causeText } from './views/words.js';
+import { causeText, GROUP_STATES } from './views/words.js';
 
 /** @import {Store} from './store.js' */
 /** @import {Happening} from './types.js' */
@@ -15,8 +15,10 @@ import { causeText } from './views/words.js';
 const SHOWN_EVENTS = 5;
 const SHOWN_CUTS = 2;
 
+const QUIET = ['session_up', 'session_synced'];
+
 /** @type {Record<string, string | undefined>} */
-const EVENTS = { lsp_no_path: 'Has no path', lsp_stuck: 'Cannot move', topology_changed: 'The topology changed' };
+const EVENTS = { lsp_no_path: 'No path', lsp_stuck: 'Cannot move', lsp_rerouted: 'Rerouted', topology_changed: 'The topology changed' };
 
 /** @param {Store} store */
 export function showStatus(store) {
@@ -37,7 +39,7 @@ export function showStatus(store) {
     ...cuts.slice(0, SHOWN_CUTS).map((cut) => anchor(linkHref(cut), `${cut.a} – ${cut.b}`)),
     mendButton(store, cuts.length > 1 ? 'Mend all' : 'Mend', { links: cuts }),
   ]);
-  update(byId('events', HTMLElement), store.events.filter(isNews).slice(0, SHOWN_EVENTS).map(eventRow));
+  update(byId('events', HTMLElement), news(store.events).slice(0, SHOWN_EVENTS).map(eventRow));
 }
 
 /** Returns what the map shows in every view: drains and cut fibres. @param {Store} store */
@@ -60,12 +62,24 @@ export function showLegend(scenes) {
   update(byId('legend', HTMLElement), keys.map(({ colour, style, text }) => h('li', { class: `${colour} ${style}` }, text)));
 }
 
-/** Leaves out the events that come with every start. @param {Happening} event */
-const isNews = ({ kind, cause, detail }) => cause !== 'placement' && kind !== 'session_synced' && !(kind === 'group_changed' && detail === 'disjoint');
+/** Keeps the last word on each thing, unless that is only that it works. @param {Happening[]} events the newest first */
+function news(events) {
+  const subject = (/** @type {Happening} */ e) => `${e.kind.split('_')[0]} ${e.lsp ?? e.name ?? e.peer}`;
+  return events
+    .filter((event, i) => events.findIndex((other) => subject(other) === subject(event)) === i)
+    .filter(({ kind, cause, detail }) => !(QUIET.includes(kind) || (kind === 'lsp_moved' && cause === 'placement') || (kind === 'group_changed' && detail === 'disjoint')));
+}
 
 /** @param {Happening} event */
-function eventRow({ time: when, kind, name, lsp, peer, cause, detail }) {
+function eventRow(event) {
+  const { time: when, kind, name, lsp, peer, detail } = event;
   const subject = name && (lsp ? anchor(href('lsp', { id: lsp }), name) : kind === 'group_changed' ? anchor(href('group', { name }), name) : name);
-  const what = kind === 'group_changed' ? `Is ${detail}` : kind === 'lsp_moved' && cause ? causeText(cause) : (EVENTS[kind] ?? capitalise(kind.replaceAll('_', ' ')));
-  return h('li', { title: detail }, h('time', { datetime: when }, time(when)), (subject || peer) && h('b', {}, subject || peer), h('span', {}, what));
+  return h('li', { title: detail }, h('time', { datetime: when }, time(when)), (subject || peer) && h('b', {}, subject || peer), h('span', {}, eventText(event)));
+}
+
+/** @param {Happening} event */
+function eventText({ kind, cause, detail }) {
+  if (kind === 'group_changed') return GROUP_STATES[detail ?? '']?.[1];
+  if (kind === 'lsp_moved' && cause) return cause === 'failure' ? 'Repaired' : causeText(cause);
+  return EVENTS[kind] ?? capitalise(kind.replaceAll('_', ' '));
 }

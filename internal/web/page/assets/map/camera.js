@@ -5,7 +5,7 @@
  * @typedef {Point & {scale: number}} Shot The point in the middle, and pixels to a unit of the plane.
  */
 
-const MARGIN = 90; // pixels, which leave room for labels and the map's controls
+const MARGIN = 64; // pixels, which leave room for labels and the map's controls
 
 export class Camera {
   x = 0;

@@ -1,10 +1,17 @@
 // Writes on the map, leaving out what would cover something written before.
 
+import { otherEnd } from '../network.js';
+
+/** @import {Link, Router} from '../network.js' */
 /** @import {Point} from './camera.js' */
 /** @import {Colour, Palette} from './palette.js' */
 
 const CELL = 6; // pixels
 const MAX_LENGTH = 36; // characters
+const CLEAR = 0.8; // the cosine of the angle from a link at which text no longer lies over it
+
+/** The ways in which text can lie from its point, the best first. */
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 
 export class Labels {
   #taken = new Set();
@@ -21,25 +28,26 @@ export class Labels {
     for (const cell of cells(x - radius, y - radius, 2 * radius, 2 * radius)) this.#taken.add(cell);
   }
 
-  /** Writes a router's name. @param {string} name @param {Point} at @param {boolean} strong */
-  name(name, at, strong) {
+  /** Writes a router's name. @param {Router} router @param {Point} at @param {boolean} strong */
+  name(router, at, strong) {
     const { pen, palette } = this;
     pen.font = `${strong ? '600 12.5px' : '500 11.5px'} ${palette.font}`;
-    const text = shorten(name);
-    const box = this.#findRoom(at, pen.measureText(text).width, 12, strong ? 14 : 10);
+    const text = shorten(router.name);
+    const box = this.#findRoom(at, sidesOf(router), pen.measureText(text).width, 12, strong ? 14 : 10);
     if (!box) return;
     Object.assign(pen, { textAlign: 'left', lineWidth: 3.5, strokeStyle: palette.land, fillStyle: strong ? palette.text : palette.label });
     pen.strokeText(text, box.x, box.y + 6.5);
     pen.fillText(text, box.x, box.y + 6.5);
   }
 
-  /** Writes on a coloured plate. @param {string} caption @param {Point} at @param {Colour} colour */
-  plate(caption, at, colour) {
+  /** Writes on a coloured plate. @param {string} caption @param {Router | Link} subject @param {Point} at @param {Colour} colour */
+  plate(caption, subject, at, colour) {
     const { pen, palette } = this;
     pen.font = `600 12px ${palette.font}`;
     const text = shorten(caption);
     const width = pen.measureText(text).width + 16;
-    const box = this.#findRoom(at, width, 22, 18) ?? this.#findRoom(at, width, 22, 36);
+    const sides = sidesOf(subject);
+    const box = this.#findRoom(at, sides, width, 22, 18) ?? this.#findRoom(at, sides, width, 22, 36);
     if (!box) return;
     pen.beginPath();
     pen.roundRect(box.x, box.y, width, 22, 6);
@@ -50,15 +58,13 @@ export class Labels {
   }
 
   /**
-   * Takes the first free box to the right of, left of, above or below a point.
-   * @param {Point} at @param {number} width @param {number} height @param {number} gap
+   * Takes the first free box beside a point.
+   * @param {Point} at @param {number[][]} sides @param {number} width @param {number} height @param {number} gap
    */
-  #findRoom({ x, y }, width, height, gap) {
-    const corners = [
-      { x: x + gap, y: y - height / 2 }, { x: x - gap - width, y: y - height / 2 },
-      { x: x - width / 2, y: y - gap - height }, { x: x - width / 2, y: y + gap },
-    ];
-    for (const corner of corners) {
+  #findRoom({ x, y }, sides, width, height, gap) {
+    for (const [dx, dy] of sides) {
+      const apart = gap / Math.hypot(dx, dy);
+      const corner = { x: x + dx * apart + ((dx - 1) * width) / 2, y: y + dy * apart + ((dy - 1) * height) / 2 };
       if (corner.x < 0 || corner.y < 0 || corner.x + width > this.screen.width || corner.y + height > this.screen.height) continue;
       const wanted = cells(corner.x, corner.y, width, height);
       if (wanted.some((cell) => this.#taken.has(cell))) continue;
@@ -67,6 +73,24 @@ export class Labels {
     }
     return undefined;
   }
+}
+
+/** @type {WeakMap<Router | Link, number[][]>} */
+const knownSides = new WeakMap();
+
+/** Puts first the sides from which no link leaves. @param {Router | Link} subject */
+function sidesOf(subject) {
+  const known = knownSides.get(subject);
+  if (known) return known;
+  const ways = 'spec' in subject ? [[subject.a, subject.b], [subject.b, subject.a]] : subject.links.map((link) => [subject, otherEnd(link, subject)]);
+  const angles = ways.map(([from, to]) => Math.atan2(to.y - from.y, to.x - from.x));
+  // Text is wide, so what lies diagonally reaches further sideways than up or down.
+  const blocked = (/** @type {number[]} */ [dx, dy]) => angles.reduce((most, angle) => (
+    Math.max(most, Math.cos(angle - Math.atan2(dy, 1.6 * dx)) + (dx === 0 ? 0.35 : 0))
+  ), CLEAR);
+  const sides = SIDES.toSorted((p, q) => blocked(p) - blocked(q));
+  knownSides.set(subject, sides);
+  return sides;
 }
 
 /** @param {string} text */

@@ -83,8 +83,8 @@ export class NetworkMap {
   reveal(points) {
     if (points.length === 0) return;
     const shot = this.camera.framing(points);
-    if (shot.scale < 4 * this.camera.scale && points.every((point) => this.camera.sees(point, 40))) return;
-    this.#go({ ...shot, scale: Math.max(shot.scale * 0.8, this.#homeScale) }, FLIGHT);
+    if (shot.scale < 1.6 * this.camera.scale && points.every((point) => this.camera.sees(point, 40))) return;
+    this.#go({ ...shot, scale: Math.max(shot.scale * 0.85, this.#homeScale) }, FLIGHT);
   }
 
   /** Shows the whole network. */
@@ -111,7 +111,7 @@ export class NetworkMap {
     this.network = network;
     this.#ranked = network.routers.toSorted((p, q) => q.links.length - p.links.length);
     this.#hover(undefined);
-    if (network.routers.length > 0) this.#homeScale = this.camera.framing(network.routers).scale;
+    this.#measure();
     if (replaced) this.fit(0);
     if (network.geographic && !this.#land) {
       this.#land = [];
@@ -149,7 +149,14 @@ export class NetworkMap {
 
   #resize() {
     Object.assign(this.camera, { width: this.#front.clientWidth || 1, height: this.#front.clientHeight || 1 });
+    const before = this.#homeScale;
+    this.#measure();
+    this.camera.scale *= this.#homeScale / before;
     this.#repaint();
+  }
+
+  #measure() {
+    if (this.network.routers.length > 0) this.#homeScale = this.camera.framing(this.network.routers).scale;
   }
 
   #repaint() {

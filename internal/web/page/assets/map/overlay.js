@@ -30,10 +30,10 @@ export class Overlay {
   draw(scenes, ranked, hovered) {
     const { camera, labels } = this;
     const lines = scenes.flatMap((scene) => scene.lines);
-    const marks = scenes.flatMap((scene) => scene.marks);
+    const marks = scenes.flatMap((scene) => [...scene.marks.values()]);
     const routers = scenes.flatMap((scene) => [...scene.routers]).filter(([router]) => camera.sees(router));
 
-    for (const { links, colour } of scenes.flatMap((scene) => scene.glows)) this.#glow(links, colour);
+    for (const [colour, links] of scenes.flatMap((scene) => [...scene.glows])) this.#glow([...links], colour);
     if (hovered && 'spec' in hovered) this.#glow([hovered], 'accent');
     const drawn = this.#lines(lines);
     for (const [router, role] of routers) this.#ring(camera.toScreen(router), role === 'end' ? 7 : 4.5, 'text');
@@ -41,14 +41,14 @@ export class Overlay {
     for (const { line, segments } of drawn) this.#letter(line, segments);
     for (const mark of marks) this.#symbol(mark);
 
-    const named = new Set(routers.map(([router]) => router));
+    const named = new Set([...routers.map(([router]) => router), ...marks.filter((mark) => mark.text).map((mark) => mark.at)]);
     const visible = ranked.filter((router) => camera.sees(router) && !named.has(router));
     const others = visible.slice(0, visible.length > CROWD ? MAX_NAMES / 4 : MAX_NAMES);
     for (const router of others) labels.reserve(camera.toScreen(router), 2);
-    for (const [router, role] of routers) if (role === 'end') labels.name(router.name, camera.toScreen(router), true);
-    for (const mark of marks) if (mark.text) labels.plate(mark.text, this.#where(mark), mark.colour);
-    for (const [router, role] of routers) if (role === 'hop') labels.name(router.name, camera.toScreen(router), true);
-    for (const router of others) labels.name(router.name, camera.toScreen(router), false);
+    for (const [router, role] of routers) if (role === 'end') labels.name(router, camera.toScreen(router), true);
+    for (const mark of marks) if (mark.text) labels.plate(mark.text, mark.at, this.#where(mark), mark.colour);
+    for (const [router, role] of routers) if (role === 'hop') labels.name(router, camera.toScreen(router), true);
+    for (const router of others) labels.name(router, camera.toScreen(router), false);
   }
 
   /** @param {Link[]} links @param {Colour} colour */
@@ -122,7 +122,6 @@ export class Overlay {
 
   /** Each symbol has a shape of its own, and so needs no colour. @param {Mark} mark */
   #symbol(mark) {
-    if (mark.symbol === 'none') return;
     const { pen, palette } = this;
     const at = this.#where(mark);
     const { outline, glyph } = SYMBOLS[mark.symbol];

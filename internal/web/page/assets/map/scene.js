@@ -9,18 +9,17 @@ import { pathColour, pathLetter } from './palette.js';
 
 /**
  * @typedef {{links: Link[], colour: Colour, dashed?: boolean, letter?: string}} Line
- * @typedef {{links: Link[], colour: Colour}} Glow
- * @typedef {{at: Link | Router, colour: Colour, symbol: 'alert' | 'cross' | 'pause' | 'none', text?: string}} Mark
+ * @typedef {{at: Link | Router, colour: Colour, symbol: 'alert' | 'cross' | 'pause', text?: string}} Mark
  * @typedef {{colour: Colour, style: 'solid' | 'dashed' | 'glow', text: string}} Key
  */
 
 export class Scene {
   /** @type {Line[]} */
   lines = [];
-  /** @type {Glow[]} */
-  glows = [];
-  /** @type {Mark[]} */
-  marks = [];
+  /** @type {Map<Colour, Set<Link>>} */
+  glows = new Map();
+  /** @type {Map<Link | Router, Mark>} */
+  marks = new Map();
   /** Routers that are ringed and named before others, the ends of paths first. @type {Map<Router, 'end' | 'hop'>} */
   routers = new Map();
   /** The legend, by text. @type {Map<string, Key>} */
@@ -64,14 +63,14 @@ export class Scene {
   /** @param {Link[]} links @param {Colour} colour @param {string} meaning */
   glow(links, colour, meaning) {
     if (links.length === 0) return this;
-    this.glows.push({ links, colour });
+    this.glows.set(colour, new Set([...(this.glows.get(colour) ?? []), ...links]));
     this.keys.set(meaning, { colour, style: 'glow', text: meaning });
     return this;
   }
 
-  /** @param {Link | Router | undefined} at @param {Omit<Mark, 'at'>} look */
+  /** The first mark on a thing stays. @param {Link | Router | undefined} at @param {Omit<Mark, 'at'>} look */
   mark(at, look) {
-    if (at) this.marks.push({ ...look, at });
+    if (at && !this.marks.has(at)) this.marks.set(at, { ...look, at });
     return this;
   }
 
@@ -93,7 +92,7 @@ export class Scene {
 
   /** Returns the points that should be in view. */
   extent() {
-    const links = [...this.lines, ...this.glows].flatMap((item) => item.links);
+    const links = [...this.lines.map((line) => line.links), ...this.glows.values()].flatMap((some) => [...some]);
     return [...this.routers.keys(), ...links.flatMap(({ a, b }) => [a, b])];
   }
 

@@ -7,6 +7,7 @@ import { href } from '../route.js';
 import { anchor, badge, figures, list, note, row, section, toneIcon, verdict } from './parts.js';
 import { groupRow, lspRow } from './words.js';
 
+/** @import {Scene} from '../map/scene.js' */
 /** @import {Concern, Drain, Group, LSP, Page} from '../types.js' */
 /** @import {Context, Tone, View} from './parts.js' */
 
@@ -25,8 +26,8 @@ export async function attention(context) {
     title: summary.attention.some((concern) => SEVERITIES[concern.severity]) ? 'Needs attention' : 'All is well',
     content: [
       figures([
-        [groups.disjoint, 'groups disjoint', 'good'],
-        [groups.shared, 'share a risk', 'warn'],
+        [groups.disjoint, 'Groups disjoint', 'good'],
+        [groups.shared, 'Sharing a risk', 'warn'],
         [lsps['no-path'] + lsps.broken, 'LSPs down', 'bad'],
       ]),
       concerns.length > 0 ? concerns : verdict('good', 'Nothing needs attention', 'No group shares a risk, every LSP has a path, and the topology is fresh.'),
@@ -45,18 +46,28 @@ async function describe(concern, { scene, signal }) {
   const query = Object.fromEntries(new URLSearchParams(filter));
   /** @type {Page<Group | LSP>} */
   const { items } = await json(collection, { query: { ...query, limit: SHOWN }, signal });
-  const risks = items.flatMap((item) => ('shared' in item && item.state === 'shared' ? item.shared.srlgs : []));
-  for (const [id, name] of new Map(risks.map((risk) => [risk.id, riskName(risk)]))) {
-    const links = scene.network.risks.get(id)?.links ?? [];
-    scene.glow(links, 'warn', 'Risk that a group shares').mark(links[0], { colour: 'warn', symbol: 'alert', text: name });
-  }
-  for (const from of new Set(items.flatMap((item) => ('condition' in item && item.condition === 'no-path' ? item.from : [])))) {
-    scene.mark(scene.network.byName.get(from), { colour: 'bad', symbol: 'cross', text: 'LSP without a path' });
-  }
+  markTrouble(scene, items);
   return h('section', { class: 'concern' },
     h('h2', {}, heading),
     list(items.map((item) => ('shared' in item ? groupRow(item) : lspRow(item)))),
     concern.count > SHOWN && note(anchor(href(collection, query), 'Show all')));
+}
+
+/** @param {Scene} scene @param {(Group | LSP)[]} items */
+function markTrouble(scene, items) {
+  const { risks, byName } = scene.network;
+  for (const item of items) {
+    if ('condition' in item && (item.condition === 'no-path' || item.condition === 'broken')) {
+      scene.mark(byName.get(item.from), { colour: 'bad', symbol: 'cross', text: `${item.from}: LSP down` });
+    }
+    if (!('shared' in item) || item.state !== 'shared') continue;
+    const { asked, srlgs, nodes } = item.shared;
+    for (const risk of asked.includes('srlg') ? srlgs : []) {
+      const links = risks.get(risk.id)?.links ?? [];
+      scene.glow(links, 'warn', 'Risk that a group shares').mark(links[0], { colour: 'warn', symbol: 'alert', text: riskName(risk) });
+    }
+    for (const name of asked.includes('node') ? nodes : []) scene.mark(byName.get(name), { colour: 'warn', symbol: 'alert', text: name });
+  }
 }
 
 /** @param {Drain} drain */

@@ -2,8 +2,8 @@
 
 import { json } from '../api.js';
 import { number } from '../format.js';
+import { formerRoute } from '../former.js';
 import { href } from '../route.js';
-import { formerPath } from './lsp.js';
 import { anchor, facts, joined, note, section, verdict } from './parts.js';
 import { badgeOf, CONDITIONS, groupEnds, kindsText, lastMove, memberCard, pathText, sharedThings } from './words.js';
 
@@ -18,7 +18,7 @@ export async function group({ params, scene, signal }) {
   const g = await loadGroup(params.name ?? '', scene, signal);
   /** @type {LSP[]} */
   const detailed = await Promise.all(g.members.slice(0, MAX_HISTORIES).map(({ id }) => json(`lsps/${id}`, { signal })));
-  for (const lsp of detailed) scene.path(formerPath(lsp), { colour: 'former', dashed: true }, 'Before the last move');
+  for (const { id, path } of g.members) scene.path(formerRoute(id, path?.route), { colour: 'former', dashed: true }, 'Before the last move');
   return {
     kind: 'Group',
     title: g.name,

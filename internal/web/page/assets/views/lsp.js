@@ -3,14 +3,13 @@
 import { json } from '../api.js';
 import { h } from '../dom.js';
 import { bandwidth, time } from '../format.js';
+import { formerRoute } from '../former.js';
 import { href } from '../route.js';
 import { anchor, facts, joined, note, section } from './parts.js';
 import { badgeOf, CONDITIONS, endsText, moveText, pathText } from './words.js';
 
 /** @import {LSP, Move} from '../types.js' */
 /** @import {View} from './parts.js' */
-
-const RECENT = 5 * 60_000; // milliseconds
 
 /** @type {Record<string, string | undefined>} */
 const SETUPS = { 'rsvp-te': 'RSVP-TE', 'sr-mpls': 'SR-MPLS', srv6: 'SRv6' };
@@ -25,7 +24,7 @@ export async function lsp({ params, scene, signal }) {
     .path(l.path?.route, { colour: 'path-0' }, 'Its path')
     .path((l.pending ?? l.proposed)?.route, { colour: 'path-2', dashed: true }, l.pending ? 'Sent to the router' : 'Proposed');
   if (picked) scene.path(picked.path.route, { colour: 'path-1' }, `From ${time(picked.time)}`);
-  else scene.path(formerPath(l), { colour: 'former', dashed: true }, 'Before the last move');
+  else scene.path(formerRoute(l.id, l.path?.route), { colour: 'former', dashed: true }, 'Before the last move');
 
   const entries = history.toReversed().map((move) => entry(l, move, move === picked));
   return {
@@ -34,7 +33,7 @@ export async function lsp({ params, scene, signal }) {
     subtitle: endsText(l),
     content: [
       h('article', { class: 'card path-0' }, h('h3', {}, h('span', {}, 'Path'), badgeOf(CONDITIONS, l.condition)), pathText(l)),
-      section('History', entries.length > 0 ? h('ol', { class: 'timeline' }, entries) : note('It has not moved.')),
+      section('History', entries.length > 0 ? [h('ol', { class: 'timeline' }, entries), note('Past paths are traced in the topology as it is now.')] : note('It has not moved.')),
       section('Details', facts({
         Groups: l.groups && joined(l.groups.map((name) => anchor(href('group', { name }), name))),
         Setup: SETUPS[l.setup] ?? l.setup,
@@ -47,12 +46,6 @@ export async function lsp({ params, scene, signal }) {
       })),
     ],
   };
-}
-
-/** Returns the route that an LSP has just left, if it has. @param {LSP} l */
-export function formerPath({ history = [] }) {
-  const [before, last] = history.filter((move) => !move.failed).slice(-2);
-  return last && Date.now() - Date.parse(last.time) < RECENT ? before.path.route : undefined;
 }
 
 /** @param {LSP} l @param {Move} move @param {boolean} picked */

@@ -2,7 +2,7 @@
 
 import { json } from '../api.js';
 import { count } from '../format.js';
-import { formerPath } from './lsp.js';
+import { formerRoute } from '../former.js';
 import { list, section, verdict } from './parts.js';
 import { lspRow } from './words.js';
 
@@ -17,11 +17,11 @@ export async function repair({ params, scene, signal }) {
   /** @type {LSP[]} */
   const lsps = await Promise.all(ids.map((id) => json(`lsps/${Number(id)}`, { signal })));
   for (const lsp of lsps) {
-    scene.path(formerPath(lsp), { colour: 'former', dashed: true }, 'Before').path(lsp.path?.route, { colour: 'path-0' }, 'Now');
+    scene.path(formerRoute(lsp.id, lsp.path?.route), { colour: 'former', dashed: true }, 'Before').path(lsp.path?.route, { colour: 'path-0' }, 'Now');
   }
   const routed = lsps.filter((lsp) => lsp.condition === 'routed').length;
   const state = lsps.length === 0
     ? verdict('good', 'No LSP used it')
     : verdict(routed === lsps.length ? 'good' : 'bad', `${routed} of ${count(lsps.length, 'LSP')} routed`, 'pced hears of a cut over BGP-LS, and sends new paths over PCEP.');
-  return { title: 'The repair', content: [state, lsps.length > 0 && section('LSPs that the cut hit', list(lsps.map(lspRow)))] };
+  return { title: 'The repair', content: [state, lsps.length > 0 && section('LSPs that the cut affected', list(lsps.map(lspRow)))] };
 }

@@ -22,9 +22,9 @@ export async function sweep({ scene, signal }) {
   }
   return {
     title: 'Weak points',
-    subtitle: `Every link, router and risk failed in turn, on a copy, at ${time(new Date().toISOString())}`,
+    subtitle: `Every single failure, tried on a copy at ${time(new Date().toISOString())}`,
     content: [
-      figures([[tried, 'failures tried'], [harmful, 'touch an LSP'], [critical, 'stop a group', 'bad']]),
+      figures([[tried, 'Failures tried'], [harmful, 'Touch an LSP'], [critical, 'Stop a group', 'bad']]),
       actions(linkButton(href('sweep', { run: Date.now() }), 'Run again')),
       section('The worst first', list(failures.map(failureRow), 'No failure touches an LSP.')),
     ],

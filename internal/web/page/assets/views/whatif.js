@@ -3,6 +3,7 @@
 import { json } from '../api.js';
 import { icon } from '../dom.js';
 import { capitalise, count, reason } from '../format.js';
+import { formerRoute } from '../former.js';
 import { href } from '../route.js';
 import { actions, button, choices, figures, list, note, row, section, verdict } from './parts.js';
 import { badgeOf, endsText, GROUP_STATES } from './words.js';
@@ -44,13 +45,14 @@ export async function whatIf({ params, scene, signal, store }, view, resources) 
   const next = params.group ? href('group', { name: params.group }) : href('repair', { lsps: outcome.lsps.map(({ id }) => id).join() });
   return [
     mayDig(store) && scene.network.linksOf(resources).length > 0 && actions(button('danger', [icon('cut'), view === 'link' ? 'Cut this fibre' : 'Cut all its fibres'], async () => {
+      for (const { id, before } of outcome.lsps) formerRoute(id, before?.route);
       await store.dig('cut', resources);
       location.hash = next;
     })),
     section('What if', modes, judge(outcome), lspRows.length > 0 && figures([
-      [outcome.moved, 'LSPs move'],
-      drain ? [outcome.stuck, 'cannot leave', 'bad'] : [outcome.lost, 'stay down', 'bad'],
-      [outcome.weakened, 'groups weaken', 'warn'],
+      drain ? [outcome.moved, 'LSPs moved'] : [outcome.broken, 'LSPs hit'],
+      drain ? [outcome.stuck, 'Cannot leave', 'bad'] : [outcome.lost, 'Left down', 'bad'],
+      [outcome.weakened, 'Groups weaker', 'warn'],
     ])),
     groupRows.length > 0 && section('Groups afterwards', list(groupRows)),
     lspRows.length > 0 && section('LSPs afterwards', list(lspRows), outcome.truncated && note(`Only the worst ${LISTED} are listed.`)),
@@ -63,7 +65,7 @@ function judge({ outages, lost, stuck, weakened, lsps }) {
   if (lost > 0) return verdict('bad', `${count(lost, 'LSP')} would stay without a path`, 'Every group would keep a working member.');
   if (stuck > 0) return verdict('bad', `${count(stuck, 'LSP')} could not leave it`, 'The work would break them.');
   if (weakened > 0) return verdict('warn', `${count(weakened, 'group')} would no longer be disjoint`, 'Every group would keep a working member.');
-  return lsps.length > 0 ? verdict('good', 'Safe', 'Every LSP would have a path, and disjoint groups would stay so.') : verdict('good', 'Safe', 'No LSP uses it.');
+  return verdict('good', 'No lasting harm', lsps.length > 0 ? 'Every LSP would get a path, and disjoint groups would stay so.' : 'No LSP uses it.');
 }
 
 /** @param {Store} store */

@@ -77,7 +77,7 @@ export function sharedThings(shared) {
 /** @param {Group} group */
 export function groupRow(group) {
   const shared = group.state === 'shared' ? sharedThings(group.shared).map((thing) => thing.textContent).join(', ') : '';
-  const detail = [groupEnds(group), shared && ` · ${shared}`];
+  const detail = [groupEnds(group), shared && h('span', { class: 'row-cause' }, `Shares ${shared}`)];
   return row(href('group', { name: group.name }), group.name, detail, badgeOf(GROUP_STATES, group.state));
 }
 
@@ -99,7 +99,7 @@ export function routeText(route, group) {
   const router = (/** @type {string} */ name) => anchor(href('router', { name }), name);
   const hops = route.links.map(({ from, to, address }) => {
     const target = linkHref({ a: from, b: to, interface: address }, group);
-    return [' ', h('a', { class: 'hop', href: target, 'aria-label': `link from ${from} to ${to}`, title: 'Open this link' }, '›'), ' ', router(to)];
+    return ['\u00a0', h('a', { class: 'hop', href: target, 'aria-label': `link from ${from} to ${to}`, title: 'Open this link' }, '›'), ' ', router(to)];
   });
   const body = route.nodes
     ? [router(route.nodes[0]), ...hops.flat()]

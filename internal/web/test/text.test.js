@@ -1,0 +1,38 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+
+import { eventsOf } from '../page/assets/api.js';
+import { bandwidth } from '../page/assets/format.js';
+import { Network } from '../page/assets/network.js';
+import { href, parse } from '../page/assets/route.js';
+import { searchNetwork } from '../page/assets/search.js';
+
+test('any name survives an address', () => {
+  const name = 'a?b&c=d#e/f %2F+ø<';
+  assert.deepEqual(parse(href('router', { name, empty: '' })), { view: 'router', params: { name } });
+  assert.deepEqual(parse(''), { view: '', params: {} });
+});
+
+test('search ignores case and accents, and puts the closest first', () => {
+  const network = new Network({ nodes: [{ name: 'pe-Zürich' }, { name: 'Zürich-2' }, { name: 'Zürich' }, { name: 'Bern', router_id: '10.0.0.1' }] });
+  const names = (/** @type {string} */ text) => searchNetwork(network, text).map(({ name }) => name);
+  assert.deepEqual(names('ZURI'), ['Zürich', 'Zürich-2', 'pe-Zürich']);
+  assert.deepEqual(names('10.0.0.1'), ['Bern']);
+});
+
+test('events are read however the stream is split', async () => {
+  const bytes = new TextEncoder().encode(': idle\n\nid: 1\ndata: {"name":"ø"}\n\ndata: 2\n\n');
+  const stream = new ReadableStream({
+    start(controller) {
+      for (const byte of bytes) controller.enqueue(Uint8Array.of(byte));
+      controller.close();
+    },
+  });
+  const events = [];
+  for await (const event of eventsOf(new Response(stream))) events.push(event);
+  assert.deepEqual(events, [{ name: 'ø' }, 2]);
+});
+
+test('bandwidths hide the rounding of BGP-LS', () => {
+  assert.deepEqual([0, 999_999_970, 400e9].map(bandwidth), ['0 b/s', '1 Gb/s', '400 Gb/s']);
+});
