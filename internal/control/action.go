@@ -117,7 +117,7 @@ const (
 	LSPAdded    NoticeKind = "lsp_added" // not during synchronisation
 	LSPRemoved  NoticeKind = "lsp_removed"
 	LSPMoved    NoticeKind = "lsp_moved"    // the router confirmed an order
-	LSPRerouted NoticeKind = "lsp_rerouted" // the router changed the path itself
+	LSPRerouted NoticeKind = "lsp_rerouted" // the router or the IGP changed the path
 	LSPNoPath   NoticeKind = "lsp_no_path"
 	LSPStuck    NoticeKind = "lsp_stuck"    // it should move, cannot, and stays up
 	LSPProposal NoticeKind = "lsp_proposal" // what observe-only mode would change

@@ -88,7 +88,7 @@ func (c *Controller) relieve(a ted.ArcID, claimant *lspdb.LSP) {
 		how = ifPossible
 	}
 	for _, l := range users {
-		yields := claimant == nil || !l.Inherited && (claimant.Inherited || l.ID == claimant.ID)
+		yields := claimant == nil || (!l.Inherited || l.Pending != nil) && (claimant.Inherited || l.ID == claimant.ID)
 		if load > capacity.Value && l.Delegated && yields {
 			c.task(l.ID).evicted = max(how, c.task(l.ID).evicted)
 			c.suspectOf(l.ID, mayBeHit)

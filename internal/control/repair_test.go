@@ -144,6 +144,20 @@ func TestSIDListThatSpreadsIsRepaired(t *testing.T) {
 	wantVia(t, other, "p b q")
 }
 
+func TestDetourByTheIGPIsRecorded(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{})
+	l := lab.Tunnel("s", "t")
+	l.Setup = compute.SRMPLS
+	lab.Connect()
+	lab.Cut("a-t")
+	lab.Settle()
+	wantVia(t, l, "s b t")
+	if h := l.Record().History; l.Moves != 1 || len(h) != 2 || h[1].Cause != lspdb.Broken {
+		t.Errorf("%d orders, history %+v", l.Moves, h)
+	}
+	wantCount(t, lab, control.LSPRerouted, 1)
+}
+
 func TestBrokenPathsGoFirst(t *testing.T) {
 	lab := newLab(t, threeWays+" u-v:1", control.Options{Jobs: 1})
 	lab.Cut("u-v")

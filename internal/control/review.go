@@ -22,7 +22,29 @@ func (c *Controller) refresh(id lspdb.ID) *lspdb.LSP {
 	}
 	t.claims = t.claims || reported.Works() && l.Reported.State == lspdb.Unresolved
 	c.suspect(id) // whoever asked may not be reviewing it
-	return c.edit(id, func(l *lspdb.LSP) { l.Reported, l.Pending, l.Wanted = reported, pending, wanted })
+	move, moved := igpMove(at, l.Reported, reported)
+	if moved {
+		move.UnixNano = c.now.Wall.UnixNano()
+		c.notify(LSPRerouted, l, move.Cause, move.Detail)
+	}
+	return c.edit(id, func(l *lspdb.LSP) {
+		if l.Reported, l.Pending, l.Wanted = reported, pending, wanted; moved {
+			l.Record(move)
+		}
+	})
+}
+
+// igpMove describes how the IGP has taken a SID list over other links, if it has.
+func igpMove(at *lspdb.Atlas, before, after *lspdb.Path) (lspdb.Move, bool) {
+	if !before.Works() || !after.Works() || before.Reach == 0 || sameArcs(before, after) {
+		return lspdb.Move{}, false
+	}
+	for _, a := range before.Arcs {
+		if _, up := at.Arc(a); !up {
+			return lspdb.Move{Route: after.Route, Cause: lspdb.Broken, Detail: "the IGP took it around link " + at.Key(a.Link()).String()}, true
+		}
+	}
+	return lspdb.Move{Route: after.Route, Cause: lspdb.ByRouter, Detail: "the IGP's shortest paths changed"}, true
 }
 
 // A need is why an LSP should have another path, on its own account.

@@ -235,10 +235,10 @@ func (c *Controller) confirm(id lspdb.ID) {
 	if t.needy {
 		notice.Took = c.now.Mono - t.since
 	}
-	t.needy, t.failures, t.evicted = false, 0, 0
+	t.needy, t.failures = false, 0
 	c.emit(notice)
 	c.assessGroups(l)
-	if l.Doomed || !sameCourse(sent, l.Reported) { // the recorded route may differ
+	if l.Doomed || t.evicted != 0 || !sameCourse(sent, l.Reported) { // the recorded route may differ
 		c.suspect(id)
 	}
 }
