@@ -83,10 +83,15 @@ func (s *server) compute(ctx context.Context, in *struct {
 	return query.Describe(state.Snapshot, req, result), nil
 }
 
-func (s *server) analyst() *whatif.Analyst {
+// analyst refuses on a standby, to which no router reports: there every failure
+// would look harmless.
+func (s *server) analyst() (*whatif.Analyst, error) {
+	if leadership := s.Intent.Leadership(); !leadership.Leader {
+		return nil, leadership.refusal()
+	}
 	a := &whatif.Analyst{Searcher: s.searcher(), Options: s.SearchOptions()}
 	s.Controller.Read(func(c *control.Controller) { a.Sandbox = c.Sandbox() })
-	return a
+	return a, nil
 }
 
 func (s *server) whatIf(ctx context.Context, in *struct {
@@ -100,7 +105,11 @@ func (s *server) whatIf(ctx context.Context, in *struct {
 		return nil, err
 	}
 	defer s.whatIfs.Release(1)
-	return s.analyst().Try(ctx, in.Body, in.Limit)
+	analyst, err := s.analyst()
+	if err != nil {
+		return nil, err
+	}
+	return analyst.Try(ctx, in.Body, in.Limit)
 }
 
 func (s *server) sweep(ctx context.Context, in *sweepRequest, progress func(done, total int)) (*Sweep, error) {
@@ -108,7 +117,11 @@ func (s *server) sweep(ctx context.Context, in *sweepRequest, progress func(done
 		return nil, err
 	}
 	defer s.sweeps.Release(1)
-	found, err := s.analyst().Sweep(ctx, in.Play, progress)
+	analyst, err := s.analyst()
+	if err != nil {
+		return nil, err
+	}
+	found, err := analyst.Sweep(ctx, in.Play, progress)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"path"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -54,7 +55,9 @@ type Options struct {
 	Searcher      control.Searcher
 	SearchOptions func() compute.Options
 
-	Logger *zap.Logger
+	// BodyTimeout is how long a client may take to send a body.
+	BodyTimeout time.Duration
+	Logger      *zap.Logger
 }
 
 type server struct {
@@ -132,12 +135,12 @@ type body[T any] struct{ Body T }
 // operation describes a route, which is written as "GET /lsps".
 func operation(id, route, summary string) huma.Operation {
 	method, path, _ := strings.Cut(route, " ")
-	// The HTTP server limits the time for a body.
-	return huma.Operation{OperationID: id, Method: method, Path: path, Summary: summary, MaxBodyBytes: MaxBody, BodyReadTimeout: -1}
+	return huma.Operation{OperationID: id, Method: method, Path: path, Summary: summary, MaxBodyBytes: MaxBody}
 }
 
 // read registers an operation that changes nothing.
 func read[In, Out any](s *server, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
+	op.BodyReadTimeout = s.BodyTimeout
 	huma.Register(s.api, op, func(ctx context.Context, in *In) (*body[Out], error) {
 		out, err := handle(ctx, in)
 		if err != nil {
@@ -162,6 +165,7 @@ func write[In, Out any](s *server, op huma.Operation, handle func(context.Contex
 		}
 		next(ctx)
 	})
+	op.BodyReadTimeout = s.BodyTimeout
 	huma.Register(s.api, op, func(ctx context.Context, in *In) (*Out, error) {
 		out, err := handle(ctx, in)
 		if err != nil {

@@ -47,7 +47,8 @@ type client struct {
 	// Set at the first call.
 	http        *http.Client
 	base, token string
-	warned      bool
+	standby     bool // the daemon has said that it is one
+	quiet       bool // notes would spoil a shell's completion
 }
 
 func (c *client) addFlags(flags *pflag.FlagSet) {
@@ -170,10 +171,10 @@ func (c *client) send(cmd *cobra.Command, r request) (*http.Response, error) {
 }
 
 func (c *client) noteStandby(cmd *cobra.Command, leader string) {
-	if leader != "" && !c.warned {
-		c.warned = true
+	if leader != "" && !c.standby && !c.quiet {
 		note(cmd, "this daemon is a standby, and may know no LSPs; the leader is %s", leader)
 	}
+	c.standby = leader != ""
 }
 
 // note tells the user something beside the output.

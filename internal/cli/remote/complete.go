@@ -46,7 +46,7 @@ func (c *client) completeFrom(fetch func(cmd *cobra.Command, typed string) ([]st
 		ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
 		defer cancel()
 		cmd.SetContext(ctx)
-		c.warned = true
+		c.quiet = true
 		names, _ := fetch(cmd, typed)
 		names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) || term.Safe(name) != name })
 		slices.Sort(names)

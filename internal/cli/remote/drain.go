@@ -2,6 +2,7 @@ package remote
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/url"
 	"slices"
@@ -32,7 +33,7 @@ var drainList = listing[view.Drain]{
 	},
 }
 
-// drainState is "clear" only if it is known that work can begin.
+// drainState is "clear" only if no known LSP is in the way of the work.
 func drainState(d *view.Drain) string {
 	switch {
 	case !d.Active && !d.End.IsZero() && d.End.Before(time.Now()):
@@ -100,6 +101,9 @@ func (c *client) findDrain(cmd *cobra.Command, name string) (*view.Drain, error)
 	drains, _, err := list[view.Drain](c, cmd, "/drains", url.Values{"name": {name}}, 0)
 	if err != nil {
 		return nil, err
+	}
+	if c.standby {
+		return nil, errors.New("only the leader knows whether a drain is clear")
 	}
 	if i := slices.IndexFunc(drains, func(d view.Drain) bool { return d.Name == name }); i >= 0 {
 		return &drains[i], nil

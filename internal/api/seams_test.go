@@ -1,0 +1,139 @@
+package api_test
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/compute"
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/control/controltest"
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/bgpls"
+)
+
+// simulated is a controller with simulated routers.
+type simulated struct{ lab *controltest.Lab }
+
+func (s simulated) Read(read func(*control.Controller)) { read(s.lab.Controller) }
+func (s simulated) Handle(event control.Event)          { s.lab.Send(event) }
+
+// A stubStore holds nothing, and answers every change alike.
+type stubStore struct {
+	leadership api.Leadership
+	err        error
+}
+
+func (stubStore) Stored() intent.Set                          { return intent.Set{} }
+func (stubStore) Configured() intent.Set                      { return intent.Set{} }
+func (s stubStore) Put(context.Context, intent.Set) error     { return s.err }
+func (s stubStore) Replace(context.Context, intent.Set) error { return s.err }
+func (s stubStore) Delete(context.Context, intent.Set) error  { return s.err }
+func (s stubStore) Leadership() api.Leadership                { return s.leadership }
+
+func handlerFor(lab *controltest.Lab, adjust func(*api.Options)) http.Handler {
+	opts := api.Options{
+		Controller: simulated{lab}, Intent: stubStore{leadership: api.Leadership{Leader: true}}, Events: api.NewEvents(),
+		Sessions: func() []pce.Session { return nil }, Peers: func() []bgpls.PeerStatus { return nil },
+		Searcher: new(compute.Searcher), SearchOptions: func() compute.Options { return compute.Options{Budget: config.Default().Search.Budget} },
+		Logger: zap.NewNop(),
+	}
+	adjust(&opts)
+	settings := config.Default().HTTP
+	settings.RateLimit = 1_000_000
+	return access.NewGuard(must(access.NewPolicy(&settings)), zap.NewNop(), prometheus.NewRegistry()).Authenticate(api.New(opts))
+}
+
+func serve(t *testing.T, adjust func(*api.Options)) client {
+	lab := controltest.New(t, controltest.Sketch(t, "oslo-kiel:1 kiel-rome:1 oslo-rome:5"), control.Options{})
+	lab.Tunnel("oslo", "rome")
+	lab.Connect()
+	server := httptest.NewServer(handlerFor(lab, adjust))
+	t.Cleanup(server.Close)
+	return newClient(t, server.URL)
+}
+
+func TestStandbyTellsWhoLeads(t *testing.T) {
+	const leader = "https://pce-b.example.net:8189"
+	c := serve(t, func(o *api.Options) { o.Intent = stubStore{leadership: api.Leadership{URL: leader}} })
+	for _, route := range routes(c) {
+		if changes(route) {
+			c.want(503, route, "{}", `"leader":"`+leader)
+		}
+	}
+	c.want(503, "POST whatif", cutBari, leader)
+	c.want(503, "POST sweep", "", leader)
+	if r := c.open("GET lsps", ""); r.status != http.StatusOK || r.header.Get(api.LeaderHeader) != leader {
+		t.Errorf("got %d with %v", r.status, r.header)
+	}
+	serve(t, func(o *api.Options) { o.Intent = stubStore{} }).want(200, "GET summary", "", "no_leader")
+}
+
+func TestChangeIsAcknowledgedOnlyOnceStored(t *testing.T) {
+	for err, part := range map[error]string{errors.New("the disk is full"): "disk is full", api.ErrNotLeader: "standby"} {
+		c := serve(t, func(o *api.Options) { o.Intent = stubStore{api.Leadership{Leader: true}, err} })
+		c.want(503, "PUT intent/drains/works", works, part)
+		c.want(503, "DELETE intent/drains/works", "", part)
+		c.want(503, "PUT intent", "{}", part)
+		if events := c.want(200, "GET events?recent=9&follow=false", "", ""); events != "" {
+			t.Errorf("a failed change was announced: %s", events)
+		}
+	}
+}
+
+type searcherFunc func(context.Context) error
+
+func (f searcherFunc) Compute(ctx context.Context, _ *ted.Snapshot, _ *compute.Request, _ compute.Options) (*compute.Result, error) {
+	return nil, f(ctx)
+}
+
+func TestHangingUpCancelsASweep(t *testing.T) {
+	searching, ended := make(chan struct{}, 1), make(chan struct{}, 1)
+	c := serve(t, func(o *api.Options) {
+		o.Searcher = searcherFunc(func(ctx context.Context) error {
+			searching <- struct{}{}
+			<-ctx.Done()
+			ended <- struct{}{}
+			return ctx.Err()
+		})
+	})
+	for range 2 { // the second must get its turn
+		stream := c.open("POST sweep/stream", "")
+		<-searching
+		stream.body.Close()
+		<-ended
+	}
+}
+
+func TestFailedSearchIsNotTheCallersFault(t *testing.T) {
+	c := serve(t, func(o *api.Options) {
+		o.Searcher = searcherFunc(func(context.Context) error { return errors.New("the verifier objects") })
+	})
+	c.want(500, "POST compute", toRome, "verifier")
+}
+
+func TestLateReaderIsToldOfLostEvents(t *testing.T) {
+	events := api.NewEvents()
+	c := serve(t, func(o *api.Options) { o.Events = events })
+	events.Publish(api.Event{Kind: "first"})
+	first := slices.Collect(c.open("GET events?recent=1&follow=false", "").events)[0]
+	for range api.EventBacklog + 1 {
+		events.Publish(api.Event{Kind: "more"})
+	}
+	got := slices.Collect(c.with("Last-Event-ID", strconv.Itoa(first.ID)).open("GET events?follow=false", "").events)
+	if len(got) != api.EventBacklog+1 || got[0].Kind != api.EventsLost || got[1].ID != first.ID+2 {
+		t.Errorf("got %d events, starting with %+v", len(got), got[:2])
+	}
+}
