@@ -129,15 +129,13 @@ func (p *planner) choose() (*plan, error) {
 		if err != nil {
 			return nil, err
 		}
-		best = least
-		if p.compare(least, stay) > 0 {
+		if best = p.trim(least, false); p.compare(best, stay) > 0 {
 			best = p.explain(stay, least)
 		}
 		if best.proved = best.proved && joint; joint && !p.gain.Valid {
-			return p.trim(best, false), nil
+			return best, nil
 		}
 	}
-	best = p.trim(best, false)
 	gain, thrifty := p.gain.Value, p.gain.Valid
 	if p.welcomes(best) {
 		gain, thrifty = 0, true
