@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"compute", "internal/risks"},
 	{"internal/intent", "internal/pool", "internal/searchlog"},
 	{"config", "internal/lspdb", "internal/query", "internal/store"},
-	{"internal/control", "internal/dialect", "internal/survey"},
+	{"internal/admission", "internal/control", "internal/dialect", "internal/survey"},
 	{"internal/translate"},
 	{"internal/stateful", "internal/stateless"},
 	{"internal/pce"},

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/demo"
 	"github.com/pced/pced/internal/cli/offline"
+	"github.com/pced/pced/internal/cli/remote"
 	"github.com/pced/pced/internal/cli/request"
 	"github.com/pced/pced/internal/cli/serve"
 	"github.com/pced/pced/internal/cli/term"
@@ -37,10 +38,19 @@ func root() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return term.Usagef("%v (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(request.Command())
-	root.AddCommand(topology.Command())
-	root.AddCommand(offline.Commands()...)
-	root.AddCommand(serve.Commands()...)
-	root.AddCommand(demo.Command())
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Run a PCE:", append(serve.Commands(), demo.Command())},
+		{"Work with a running PCE:", append(remote.Commands(), request.Command())},
+		{"Work with a topology file:", append(offline.Commands(), topology.Command())},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, cmd := range group.commands {
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
+	}
 	return root
 }
