@@ -135,18 +135,22 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 	}
 	slices.SortFunc(j.seats, comparePrecedence)
 	for _, g := range k.groups {
-		b := bond{group: g}
-		for i := range j.seats {
-			if _, member := j.seats[i].lsp.Membership(g.ID); member {
-				b.seats = append(b.seats, i)
-			}
-		}
-		if g.Floor != nil && c.atFloor(g, c.db.Members(g), g.Floor.Score) {
-			b.floor = ted.Some(g.Floor.Score)
-		}
-		j.bonds = append(j.bonds, b)
+		j.bonds = append(j.bonds, c.newBond(j, g))
 	}
 	return j
+}
+
+func (c *Controller) newBond(j *Job, g *lspdb.Group) bond {
+	b := bond{group: g}
+	for i := range j.seats {
+		if _, member := j.seats[i].lsp.Membership(g.ID); member {
+			b.seats = append(b.seats, i)
+		}
+	}
+	if g.Floor != nil && c.atFloor(g, c.db.Members(g), g.Floor.Score) {
+		b.floor = ted.Some(g.Floor.Score)
+	}
+	return b
 }
 
 func protects(l *lspdb.LSP) bool {

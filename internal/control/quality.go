@@ -126,7 +126,7 @@ func (p *planner) trim(pl *plan, thrifty bool) *plan {
 		without := &plan{choices: slices.Clone(pl.choices), proved: pl.proved}
 		without.choices[i] = choice{path: s.current, noPath: ch.noPath}
 		if p.rate(without); p.compare(without, pl) <= 0 {
-			pl = without
+			return p.trim(without, thrifty) // earlier moves may have served only this one
 		}
 	}
 	return pl
