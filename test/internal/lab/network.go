@@ -35,7 +35,7 @@ func NewManagement(tb testing.TB) *Network {
 	n := &Network{
 		Switch: NewHost(tb, "switch"), File: Load(tb),
 		Hosts: map[string]*Host{}, Routers: map[string]*Router{},
-		tb: tb, bin: filepath.Dir(testenv.Build(tb)), shared: map[string]string{},
+		tb: tb, bin: filepath.Dir(testenv.Build(tb, "-ldflags=-w")), shared: map[string]string{},
 	}
 	n.Switch.Must("ip link add " + n.File.Mgmt.Bridge + " up type bridge")
 	n.address(n.Switch, n.File.Mgmt.Bridge, n.File.Mgmt.Gateway)
