@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -35,8 +36,10 @@ func NewManagement(tb testing.TB) *Network {
 	n := &Network{
 		Switch: NewHost(tb, "switch"), File: Load(tb),
 		Hosts: map[string]*Host{}, Routers: map[string]*Router{},
-		tb: tb, bin: filepath.Dir(testenv.Build(tb, "-ldflags=-w")), shared: map[string]string{},
+		tb: tb, bin: tb.TempDir(), shared: map[string]string{},
 	}
+	// Unlike "go build", this links pced once for any number of runs.
+	testenv.Output(tb, exec.Command("go", "run", "-exec", "cp -t "+n.bin, testenv.Repository(tb, "cmd", "pced")))
 	n.Switch.Must("ip link add " + n.File.Mgmt.Bridge + " up type bridge")
 	n.address(n.Switch, n.File.Mgmt.Bridge, n.File.Mgmt.Gateway)
 	return n
