@@ -4,8 +4,8 @@ package routers
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"maps"
 	"net"
 	"net/http"
 	"slices"
@@ -134,23 +134,17 @@ func (s *story) failLink() {
 	s.bed.run("r5", "ip link set dev to-r7 up")
 }
 
-// withPair returns both ways to add the pair from r1 to r7, over r3 and r4.
-func withPair(others ...paths) (choices []paths) {
-	for _, other := range others {
-		for _, pair := range [][2]string{{"r1 r3 r7", "r1 r4 r7"}, {"r1 r4 r7", "r1 r3 r7"}} {
-			choice := paths{"gold-a": pair[0], "gold-b": pair[1]}
-			maps.Copy(choice, other)
-			choices = append(choices, choice)
-		}
-	}
-	return choices
+// withPair holds both ways to add the pair from r1 to r7 to the repaired group.
+var withPair = []paths{
+	{"red-dyn": "r1 r4 r6", "blue-dyn": "r2 r3 r7", "gold-a": "r1 r3 r7", "gold-b": "r1 r4 r7"},
+	{"red-dyn": "r1 r4 r6", "blue-dyn": "r2 r3 r7", "gold-a": "r1 r4 r7", "gold-b": "r1 r3 r7"},
 }
 
 func (s *story) initiate() {
 	s.api.must(http.MethodPut, "intent/lsps/gold", `{
 		"name": "gold", "from": "192.0.2.1", "to": "192.0.2.7", "color": 101,
 		"pair": {"disjoint": ["node", "srlg"], "color": 102}}`, nil)
-	s.awaitPaths(withPair(repaired)...)
+	s.awaitPaths(withPair...)
 	s.awaitPolicies(redPolicy, r7+" 101 gold-a", r7+" 102 gold-b")
 	s.awaitDisjoint("gold")
 }
@@ -173,7 +167,7 @@ func (s *story) restartPCED() {
 
 	s.bed.restartPCED()
 	s.awaitOpen(mark, r1, r2)
-	s.awaitPaths(withPair(repaired)...)
+	s.awaitPaths(withPair...)
 	s.awaitRouted(4)
 	s.awaitDisjoint("west-east")
 	s.awaitDisjoint("gold")
@@ -186,7 +180,7 @@ func (s *story) restartPCED() {
 	}
 }
 
-// restartRouter accepts any disjoint paths for the group. Which they are depends
+// restartRouter accepts any disjoint paths. Which they are depends
 // on the order in which OSPF brings r1's links back.
 func (s *story) restartRouter() {
 	mark := len(s.tap.Messages())
@@ -194,11 +188,16 @@ func (s *story) restartRouter() {
 	s.bed.restartRouter("r1")
 	s.pathd["r1"] = s.findPathd("r1")
 	s.awaitOpen(mark, r1)
-	s.awaitPaths(withPair(
-		repaired,
-		paths{"red-dyn": "r1 r3 r6", "blue-dyn": "r2 r5 r7"},
-		paths{"red-dyn": "r1 r4 r6", "blue-dyn": "r2 r5 r7"},
-	)...)
+	network := newGraph(s.file)
+	lab.Await(s, "disjoint paths", func() error {
+		got := s.reported()
+		for name, tail := range map[string]string{"red-dyn": "r6", "blue-dyn": "r7", "gold-a": "r7", "gold-b": "r7"} {
+			if !strings.HasSuffix(got[name], " "+tail) {
+				return fmt.Errorf("%s does not lead to %s in %q", name, tail, got)
+			}
+		}
+		return errors.Join(network.disjoint(got["red-dyn"], got["blue-dyn"]), network.disjoint(got["gold-a"], got["gold-b"]))
+	})
 	s.awaitPolicies(redPolicy, r7+" 101 gold-a", r7+" 102 gold-b")
 	s.awaitDisjoint("west-east")
 	s.awaitDisjoint("gold")
