@@ -27,6 +27,7 @@ type Config struct {
 	Search       Search       `yaml:"search"`
 	BGP          BGP          `yaml:"bgp"`
 	Control      Control      `yaml:"control"`
+	HA           HA           `yaml:"ha"`
 	// Intent holds groups, initiated LSPs and drains.
 	Intent intent.Set `yaml:"intent"`
 }
@@ -42,6 +43,7 @@ func Default() *Config {
 		Search:       Search{Algorithm: "auto", Budget: 250 * time.Millisecond},
 		BGP:          defaultBGP(),
 		Control:      defaultControl(),
+		HA:           defaultHA(),
 	}
 }
 
@@ -68,6 +70,7 @@ func (c *Config) Validate() error {
 	c.Search.check(&f)
 	c.BGP.check(&f)
 	c.Control.check(&f)
+	c.HA.check(&f)
 	if err := c.Intent.Validate(); err != nil {
 		f.add("intent", "%v", err)
 	}
@@ -79,7 +82,7 @@ func (c *Config) Validate() error {
 
 // paths returns the settings that name files.
 func (c *Config) paths() []*string {
-	return slices.Concat([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths(), c.PCEP.paths(), c.BGP.paths())
+	return slices.Concat([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths(), c.PCEP.paths(), c.BGP.paths(), c.HA.paths())
 }
 
 // Log says what is logged, and how.

@@ -121,6 +121,21 @@ search:
   budget: 250ms   ## most time for one request or group
   workers: 0      ## searches at once; 0 is one more than there are processors (restart)
 
+## Several daemons that elect a leader and share intent, in place of state_dir (restart).
+ha:
+  # endpoints: ["https://etcd1.example.net:2379", "https://etcd2.example.net:2379"]
+  ## Where API clients reach this daemon. Each has its own.
+  # advertise: https://pce1.example.net:8189
+  prefix: /pced/ ## of every key; one for each network
+  lease: 5s      ## how long the others wait for a leader that has fallen silent
+  # username: pced
+  ## Without it, the password is in PCED_ETCD_PASSWORD.
+  # password_file: etcd.password
+  tls:
+    # ca: etcd-ca.pem
+    # cert: etcd-client.pem
+    # key: etcd-client.key
+
 ## Disjoint groups that requests name (RFC 8697, RFC 8800).
 associations:
   remember: 10m         ## how long later members avoid a path given in a PCRep

@@ -18,6 +18,7 @@ import (
 	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/pce"
 	"github.com/pced/pced/internal/pool"
 	"github.com/pced/pced/internal/stateful"
@@ -44,6 +45,7 @@ type Daemon struct {
 	events   *api.Events
 	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
+	cluster  *etcd.Cluster // nil without etcd
 
 	pcepListener *tcpauth.Listener
 	httpListener net.Listener
@@ -97,7 +99,10 @@ func (d *Daemon) assemble() {
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
 	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
-	d.server = pce.New(pce.Options{Settings: &settings.PCEP, Gate: d.gate, Requests: d.requests, Control: d.control, Logger: log, Registerer: reg, Notify: d.announceSession})
+	d.server = pce.New(pce.Options{
+		Settings: &settings.PCEP, Gate: d.gate, Role: d.joinCluster(), Requests: d.requests, Control: d.control,
+		Logger: log, Registerer: reg, Notify: d.announceSession,
+	})
 	d.network = newNetwork(log, reg, d.useSnapshot)
 }
 
@@ -143,7 +148,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 		return nil
 	})
 	tasks.Go(func() error { return d.serveHTTP(ctx) })
-	tasks.Go(func() error { return d.remember(ctx) })
+	tasks.Go(func() error { return d.keepState(ctx) })
 	tasks.Go(func() error {
 		select {
 		case <-d.Ready():

@@ -12,6 +12,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/risks"
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
@@ -20,7 +21,7 @@ import (
 
 // validate adds what package config cannot know to its checks.
 func validate(settings *config.Config) error {
-	err := settings.Validate()
+	err := errors.Join(settings.Validate(), etcd.Check(&settings.HA))
 	if known := compute.Algorithms(); !slices.Contains(known, compute.Algorithm(settings.Search.Algorithm)) {
 		err = errors.Join(err, fmt.Errorf("search.algorithm: %q is none of %v", settings.Search.Algorithm, known))
 	}
@@ -120,7 +121,7 @@ func needRestart(old, changed *config.Config) []string {
 		return map[string]any{
 			"state_dir": c.StateDir, "log.format": c.Log.Format, "http.listen": c.HTTP.Listen, "pcep.listen": c.PCEP.Listen,
 			"http.max_connections": c.HTTP.MaxConnections, "http.client_timeout": c.HTTP.ClientTimeout,
-			"search.workers": c.Search.Workers, "control": c.Control,
+			"search.workers": c.Search.Workers, "control": c.Control, "ha": fmt.Sprint(c.HA),
 			"bgp.listen": c.BGP.Listen, "bgp.as": c.BGP.AS, "bgp.router_id": c.BGP.RouterID,
 			"bgp.hold_time": c.BGP.HoldTime, "bgp.hold_down": c.BGP.HoldDown, "bgp.max_nlris": c.BGP.MaxNLRIs,
 		}

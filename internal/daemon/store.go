@@ -21,7 +21,7 @@ const rememberEvery = time.Second
 
 // openStore gives the controller its first intent.
 func (d *Daemon) openStore() error {
-	backend, records, err := d.openDisk()
+	backend, records, err := d.openBackend()
 	if err != nil {
 		return err
 	}
@@ -29,14 +29,21 @@ func (d *Daemon) openStore() error {
 	return d.intent.Load(records)
 }
 
+// openBackend returns no records for etcd, which may be away at the start.
+func (d *Daemon) openBackend() (store.Backend, store.Records, error) {
+	switch {
+	case d.cluster != nil:
+		return d.cluster, nil, nil
+	case d.started.StateDir == "":
+		return nil, nil, nil
+	}
+	return d.openDisk(d.started.StateDir)
+}
+
 // openDisk takes a directory that was chosen at once. The default one may be
 // shared by daemons that know nothing of each other, so there the store is made
 // only when it is needed, and a daemon that finds it in use goes without.
-func (d *Daemon) openDisk() (store.Backend, store.Records, error) {
-	dir := d.started.StateDir
-	if dir == "" {
-		return nil, nil, nil
-	}
+func (d *Daemon) openDisk(dir string) (*store.Disk, store.Records, error) {
 	disk, chosen := store.NewDisk(dir), dir != config.DefaultStateDir()
 	records, err := disk.Read()
 	if err == nil && (chosen || disk.Exists()) {
@@ -52,17 +59,22 @@ func (d *Daemon) openDisk() (store.Backend, store.Records, error) {
 	return disk, records, err
 }
 
-// remember stores what the controller learns about its LSPs, until ctx ends.
-func (d *Daemon) remember(ctx context.Context) error {
+// remember stores what the controller learns about its LSPs, for the last time
+// when ctx ends.
+func (d *Daemon) remember(ctx context.Context) {
 	ticker := time.NewTicker(rememberEvery)
 	defer ticker.Stop()
-	for failing := false; ; {
+	for failing, last := false, false; !last; {
 		select {
 		case <-ctx.Done():
-			return nil
+			d.control.Close()
+			last = true
 		case <-ticker.C:
 		}
-		err := d.storeMemory(ctx)
+		if !d.leadership().Leader {
+			continue
+		}
+		err := d.intent.Remember(context.WithoutCancel(ctx))
 		if err != nil && !failing {
 			d.log.Error("cannot store which LSPs pced created; trying again each second", zap.Error(err))
 		}
@@ -70,15 +82,11 @@ func (d *Daemon) remember(ctx context.Context) error {
 	}
 }
 
-func (d *Daemon) storeMemory(ctx context.Context) error {
-	return d.intent.Remember(ctx)
-}
-
 func (d *Daemon) closeStore() {
 	if d.intent == nil {
 		return
 	}
-	if err := errors.Join(d.storeMemory(context.Background()), d.intent.Close()); err != nil {
+	if err := d.intent.Close(); err != nil {
 		d.log.Error("closing the store", zap.Error(err))
 	}
 }
@@ -119,7 +127,7 @@ func (a apiIntent) Delete(ctx context.Context, names intent.Set) error {
 	return apiError(a.d.intent.Delete(ctx, names))
 }
 
-func (a apiIntent) Leadership() api.Leadership { return api.Leadership{Leader: true} }
+func (a apiIntent) Leadership() api.Leadership { return a.d.leadership() }
 
 func apiError(err error) error {
 	switch {

@@ -5,44 +5,56 @@ import (
 	"errors"
 	"fmt"
 
+	"go.uber.org/zap"
+
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/store"
 )
 
-// ExportIntent returns what the store of these settings holds. It needs no
-// daemon, and changes nothing.
+// ExportIntent returns what the store of these settings holds, on disk or in
+// etcd. It needs no daemon, and changes nothing.
 func ExportIntent(ctx context.Context, settings *config.Config) (store.Document, error) {
-	keeper, err := openKeeper(ctx, settings, false)
+	var records store.Records
+	var err error
+	switch disk := store.NewDisk(settings.StateDir); {
+	case settings.HA.Enabled():
+		records, err = etcd.New(&settings.HA, zap.NewNop(), nil).Read(ctx)
+	case disk.Exists():
+		records, err = disk.Read()
+	default:
+		err = fmt.Errorf("there is no store in %q; check --state-dir", settings.StateDir)
+	}
 	if err != nil {
 		return store.Document{}, err
 	}
-	return keeper.Export(), keeper.Close()
+	return store.Decode(records)
 }
 
 // ImportIntent adds a document to the store of these settings, as
 // [store.Keeper.Import] does. It fails while a daemon uses that store.
 func ImportIntent(ctx context.Context, settings *config.Config, doc store.Document, replace bool) error {
-	keeper, err := openKeeper(ctx, settings, true)
+	into := func(backend store.Backend, records store.Records) error {
+		keeper := store.NewKeeper(store.Options{Backend: backend})
+		err := keeper.Load(records)
+		if err == nil {
+			// A clash with the file may be what this import is to mend.
+			_ = keeper.SetFile(settings.Intent, func() error { return nil })
+			err = keeper.Import(ctx, doc, replace)
+		}
+		return errors.Join(err, keeper.Close())
+	}
+	if settings.HA.Enabled() {
+		cluster := etcd.New(&settings.HA, zap.NewNop(), nil)
+		return cluster.LeadOnce(ctx, func(records store.Records) error { return into(cluster, records) })
+	}
+	if settings.StateDir == "" {
+		return errors.New("there is nowhere to import to; set --state-dir")
+	}
+	disk := store.NewDisk(settings.StateDir)
+	records, err := disk.Read()
 	if err != nil {
 		return err
 	}
-	// Stored intent that clashes with the file is what an import may have to mend.
-	_ = keeper.SetFile(settings.Intent, func() error { return nil })
-	return errors.Join(keeper.Import(ctx, doc, replace), keeper.Close())
-}
-
-func openKeeper(_ context.Context, settings *config.Config, write bool) (*store.Keeper, error) {
-	disk := store.NewDisk(settings.StateDir)
-	if settings.StateDir == "" || !write && !disk.Exists() {
-		return nil, fmt.Errorf("there is no store in %q; check --state-dir", settings.StateDir)
-	}
-	records, err := disk.Read()
-	if err != nil {
-		return nil, err
-	}
-	keeper := store.NewKeeper(store.Options{Backend: disk})
-	if err := keeper.Load(records); err != nil {
-		return nil, errors.Join(err, keeper.Close())
-	}
-	return keeper, nil
+	return into(disk, records)
 }

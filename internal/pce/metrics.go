@@ -17,6 +17,7 @@ import (
 // The values of the label "reason".
 const (
 	refusedLimit       = "limit"
+	refusedStandby     = "standby"
 	refusedSecond      = "second_session"
 	refusedUnlisted    = "unlisted"
 	refusedHalfOpen    = "half_open"
@@ -109,7 +110,7 @@ func (s *Server) register(reg prometheus.Registerer) {
 	}
 	for _, reason := range []string{
 		refusedUnlisted, refusedMD5, refusedPlainText, refusedCertificate, refusedTLS, refusedHalfOpen, refusedLimit,
-		refusedSecond, revoked, byPeer, protocolError, lostConnection,
+		refusedSecond, refusedStandby, revoked, byPeer, protocolError, lostConnection,
 	} {
 		m.refused.WithLabelValues(reason)
 	}

@@ -50,6 +50,8 @@ type peer struct {
 	log     *zap.Logger
 	session *session.Session
 	lsps    *stateful.Client // nil if the router is stateless
+
+	waitingSince time.Time // when its requests began to wait for an election
 }
 
 func newPeer(s *Server, conn net.Conn, remote netip.AddrPort, pass *admission.Pass) *peer {
@@ -85,6 +87,7 @@ func (p *peer) serve(ctx context.Context, settings *config.PCEP, sessionID uint8
 func (p *peer) establish(ctx context.Context, open pcep.Open) (err error) {
 	cfg := session.Config{Role: session.PCE, Open: open, Accept: p.accept, Registry: &p.server.registry, Observe: p.observe}
 	cfg.TLS, cfg.TLSOptional = p.pass.TLS()
+	cfg.Mandate = p.server.standby.mandate()
 	if p.session, err = session.Establish(ctx, p.conn, cfg); err != nil {
 		return err
 	}
@@ -125,12 +128,15 @@ func (p *peer) converse(ctx context.Context) error {
 	p.requests = p.server.requests.Open(ctx, p.session, p.ID, p.Remote.Addr(), p.Dialect, p.log)
 	defer p.requests.Close()
 	defer p.server.list(p)()
+	defer p.server.standby.forget(p)
 	for {
 		message, err := p.session.Receive()
 		if err != nil {
 			return err
 		}
-		p.handle(message)
+		if p.server.standby.admit(p, message) {
+			p.handle(message)
+		}
 	}
 }
 

@@ -34,6 +34,7 @@ type Options struct {
 	Control    *stateful.Driver
 	Logger     *zap.Logger
 	Registerer prometheus.Registerer
+	Role       Role // nil for a daemon that runs alone
 	// Notify, if set, learns of each session that comes up or ends. It must not
 	// block, or call the server.
 	Notify func(session *Session, up bool)
@@ -47,6 +48,7 @@ type Server struct {
 	log      *zap.Logger
 	notify   func(*Session, bool)
 	metrics  metrics
+	standby  *standby
 	settings atomic.Pointer[config.PCEP]
 
 	registry   session.Registry
@@ -63,6 +65,7 @@ func New(opts Options) *Server {
 	if s.notify == nil {
 		s.notify = func(*Session, bool) {}
 	}
+	s.standby = newStandby(opts.Role)
 	s.Apply(opts.Settings)
 	s.register(opts.Registerer)
 	return s
@@ -85,6 +88,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { listener.Close() })
+	sessions.Go(func() { s.standby.run(ctx) })
 
 	pause := minAcceptPause
 	for count := 0; ; {
@@ -112,6 +116,11 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 func (s *Server) start(ctx context.Context, sessions *sync.WaitGroup, conn net.Conn, sessionID uint8) {
 	remote, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
 	remote = netip.AddrPortFrom(remote.Addr().Unmap().WithZone(""), remote.Port())
+	if s.standby.refuses(remote.Addr()) {
+		s.metrics.refused.WithLabelValues(refusedStandby).Inc()
+		conn.Close()
+		return
+	}
 	ctx, pass, err := s.gate.Admit(ctx, remote.Addr())
 	if err != nil {
 		s.turnAway(conn, remote.Addr(), err)

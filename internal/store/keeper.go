@@ -77,7 +77,7 @@ func NewKeeper(opts Options) *Keeper {
 
 // Load takes the backend's records in place of all that was stored.
 func (k *Keeper) Load(records Records) error {
-	stored, err := decode(records)
+	stored, err := Decode(records)
 	if err != nil {
 		return err
 	}

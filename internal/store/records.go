@@ -95,8 +95,8 @@ func changes(from, to *Document) (Records, error) {
 	return changed, nil
 }
 
-// decode returns the document that records hold.
-func decode(records Records) (Document, error) {
+// Decode returns the document that records hold.
+func Decode(records Records) (Document, error) {
 	doc := Document{Version: Format}
 	for _, key := range slices.Sorted(maps.Keys(records)) {
 		var err error

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
 	"time"
@@ -73,6 +74,12 @@ type Config struct {
 	// session when they come within a minute; 0 means 5.
 	MaxUnknown int
 
+	// Mandate, if set, returns a context that lasts while this PCE may give paths,
+	// as the leader of several. Without one, Send refuses a PCUpd, PCInitiate or
+	// PCRep with [ErrNoMandate]. If it ends while one is queued, so does the
+	// session: its Err is asked once more just before each write.
+	Mandate func() context.Context
+
 	// Observe, if set, sees every message as it is received or queued, those of
 	// the session's own protocol too. One that cannot be decoded is a
 	// [pcep.RawMessage]. Calls for the two directions may overlap. Observe must be
@@ -88,6 +95,7 @@ var (
 	ErrOverflow  = errors.New("the peer reads too slowly: the send queue is full")
 	ErrUnknown   = errors.New("too many unknown messages or references in a minute")
 	ErrCollision = errors.New("the connection in the other direction takes precedence")
+	ErrNoMandate = errors.New("this PCE may not give paths now")
 	ErrTLS       = errors.New("no TLS session")
 	// ErrTLSDeclined accompanies ErrTLS when a PCC has TLSOptional, and the PCE
 	// would talk without TLS. The caller may say so, and connect once more.

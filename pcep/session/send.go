@@ -36,8 +36,15 @@ func (s *Session) Send(messages ...pcep.Message) error {
 	if s.err != nil || len(messages) == 0 {
 		return s.err
 	}
+	mandate := s.mandateFor(messages)
+	if mandate != nil && mandate.Err() != nil {
+		return ErrNoMandate
+	}
 	if err := s.enqueue(messages...); err != nil {
 		return err
+	}
+	if s.mandate == nil {
+		s.mandate = mandate
 	}
 	if len(*s.queue) > s.cfg.SendQueue {
 		s.queue = nil
@@ -86,10 +93,10 @@ func (s *Session) startWriting() {
 func (s *Session) flush() {
 	s.mu.Lock()
 	for s.queue != nil {
-		conn, queue := s.conn, s.queue
-		s.queue, s.lastWrite = nil, time.Now()
+		conn, queue, mandate := s.conn, s.queue, s.mandate
+		s.queue, s.mandate, s.lastWrite = nil, nil, time.Now()
 		s.mu.Unlock()
-		err := write(conn, *queue, s.cfg.WriteTimeout)
+		err := s.writeUnder(mandate, conn, *queue)
 		if cap(*queue) <= writeChunk {
 			*queue = (*queue)[:0]
 			buffers.Put(queue)

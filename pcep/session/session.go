@@ -38,10 +38,11 @@ type Session struct {
 	mu                sync.Mutex
 	conn              net.Conn // raw, or TLS over it; set only by the receiving goroutine
 	up                bool
-	err               error    // why the session ended
-	cleanup           []func() // run when it ends
-	queue             *[]byte  // encoded messages; nil if there are none
-	writing           bool     // a goroutine is in flush
+	err               error           // why the session ended
+	cleanup           []func()        // run when it ends
+	queue             *[]byte         // encoded messages; nil if there are none
+	mandate           context.Context // the oldest that queue needs; nil if none
+	writing           bool            // a goroutine is in flush
 	idle              sync.Cond
 	lastWrite         time.Time
 	keepalive         *time.Timer

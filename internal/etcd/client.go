@@ -1,0 +1,94 @@
+package etcd
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/textfile"
+)
+
+const (
+	maxPassword = 4 << 10
+	maxPEM      = 4 << 20
+)
+
+// Check reads the certificates and the password, without connecting.
+func Check(settings *config.HA) error {
+	_, err := clientConfig(settings)
+	return err
+}
+
+// connect reads the secrets anew, so that renewed ones need no restart. The
+// client lasts no longer than ctx.
+func connect(ctx context.Context, settings *config.HA) (*clientv3.Client, error) {
+	cfg, err := clientConfig(settings)
+	if err != nil {
+		return nil, err
+	}
+	cfg.Context = ctx
+	return clientv3.New(cfg)
+}
+
+func clientConfig(settings *config.HA) (clientv3.Config, error) {
+	password, passwordErr := readPassword(settings)
+	secure, tlsErr := readTLS(settings)
+	return clientv3.Config{
+		Endpoints: settings.Endpoints, TLS: secure, Username: settings.Username, Password: password,
+		DialTimeout: settings.Lease, Logger: zap.NewNop(),
+	}, errors.Join(passwordErr, tlsErr)
+}
+
+func readPassword(settings *config.HA) (string, error) {
+	if settings.Username == "" {
+		return "", nil
+	}
+	password := os.Getenv(config.EtcdPasswordVariable)
+	if settings.PasswordFile != "" {
+		text, err := textfile.Read(settings.PasswordFile, maxPassword)
+		if err != nil {
+			return "", fmt.Errorf("ha.password_file: %w", err)
+		}
+		password = string(text)
+	}
+	if password = strings.TrimSpace(password); password == "" {
+		return "", fmt.Errorf("ha.username: there is no password in %s", cmp.Or(settings.PasswordFile, "ha.password_file or "+config.EtcdPasswordVariable))
+	}
+	return password, nil
+}
+
+func readTLS(settings *config.HA) (*tls.Config, error) {
+	if !settings.Secure() {
+		return nil, nil
+	}
+	files := &settings.TLS
+	secure := &tls.Config{MinVersion: tls.VersionTLS12}
+	if files.CA != "" {
+		pem, err := textfile.Read(files.CA, maxPEM)
+		if err != nil {
+			return nil, fmt.Errorf("ha.tls.ca: %w", err)
+		}
+		if secure.RootCAs = x509.NewCertPool(); !secure.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("ha.tls.ca: %s holds no PEM certificate", files.CA)
+		}
+	}
+	if files.Cert != "" {
+		cert, certErr := textfile.Read(files.Cert, maxPEM)
+		key, keyErr := textfile.Read(files.Key, maxPEM)
+		pair, err := tls.X509KeyPair(cert, key)
+		if err := cmp.Or(certErr, keyErr, err); err != nil {
+			return nil, fmt.Errorf("ha.tls: %w", err)
+		}
+		secure.Certificates = []tls.Certificate{pair}
+	}
+	return secure, nil
+}
