@@ -44,6 +44,7 @@ type Controller struct {
 	hasIntent bool
 	groupIndex
 	initiations
+	ledger
 	drains drainState
 	closed *closures
 	flaps  map[lspdb.Link]*flap
@@ -109,7 +110,9 @@ func (e Intent) apply(c *Controller) {
 			groups = append(groups, pair)
 		}
 	}
-	c.intent = e.Set
+	if c.intent = e.Set; e.Memory != nil {
+		c.recall(e.Memory)
+	}
 	c.defineGroups(groups)
 	c.defineLSPs(lsps)
 	c.reclose()

@@ -122,7 +122,11 @@ type Topology struct{ Snapshot *ted.Snapshot }
 
 // Intent replaces all operator intent with a valid set, which must not change
 // afterwards.
-type Intent struct{ Set intent.Set }
+type Intent struct {
+	Set intent.Set
+	// Memory, if not nil, replaces the controller's in the same step.
+	Memory *Memory
+}
 
 // JobDone returns a job that has run, or that failed to.
 type JobDone struct{ Job *Job }

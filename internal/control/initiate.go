@@ -24,8 +24,6 @@ type initiations struct {
 type wish struct {
 	intent.LSP
 	id lspdb.ID
-	// foreign is an LSP that had the name before the wish did. It is never adopted.
-	foreign lspdb.ID
 }
 
 // defineLSPs makes the wishes these.
@@ -44,17 +42,17 @@ func (c *Controller) defineLSPs(specs []intent.LSP) {
 		} else {
 			w = &wish{LSP: spec}
 			// Intent that is loaded at a start may be older than any LSP.
-			if l := c.namesake(spec); l != nil && !l.Initiated && c.hasIntent && c.steering() {
-				w.foreign = l.ID
+			if l := c.namesake(spec); l != nil && !l.Initiated && c.hasIntent && c.steering() && !c.hasCreated(spec) {
+				c.markForeign(spec.Name, true)
 			}
 			c.awaitCreation(w)
 		}
 		c.initiated[spec.Name] = w
-		at := canonical(spec.From)
-		if spec.Peer != "" {
-			at = canonical(spec.Peer)
-		}
+		at := place(spec)
 		c.wishesAt[at] = append(c.wishesAt[at], w)
+	}
+	for name := range c.foreign {
+		c.markForeign(name, c.initiated[name] != nil)
 	}
 	for _, name := range slices.Sorted(maps.Keys(old)) {
 		id := old[name].id
@@ -124,6 +122,10 @@ func (c *Controller) suspectInitiations(p *peer) {
 // reports whether the record still exists.
 func (c *Controller) tendInitiated(id lspdb.ID) bool {
 	l, t := c.db.LSP(id), c.task(id)
+	if c.leftOver(l) {
+		c.interrupt(id)
+		l = c.edit(id, func(l *lspdb.LSP) { l.Initiated, l.Doomed = true, true })
+	}
 	switch {
 	case !l.Initiated:
 	case l.Doomed && l.PLSPID == 0 && t.order == nil:
@@ -136,6 +138,7 @@ func (c *Controller) tendInitiated(id lspdb.ID) bool {
 	case l.PLSPID == 0:
 		return t.order != nil || c.prepare(c.initiated[l.Name])
 	default:
+		c.noteSent(c.initiated[l.Name])
 		if c.applyWish(c.initiated[l.Name]); !l.Delegated && !t.returned {
 			c.command(l, Adopt)
 		}
@@ -191,7 +194,8 @@ func (c *Controller) prepare(w *wish) bool {
 // adopts reports whether an LSP of a wish's name is the one that pced created.
 func (c *Controller) adopts(w *wish, other *lspdb.LSP) bool {
 	l, at := c.db.LSP(w.id), c.db.Atlas()
-	return other.Created && !other.Initiated && !other.Orphan && other.ID != w.foreign &&
+	return other.Created && !other.Initiated && !other.Orphan && !c.foreign[w.Name] && !c.leftOver(other) &&
+		(c.leader || c.hasCreated(w.LSP)) && // a standby waits for the leader's word
 		at.Node(other.Source) == at.Node(l.Source) && at.Node(other.Destination) == at.Node(l.Destination) &&
 		(!other.Color.Valid || !l.Color.Valid || other.Color == l.Color)
 }

@@ -111,6 +111,7 @@ func (c *Controller) send(j *Job, s *step) {
 		Path: s.found, Route: s.path.Route, Strict: c.strict(l), Groups: c.statuses(l),
 	}
 	if l.PLSPID == 0 {
+		c.noteSent(c.initiated[l.Name])
 		c.emit(Initiate{message})
 		return
 	}
@@ -261,6 +262,9 @@ func (c *Controller) fail(id lspdb.ID, kind NoticeKind, why string) {
 		}
 		l.Pending, l.Obstacle = nil, &compute.NoPath{Detail: "the last order failed: " + why}
 	})
+	if kind == OrderRefused && l.PLSPID == 0 {
+		c.noteGone(l.Peer, l.Name)
+	}
 	c.notify(kind, l, o.cause, why)
 	c.task(id).resend = c.task(id).resend || o.exact && l.Initiated && l.PLSPID != 0
 	c.interrupt(id)

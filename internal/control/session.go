@@ -100,6 +100,7 @@ func (e EndOfSync) apply(c *Controller) {
 	c.afterStage(p, c.opts.Settle, func() {
 		p.stage = settled
 		c.clearOrphans(p)
+		c.noteMissing(p)
 		c.suspectInitiations(p)
 	})
 }
@@ -147,7 +148,9 @@ func (c *Controller) clearOrphans(p *peer) {
 // still wants is created again.
 func (c *Controller) vanish(id lspdb.ID) {
 	l, failures := c.db.LSP(id), c.task(id).failures
-	c.forget(id)
+	if c.forget(id); l.Initiated && !l.Orphan {
+		c.noteGone(l.Peer, l.Name)
+	}
 	switch w := c.initiated[l.Name]; {
 	case w == nil:
 	case w.id != id:

@@ -94,12 +94,16 @@ func (d *Daemon) closeStore() {
 // steered is the controller as the store sees it.
 type steered struct{ driver *stateful.Driver }
 
-func (s steered) Steer(all intent.Set, _ *store.Memory) {
-	s.driver.Handle(control.Intent{Set: all})
+func (s steered) Steer(all intent.Set, memory *store.Memory) {
+	s.driver.Handle(control.Intent{Set: all, Memory: (*control.Memory)(memory)})
 }
 
 func (s steered) Memory(since uint64) (memory *store.Memory, version uint64) {
-	return nil, since
+	s.driver.Read(func(c *control.Controller) {
+		remembered, v := c.Memory(since)
+		memory, version = (*store.Memory)(remembered), v
+	})
+	return memory, version
 }
 
 // apiIntent is the store as the API sees it.

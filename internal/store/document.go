@@ -66,6 +66,9 @@ func (d *Document) validate() error {
 			return fmt.Errorf("created: %w", err)
 		}
 	}
+	if slices.ContainsFunc(d.Foreign, func(name string) bool { return name == "" || len(name) > intent.MaxName }) {
+		return fmt.Errorf("foreign: a name must have 1 to %d bytes", intent.MaxName)
+	}
 	return d.Validate()
 }
 

@@ -1,0 +1,319 @@
+package store_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"go.etcd.io/bbolt"
+
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/store"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// sample uses every field of format 1.
+func sample() store.Document {
+	return must(store.ParseDocument(must(os.ReadFile("testdata/format-1.yaml"))))
+}
+
+func drains(names ...string) (doc store.Document) {
+	for _, name := range names {
+		doc.Drains = append(doc.Drains, intent.Drain{Name: name, Resources: intent.Resources{Nodes: []string{"oslo"}}})
+	}
+	return doc
+}
+
+func openKeeper(t *testing.T, dir string) *store.Keeper {
+	t.Helper()
+	disk := store.NewDisk(dir)
+	records, err := disk.Read()
+	check(t, err)
+	keeper := store.NewKeeper(store.Options{Backend: disk})
+	check(t, keeper.Load(records))
+	t.Cleanup(func() { check(t, keeper.Close()) })
+	return keeper
+}
+
+func read(dir string) (store.Document, error) {
+	records, err := store.NewDisk(dir).Read()
+	if err != nil {
+		return store.Document{}, err
+	}
+	return store.Decode(records)
+}
+
+func wantDocument(t *testing.T, got, want store.Document) {
+	t.Helper()
+	if want.Version = store.Format; !cmp.Equal(got, want, cmpopts.EquateEmpty()) {
+		t.Fatal(cmp.Diff(want, got, cmpopts.EquateEmpty()))
+	}
+}
+
+// stored returns a directory whose closed store holds the documents.
+func stored(t *testing.T, docs ...store.Document) (dir, path string) {
+	dir = t.TempDir()
+	keeper := openKeeper(t, dir)
+	for _, doc := range docs {
+		check(t, keeper.Import(t.Context(), doc, false))
+	}
+	check(t, keeper.Close())
+	return dir, filepath.Join(dir, store.FileName)
+}
+
+// The file was written by the first release. It must never be made again.
+func TestFormat1OpensForEver(t *testing.T) {
+	dir := t.TempDir()
+	file := must(gzip.NewReader(bytes.NewReader(must(os.ReadFile("testdata/format-1.db.gz")))))
+	check(t, os.WriteFile(filepath.Join(dir, store.FileName), must(io.ReadAll(file)), 0o600))
+	keeper := openKeeper(t, dir)
+	wantDocument(t, keeper.Export(), sample())
+	check(t, keeper.Import(t.Context(), drains("later"), false))
+}
+
+func TestChangesOutliveTheKeeper(t *testing.T) {
+	dir, _ := stored(t, sample())
+	keeper := openKeeper(t, dir)
+	wantDocument(t, keeper.Export(), sample())
+
+	check(t, keeper.Import(t.Context(), drains("c", "a", "b"), true))
+	changed := drains("a")
+	changed.Drains[0].Reason = "changed"
+	check(t, keeper.Import(t.Context(), changed, false))
+	check(t, keeper.Delete(t.Context(), drains("b", "unknown").Set))
+	want := store.Document{Set: changed.Merge(drains("c").Set), Memory: sample().Memory}
+	wantDocument(t, keeper.Export(), want)
+	check(t, keeper.Close())
+	wantDocument(t, must(read(dir)), want)
+}
+
+func TestExportReadsBack(t *testing.T) {
+	wantDocument(t, must(store.ParseDocument(must(sample().YAML()))), sample())
+	empty := store.NewKeeper(store.Options{}).Export()
+	wantDocument(t, must(store.ParseDocument(must(empty.YAML()))), empty)
+}
+
+func TestFaultyDocuments(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                       "empty",
+		"# nothing\n":            "empty",
+		"version: 2\nslices: []": "newer pced",
+		"version: -1":            "no format -1",
+		"drain: []":              `"drains"`,
+		"drains: [{name: x}]":    "needs nodes",
+		"created: [{name: x}]":   "created: ",
+		"foreign: ['']":          "foreign: ",
+	} {
+		if _, err := store.ParseDocument([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}
+
+func TestNoFileUntilThereIsSomethingToKeep(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "state")
+	first, second := openKeeper(t, dir), openKeeper(t, dir)
+	check(t, first.Delete(t.Context(), drains("a").Set))
+	if _, err := os.Stat(dir); err == nil {
+		t.Fatal("the directory was made for nothing")
+	}
+
+	check(t, first.Import(t.Context(), drains("first"), false))
+	if err := second.Import(t.Context(), drains("second"), false); !errors.Is(err, store.ErrInUse) {
+		t.Errorf("writing beside another keeper: %v", err)
+	}
+	check(t, first.Close())
+	if err := second.Import(t.Context(), drains("second"), false); err == nil || !strings.Contains(err.Error(), "has changed") {
+		t.Errorf("writing over records that it has not read: %v", err)
+	}
+	wantDocument(t, must(read(dir)), drains("first"))
+}
+
+func TestRefusedStoresAreLeftUntouched(t *testing.T) {
+	edit := func(bucket, key, value string) func(string) error {
+		return func(path string) error {
+			db := must(bbolt.Open(path, 0, nil))
+			defer db.Close()
+			return db.Update(func(tx *bbolt.Tx) error { return tx.Bucket([]byte(bucket)).Put([]byte(key), []byte(value)) })
+		}
+	}
+	for name, c := range map[string]struct {
+		harm func(path string) error
+		want error
+	}{
+		"newer":      {edit("meta", "format", "2"), store.ErrNewer},
+		"no version": {edit("meta", "format", "one"), store.ErrDamaged},
+		"altered":    {edit("records", "drain/x", `{"name":"x","nodes":["kiel"]}`), store.ErrDamaged},
+		"empty":      {func(path string) error { return os.Truncate(path, 0) }, store.ErrDamaged},
+		"cut":        {func(path string) error { return os.Truncate(path, int64(3*os.Getpagesize())) }, store.ErrDamaged},
+		"text":       {func(path string) error { return os.WriteFile(path, []byte("groups: []\n"), 0) }, store.ErrDamaged},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir, path := stored(t, sample())
+			check(t, c.harm(path))
+			before := must(os.ReadFile(path))
+			_, err := read(dir)
+			for _, err := range []error{err, store.NewDisk(dir).Claim()} {
+				if !errors.Is(err, c.want) || !strings.Contains(err.Error(), path) {
+					t.Errorf("got %v, want the path and %q", err, c.want)
+				}
+			}
+			if !bytes.Equal(before, must(os.ReadFile(path))) {
+				t.Error("the file has changed")
+			}
+		})
+	}
+}
+
+// Damage anywhere is either refused, or in a place that does not matter.
+func TestDamageNeverGoesUnnoticed(t *testing.T) {
+	var many store.Document
+	for i := range 300 {
+		many.Set = many.Merge(drains(fmt.Sprint("drain ", i)).Set)
+	}
+	dir, path := stored(t, sample(), many, drains("last"))
+	want, whole := must(read(dir)), must(os.ReadFile(path))
+	pageSize, random, refused := os.Getpagesize(), rand.New(rand.NewPCG(1, 2)), 0
+	used := len(bytes.TrimRight(whole, "\x00"))/pageSize + 1
+	for trial := range 60 * used {
+		harmed := bytes.Clone(whole)
+		page := harmed[trial%used*pageSize:][:pageSize]
+		switch trial / used {
+		case 0:
+			clear(page)
+		case 1:
+			for i := range page {
+				page[i] = byte(random.Uint32())
+			}
+		default: // mostly in the headers
+			page[random.IntN(16<<(trial/used%9))] ^= 1 << random.IntN(8)
+		}
+		check(t, errors.Join(os.Remove(path), os.WriteFile(path, harmed, 0o600)))
+		switch got, err := read(dir); {
+		case errors.Is(err, store.ErrDamaged):
+			refused++
+		case err != nil:
+			t.Fatalf("trial %d: %v", trial, err)
+		default:
+			wantDocument(t, got, want)
+		}
+	}
+	if refused == 0 {
+		t.Error("no damage was refused")
+	}
+}
+
+// A rig is a keeper's backend and its controller.
+type rig struct {
+	records store.Records
+	fault   error
+	steered intent.Set
+	memory  store.Memory
+	version uint64
+}
+
+func (r *rig) Close() error { return nil }
+
+func (r *rig) Write(_ context.Context, changes store.Records) error {
+	if r.fault == nil {
+		r.records.Apply(changes)
+	}
+	return r.fault
+}
+
+func (r *rig) Steer(all intent.Set, memory *store.Memory) {
+	if r.steered = all; memory != nil {
+		r.memory = *memory
+		r.version++
+	}
+}
+
+func (r *rig) Memory(since uint64) (*store.Memory, uint64) {
+	if since == r.version {
+		return nil, since
+	}
+	return new(r.memory), r.version
+}
+
+func newRig(t *testing.T) (*rig, *store.Keeper) {
+	r := &rig{records: store.Records{}}
+	keeper := store.NewKeeper(store.Options{File: drains("file").Set, Backend: r, Controller: r})
+	check(t, keeper.Load(nil))
+	check(t, keeper.Import(t.Context(), drains("stored"), false))
+	return r, keeper
+}
+
+func TestRefusedChangesReachNobody(t *testing.T) {
+	r, keeper := newRig(t)
+	refused := func(err, want error) {
+		t.Helper()
+		if !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
+		}
+		wantDocument(t, keeper.Export(), drains("stored"))
+		wantDocument(t, store.Document{Version: store.Format, Set: r.steered}, drains("file", "stored"))
+	}
+	refused(keeper.Import(t.Context(), drains("new", "file"), false), store.ErrInvalid)
+	refused(keeper.SetFile(drains("stored").Set, func() error { panic("called") }), store.ErrInvalid)
+	refused(keeper.SetFile(drains("other").Set, func() error { return io.EOF }), io.EOF)
+	refused(keeper.Load(store.Records{"drain/file": []byte(`{"name":"file","nodes":["a"]}`)}), store.ErrInvalid)
+	refused(keeper.Load(store.Records{"drain/x": []byte(`{"name":"x","areas":[1]}`)}), store.ErrDamaged)
+	r.fault = syscall.ENOSPC
+	refused(keeper.Import(t.Context(), drains("new"), false), store.ErrUnavailable)
+	r.fault = store.ErrNotLeader
+	refused(keeper.Delete(t.Context(), drains("stored").Set), store.ErrNotLeader)
+}
+
+func TestMemoryIsStoredOnceTheBackendTakesIt(t *testing.T) {
+	for name, write := range map[string]func(*store.Keeper) error{
+		"alone":         func(k *store.Keeper) error { return k.Remember(t.Context()) },
+		"with a change": func(k *store.Keeper) error { return k.Delete(t.Context(), drains("stored").Set) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			r, keeper := newRig(t)
+			r.memory, r.version, r.fault = sample().Memory, r.version+1, syscall.EROFS
+			if write(keeper) == nil {
+				t.Fatal("a failed write was not reported")
+			}
+			r.fault = nil
+			check(t, write(keeper))
+			if got := must(store.Decode(r.records)).Memory; !cmp.Equal(got, sample().Memory) {
+				t.Errorf("stored %+v", got)
+			}
+		})
+	}
+}
+
+func FuzzParseDocument(f *testing.F) {
+	f.Add(must(os.ReadFile("testdata/format-1.yaml")))
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		if doc, err := store.ParseDocument(raw); err == nil {
+			doc.Version = store.Format
+			wantDocument(t, must(store.ParseDocument(must(doc.YAML()))), doc)
+		}
+	})
+}
