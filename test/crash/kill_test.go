@@ -1,0 +1,169 @@
+//go:build unix
+
+package crash
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/testenv"
+	"github.com/pced/pced/test/internal/rig"
+)
+
+// A script changes the intent whose names have its prefix, one step at a time.
+type script struct {
+	prefix string
+	// after returns the script's intent after n steps, and step takes the nth.
+	after func(n int) intent.Set
+	step  func(d *rig.Daemon, r *rig.Router, n int) error
+	done  int // steps that were acknowledged
+}
+
+// rewriting replaces many drains at once, so that a torn write would show.
+func rewriting(prefix string, drains int) *script {
+	after := func(n int) (set intent.Set) {
+		for i := range min(n, 1) * drains {
+			set = set.Merge(rig.Drain(fmt.Sprintf("%s%03d", prefix, i), "spare"))
+			set.Drains[i].Reason = fmt.Sprint("step ", n)
+		}
+		return set
+	}
+	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, _ *rig.Router, n int) error { return d.Put(after(n)) }}
+}
+
+// cycling creates an LSP, and deletes it once the router has it.
+func cycling(prefix string) *script {
+	after := func(n int) intent.Set {
+		if n%2 == 0 {
+			return intent.Set{}
+		}
+		return rig.Initiated(fmt.Sprint(prefix, n))
+	}
+	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, r *rig.Router, n int) error {
+		if n%2 == 1 {
+			return d.Put(after(n))
+		}
+		name := after(n - 1).LSPs[0].Name
+		for r.Ways()[name] == "" {
+			if err := r.Session.Err(); err != nil {
+				return err
+			}
+			time.Sleep(time.Millisecond)
+		}
+		return d.Delete("lsps/" + name)
+	}}
+}
+
+// run takes steps until the daemon is gone.
+func (s *script) run(t *testing.T, d *rig.Daemon, r *rig.Router) {
+	for {
+		if err := s.step(d, r, s.done+1); err != nil {
+			if _, refused := errors.AsType[*rig.Refusal](err); refused {
+				t.Error(err)
+			}
+			return
+		}
+		s.done++
+	}
+}
+
+// check allows for the one step that was under way.
+func (s *script) check(t *testing.T, stored intent.Set) {
+	var got intent.Set
+	for _, l := range stored.LSPs {
+		if strings.HasPrefix(l.Name, s.prefix) {
+			got.LSPs = append(got.LSPs, l)
+		}
+	}
+	for _, d := range stored.Drains {
+		if strings.HasPrefix(d.Name, s.prefix) {
+			got.Drains = append(got.Drains, d)
+		}
+	}
+	if reflect.DeepEqual(got, s.after(s.done+1)) {
+		s.done++
+	} else if !reflect.DeepEqual(got, s.after(s.done)) {
+		t.Fatalf("%d steps of %s were acknowledged, but the store has %+v", s.done, s.prefix, got)
+	}
+}
+
+func TestKillWhileWriting(t *testing.T) {
+	t.Parallel()
+	d := rig.NewDaemon(t, build(t), map[string]any{"state_dir": "state"}).Start()
+
+	// These paths are valid but not the cheapest, so a fresh placement would show.
+	rig.Check(t, d.Put(rig.Drain("w1", "w1").Merge(rig.Initiated("own")).Merge(intent.Set{Groups: []intent.Group{{
+		Name: "pair", Disjoint: []string{"node"}, Strict: true,
+		Members: []intent.Member{{From: "head", LSP: "red", ShortestFirst: true}, {From: "head", LSP: "blue"}},
+	}}})))
+	router := rig.Connect(t, d, rig.Delegated(1, "red"), rig.Delegated(2, "blue"))
+	want := map[string]string{"red": "w2", "blue": "w3", "own": "w2"}
+	router.AwaitWays(want)
+	rig.Check(t, d.Delete("drains/w1"))
+
+	const kills = 25
+	lsps := cycling("lsp")
+	scripts, random := []*script{rewriting("one", 1), rewriting("many", 100), lsps}, rand.New(rand.NewPCG(6, 5))
+	for round := range kills {
+		var writers sync.WaitGroup
+		for _, s := range scripts {
+			writers.Go(func() { s.run(t, d, router) })
+		}
+		time.Sleep(time.Duration(random.Int64N(int64(400 * time.Millisecond))))
+		d.Kill()
+		writers.Wait()
+		if router.AwaitEnd(); round > 0 && router.Updates() > 0 {
+			t.Fatalf("restart %d moved an LSP: %v", round, router.Ways())
+		}
+
+		stored := d.Start().Stored()
+		for _, s := range scripts {
+			s.check(t, stored)
+		}
+		router = rig.Connect(t, d, router.LSPs(true)...)
+	}
+
+	// Whatever was deleted goes, even if the kill came before its removal.
+	for _, l := range lsps.after(lsps.done).Merge(rig.Initiated("last")).LSPs {
+		want[l.Name] = "w1"
+	}
+	rig.Check(t, d.Put(rig.Initiated("last")))
+	if router.AwaitWays(want); router.Updates() > 0 {
+		t.Error("the last restart moved an LSP")
+	}
+	for _, s := range scripts {
+		if t.Logf("%s: %d writes through %d kills", s.prefix, s.done, kills); s.done == 0 {
+			t.Error("nothing was written")
+		}
+	}
+}
+
+func TestLSPsDeletedWhileTheirRouterWasAway(t *testing.T) {
+	t.Parallel()
+	d := rig.NewDaemon(t, build(t), map[string]any{"intent": rig.Initiated("file")}).Start()
+	rig.Check(t, d.Put(rig.Initiated("stored", "kept")))
+	theirs := rig.Delegated(900, "theirs")
+	theirs.LSP.Create = true // as if by another PCE
+	router := rig.Connect(t, d, theirs)
+	router.AwaitWays(map[string]string{"file": "w1", "stored": "w1", "kept": "w1", "theirs": "w1"})
+	router.Close()
+	rig.Check(t, d.Delete("lsps/stored"))
+	d.Kill()
+
+	d.Configure(map[string]any{"intent": intent.Set{}})
+	rig.Connect(t, d.Start(), router.LSPs(true)...).AwaitWays(map[string]string{"kept": "w1", "theirs": "w1"})
+}
+
+func build(t *testing.T) string {
+	if testing.Short() {
+		t.Skip("builds and runs the daemon")
+	}
+	return testenv.Build(t)
+}

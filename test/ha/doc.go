@@ -1,0 +1,2 @@
+// Package ha tests several daemons on a real etcd.
+package ha

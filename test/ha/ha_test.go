@@ -1,0 +1,197 @@
+//go:build unix
+
+package ha
+
+import (
+	"errors"
+	"net/http"
+	"reflect"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/etcd/etcdtest"
+	"github.com/pced/pced/internal/testenv"
+	"github.com/pced/pced/test/internal/rig"
+)
+
+// TestDaemons builds the binary once for all its parts.
+func TestDaemons(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("runs etcd and the daemon")
+	}
+	binary := testenv.Build(t)
+	for name, test := range map[string]func(*testing.T, string){
+		"killed leader, with TLS and credentials": killedLeader,
+		"paused leader":                   pausedLeader,
+		"router that prefers the standby": preferredStandby,
+		"etcd is lost":                    lostEtcd,
+		"intent moves to etcd and back":   movedIntent,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, binary)
+		})
+	}
+}
+
+// pair starts a leader, a, and then a standby, b.
+func pair(t *testing.T, binary string, server *etcdtest.Server) (a, b *rig.Daemon) {
+	a = rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
+	a.AwaitMetric("pced_ha_leader 1")
+	b = rig.NewDaemon(t, binary, rig.Member(server.Settings, "b")).Start()
+	b.AwaitMetric("pced_ha_etcd_up 1")
+	return a, b
+}
+
+func wantLeader(t *testing.T, d *rig.Daemon, url string) {
+	t.Helper()
+	err := d.Put(rig.Drain("refused", "spare"))
+	if r, ok := errors.AsType[*rig.Refusal](err); !ok || r.Status != http.StatusServiceUnavailable || r.Header.Get(api.LeaderHeader) != url {
+		t.Fatalf("got %v, want a refusal that names %s", err, url)
+	}
+}
+
+func wantUpdates(t *testing.T, r *rig.Router, want int) {
+	t.Helper()
+	if got := r.Updates(); got != want {
+		t.Fatalf("%d updates, want %d; the router has %v", got, want, r.Ways())
+	}
+}
+
+func delegate(t *testing.T, r *rig.Router) {
+	for _, lsp := range r.LSPs(true) {
+		rig.Check(t, r.Report(lsp))
+	}
+}
+
+func killedLeader(t *testing.T, binary string) {
+	a, b := pair(t, binary, etcdtest.StartSecure(t))
+	rig.Check(t, a.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
+	toA := rig.Connect(t, a, rig.Delegated(900, "red"))
+	toA.AwaitWays(map[string]string{"red": "w2", "own": "w2", "old": "w2"})
+	toB := rig.Connect(t, b, toA.LSPs(false)...)
+	wantLeader(t, b, rig.URL("a"))
+
+	toA.Close()
+	rig.Check(t, a.Delete("lsps/old"))
+	a.Kill()
+	delegate(t, toB)
+	toB.AwaitWays(map[string]string{"red": "w2", "own": "w2"})
+	wantUpdates(t, toB, 0)
+	b.Cut("w2")
+	toB.AwaitWays(map[string]string{"red": "w3", "own": "w3"}) // w1 is still drained
+}
+
+func pausedLeader(t *testing.T, binary string) {
+	a, b := pair(t, binary, etcdtest.Start(t))
+	toA := rig.Connect(t, a, rig.Delegated(1, "red"))
+	toA.AwaitWays(map[string]string{"red": "w1"})
+	toB := rig.Connect(t, b, toA.LSPs(false)...)
+
+	// It wakes to a broken path, new LSPs and a request, all waiting for it.
+	a.Signal(syscall.SIGSTOP)
+	b.AwaitMetric("pced_ha_leader 1")
+	a.Cut("w1")
+	for id := range uint32(200) {
+		rig.Check(t, toA.Report(rig.Delegated(id+2, "")))
+	}
+	answered := make(chan bool)
+	go func() {
+		answers, err := toA.Ask(t.Context(), rig.Request())
+		answered <- err == nil && answers[0].Err == nil
+	}()
+	testenv.Eventually(t, "the standby's intent", func() bool { return b.Put(rig.Drain("works", "w2")) == nil })
+	a.Signal(syscall.SIGCONT)
+
+	a.AwaitLog("reloaded")
+	toA.AwaitEnd() // sent to the new leader
+	if wantUpdates(t, toA, 1); <-answered {
+		t.Error("it answered a request")
+	}
+	wantLeader(t, a, rig.URL("b"))
+	delegate(t, toB)
+	b.Cut("w1")
+	toB.AwaitWays(map[string]string{"red": "w3"})
+}
+
+func preferredStandby(t *testing.T, binary string) {
+	a, b := pair(t, binary, etcdtest.Start(t))
+	toB := rig.Connect(t, b, rig.Delegated(1, "red"))
+	toB.AwaitEnd()
+	wantUpdates(t, toB, 0)
+	if _, err := rig.Dial(t, b); err == nil {
+		t.Error("the router was let back in at once")
+	}
+
+	a.Stop()
+	testenv.Eventually(t, "the new leader to take the router", func() bool {
+		r, err := rig.Dial(t, b)
+		toB = r
+		return err == nil
+	})
+	rig.Check(t, toB.Sync(rig.Delegated(1, "red")))
+	toB.AwaitWays(map[string]string{"red": "w1"})
+}
+
+func lostEtcd(t *testing.T, binary string) {
+	server := etcdtest.Start(t)
+	d := rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
+	d.AwaitMetric("pced_ha_leader 1")
+	rig.Check(t, d.Put(rig.Initiated("own")))
+	router, inPlace := rig.Connect(t, d, rig.Delegated(900, "red")), map[string]string{"red": "w1", "own": "w1"}
+	router.AwaitWays(inPlace)
+	stored := d.Stored()
+
+	server.Kill()
+	d.AwaitMetric("pced_ha_etcd_up 0")
+	d.AwaitMetric("pced_ha_leader 0")
+	wantLeader(t, d, "unknown")
+	if !reflect.DeepEqual(d.Stored(), stored) || router.Session.Err() != nil {
+		t.Errorf("intent is %+v, and the session has %v", d.Stored(), router.Session.Err())
+	}
+	wantUpdates(t, router, 1)
+
+	// It also starts without etcd, and then does not take missing intent for a deletion.
+	d.Kill()
+	router = rig.Connect(t, d.Start(), router.LSPs(true)...)
+	d.Cut("w1")
+	d.AwaitLog("reloaded")
+	time.Sleep(time.Second)
+	router.AwaitWays(inPlace)
+
+	server.Restart()
+	router.AwaitWays(map[string]string{"red": "w2", "own": "w2"})
+	d.AwaitMetric("pced_ha_etcd_up 1")
+}
+
+func movedIntent(t *testing.T, binary string) {
+	alone := rig.NewDaemon(t, binary, nil).Start()
+	rig.Check(t, alone.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
+	router := rig.Connect(t, alone)
+	router.AwaitWays(map[string]string{"own": "w2", "old": "w2"})
+	router.Close()
+	rig.Check(t, alone.Delete("lsps/old"))
+
+	move := func(from, to *rig.Daemon, want map[string]string) {
+		stored := from.Stored()
+		from.Stop()
+		export := testenv.Output(t, from.Command("intent", "export", "--config", from.Config))
+		load := to.Command("intent", "import", "--replace", "--config", to.Config, "-")
+		load.Stdin = strings.NewReader(export)
+		testenv.Output(t, load)
+		router = rig.Connect(t, to.Start(), router.LSPs(true)...)
+		if router.AwaitWays(want); !reflect.DeepEqual(to.Stored(), stored) {
+			t.Errorf("moved %+v, want %+v", to.Stored(), stored)
+		}
+		wantUpdates(t, router, 0)
+		router.Close()
+	}
+	shared := rig.NewDaemon(t, binary, rig.Member(etcdtest.Start(t).Settings, "a"))
+	move(alone, shared, map[string]string{"own": "w2"})
+	rig.Check(t, shared.Delete("lsps/own"))
+	move(shared, alone, map[string]string{})
+}
