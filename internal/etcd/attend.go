@@ -39,12 +39,12 @@ func (c *Cluster) attend(ctx context.Context, ready <-chan struct{}, member Memb
 	defer keep()
 	client, err := connect(clientCtx, c.settings)
 	if err != nil {
-		return explain(err)
+		return explain(ctx, c.settings, err)
 	}
 	defer client.Close()
 	a := &attendance{Cluster: c, member: member, client: client, heads: make(chan []byte, 1)}
 	if err := a.grant(ctx); err != nil {
-		return explain(err)
+		return explain(ctx, c.settings, err)
 	}
 	keep()
 

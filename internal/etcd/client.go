@@ -7,8 +7,11 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"net"
+	"net/url"
 	"os"
 	"strings"
+	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.uber.org/zap"
@@ -91,4 +94,40 @@ func readTLS(settings *config.HA) (*tls.Config, error) {
 		secure.Certificates = []tls.Certificate{pair}
 	}
 	return secure, nil
+}
+
+// probeTimeout bounds the search for the cause of a timeout.
+const probeTimeout = time.Second
+
+// explain finds the cause of a timeout, which is all that etcd's client reports
+// of a refused connection or certificate.
+func explain(ctx context.Context, settings *config.HA, err error) error {
+	if !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	for _, endpoint := range settings.Endpoints {
+		if err := probe(ctx, settings, endpoint); err != nil {
+			return fmt.Errorf("etcd does not answer: %s: %w", endpoint, err)
+		}
+	}
+	return errors.New("etcd does not answer; check that it has a quorum, and that it accepts the scheme of ha.endpoints and the certificate of ha.tls")
+}
+
+func probe(ctx context.Context, settings *config.HA, endpoint string) error {
+	u, urlErr := url.Parse(endpoint)
+	secure, tlsErr := readTLS(settings)
+	if err := errors.Join(urlErr, tlsErr); err != nil {
+		return err
+	}
+	dial := new(net.Dialer).DialContext
+	if secure != nil {
+		dial = (&tls.Dialer{Config: secure}).DialContext
+	}
+	conn, err := dial(ctx, "tcp", u.Host)
+	if err == nil {
+		conn.Close()
+	}
+	return err
 }

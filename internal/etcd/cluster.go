@@ -9,7 +9,6 @@ package etcd
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -158,20 +157,12 @@ func (c *Cluster) Close() error { return nil }
 func (c *Cluster) Read(ctx context.Context) (store.Records, error) {
 	client, err := connect(ctx, c.settings)
 	if err != nil {
-		return nil, explain(err)
+		return nil, explain(ctx, c.settings, err)
 	}
 	defer client.Close()
 	replica, err := c.keys.read(ctx, client)
 	if err != nil {
-		return nil, explain(err)
+		return nil, explain(ctx, c.settings, err)
 	}
 	return replica.records, nil
-}
-
-// explain adds what etcd's client leaves out.
-func explain(err error) error {
-	if errors.Is(err, context.DeadlineExceeded) {
-		return errors.New("etcd does not answer; check ha.endpoints, ha.tls and that it has a quorum")
-	}
-	return err
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"go.yaml.in/yaml/v3"
@@ -42,9 +43,10 @@ func ParseDocument(raw []byte) (Document, error) {
 	var doc Document
 	err = textfile.DecodeYAML(text, &doc)
 	switch {
-	case doc.Version > Format: // which explains any unknown keys
-		err = CheckFormat(doc.Version)
 	case err != nil:
+		if version := statedVersion(text); version > Format { // which explains unknown keys
+			err = CheckFormat(version)
+		}
 	case doc.Version == 0 && len(doc.items()) == 0:
 		// What a failed export leaves behind must not replace anything.
 		err = errors.New(`the document is empty; write "version: 1" if that is meant`)
@@ -52,6 +54,16 @@ func ParseDocument(raw []byte) (Document, error) {
 		err = doc.validate()
 	}
 	return doc, err
+}
+
+// statedVersion returns 0 unless a document has a version that can be read.
+func statedVersion(text []byte) int {
+	root, _ := textfile.Parse(text)
+	if value := root.Get("version"); value != nil {
+		version, _ := value.Uint(math.MaxInt32)
+		return int(version)
+	}
+	return 0
 }
 
 func (d *Document) validate() error {

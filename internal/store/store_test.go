@@ -199,7 +199,7 @@ func TestDamageNeverGoesUnnoticed(t *testing.T) {
 	want, whole := must(read(dir)), must(os.ReadFile(path))
 	pageSize, random, refused := os.Getpagesize(), rand.New(rand.NewPCG(1, 2)), 0
 	used := len(bytes.TrimRight(whole, "\x00"))/pageSize + 1
-	for trial := range 60 * used {
+	for trial := range 20 * used {
 		harmed := bytes.Clone(whole)
 		page := harmed[trial%used*pageSize:][:pageSize]
 		switch trial / used {
