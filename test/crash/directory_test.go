@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux
 
 package crash
 
@@ -21,9 +21,7 @@ func wantUnavailable(t *testing.T, err error, cause string) {
 	}
 }
 
-func TestDirectories(t *testing.T) {
-	t.Parallel()
-	binary := build(t)
+func directories(t *testing.T, binary string) {
 	wantFailure := func(t *testing.T, d *rig.Daemon, cause string, args ...string) {
 		t.Helper()
 		if out, err := d.Command(append(args, "--config", d.Config)...).CombinedOutput(); err == nil || !strings.Contains(string(out), cause) {

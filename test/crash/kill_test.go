@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux
 
 package crash
 
@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/intent"
-	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/test/internal/rig"
 )
 
@@ -94,9 +93,8 @@ func (s *script) check(t *testing.T, stored intent.Set) {
 	}
 }
 
-func TestKillWhileWriting(t *testing.T) {
-	t.Parallel()
-	d := rig.NewDaemon(t, build(t), map[string]any{"state_dir": "state"}).Start()
+func killWhileWriting(t *testing.T, binary string) {
+	d := rig.NewDaemon(t, binary, map[string]any{"state_dir": "state"}).Start()
 
 	// These paths are valid but not the cheapest, so a fresh placement would show.
 	rig.Check(t, d.Put(rig.Drain("w1", "w1").Merge(rig.Initiated("own")).Merge(intent.Set{Groups: []intent.Group{{
@@ -145,9 +143,8 @@ func TestKillWhileWriting(t *testing.T) {
 	}
 }
 
-func TestLSPsDeletedWhileTheirRouterWasAway(t *testing.T) {
-	t.Parallel()
-	d := rig.NewDaemon(t, build(t), map[string]any{"intent": rig.Initiated("file")}).Start()
+func deletedWhileAway(t *testing.T, binary string) {
+	d := rig.NewDaemon(t, binary, map[string]any{"intent": rig.Initiated("file")}).Start()
 	rig.Check(t, d.Put(rig.Initiated("stored", "kept")))
 	theirs := rig.Delegated(900, "theirs")
 	theirs.LSP.Create = true // as if by another PCE
@@ -159,11 +156,4 @@ func TestLSPsDeletedWhileTheirRouterWasAway(t *testing.T) {
 
 	d.Configure(map[string]any{"intent": intent.Set{}})
 	rig.Connect(t, d.Start(), router.LSPs(true)...).AwaitWays(map[string]string{"kept": "w1", "theirs": "w1"})
-}
-
-func build(t *testing.T) string {
-	if testing.Short() {
-		t.Skip("builds and runs the daemon")
-	}
-	return testenv.Build(t)
 }

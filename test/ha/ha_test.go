@@ -17,25 +17,14 @@ import (
 	"github.com/pced/pced/test/internal/rig"
 )
 
-// TestDaemons builds the binary once for all its parts.
-func TestDaemons(t *testing.T) {
-	t.Parallel()
-	if testing.Short() {
-		t.Skip("runs etcd and the daemon")
-	}
-	binary := testenv.Build(t)
-	for name, test := range map[string]func(*testing.T, string){
+func TestHA(t *testing.T) {
+	rig.Run(t, map[string]rig.Test{
 		"killed leader, with TLS and credentials": killedLeader,
 		"paused leader":                   pausedLeader,
 		"router that prefers the standby": preferredStandby,
 		"etcd is lost":                    lostEtcd,
 		"intent moves to etcd and back":   movedIntent,
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			test(t, binary)
-		})
-	}
+	})
 }
 
 // pair starts a leader, a, and then a standby, b.

@@ -26,6 +26,23 @@ import (
 	"github.com/pced/pced/internal/testenv"
 )
 
+// A Test needs the path of the binary.
+type Test func(t *testing.T, binary string)
+
+// Run builds the binary once, and runs tests in parallel. It skips under -short.
+func Run(t *testing.T, tests map[string]Test) {
+	if testing.Short() {
+		t.Skip("builds and runs the daemon")
+	}
+	binary := testenv.Build(t)
+	for name, test := range tests {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, binary)
+		})
+	}
+}
+
 // A Daemon is a pced that can be started again and again.
 type Daemon struct {
 	// Config is the path of its settings file, and Home that of its user.

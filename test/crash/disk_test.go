@@ -1,3 +1,5 @@
+//go:build linux
+
 package crash
 
 import (
@@ -29,9 +31,7 @@ func smallDisk(t *testing.T) (dir string, remount func(flags uintptr, size strin
 	}
 }
 
-func TestDiskFullAndReadOnly(t *testing.T) {
-	t.Parallel()
-	binary := build(t)
+func diskFullAndReadOnly(t *testing.T, binary string) {
 	dir, remount := smallDisk(t)
 	d := rig.NewDaemon(t, binary, map[string]any{"state_dir": dir}).Start()
 	router := rig.Connect(t, d, rig.Delegated(1, "red"))

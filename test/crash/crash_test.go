@@ -1,0 +1,18 @@
+//go:build linux
+
+package crash
+
+import (
+	"testing"
+
+	"github.com/pced/pced/test/internal/rig"
+)
+
+func TestCrash(t *testing.T) {
+	rig.Run(t, map[string]rig.Test{
+		"kill while writing":                       killWhileWriting,
+		"LSPs deleted while their router was away": deletedWhileAway,
+		"state directories":                        directories,
+		"disk full and read-only":                  diskFullAndReadOnly,
+	})
+}
