@@ -24,7 +24,7 @@ var seeds = flag.Int("seeds", 1000, "random histories that TestSimulation plays"
 // orders; jobs return in any order; links, risks and sessions come and go. The
 // checks read what the routers have, not what the controller believes.
 func TestSimulation(t *testing.T) {
-	notices := map[control.NoticeKind]int{}
+	notices, played := map[control.NoticeKind]int{}, 0
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			s := newSimulation(t, uint64(seed))
@@ -37,13 +37,14 @@ func TestSimulation(t *testing.T) {
 			}
 			s.checkRestart()
 			s.checkNothingIsLeft()
+			played++
 			for _, n := range s.Notices {
 				notices[n.Kind]++
 			}
 		})
 	}
 	t.Log(notices)
-	if flag.Lookup("test.run").Value.String() == "" && *seeds >= 100 {
+	if played >= 100 {
 		for _, kind := range []control.NoticeKind{
 			control.LSPMoved, control.LSPNoPath, control.LSPStuck, control.OrderRefused, control.OrderTimedOut,
 			control.ResultStale, control.StateExpired, control.LinkDamped,
