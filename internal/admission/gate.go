@@ -186,8 +186,8 @@ func (p *Pass) review(policy *Policy) error {
 		why = ErrUnlisted
 	case now.md5Key != p.terms.md5Key:
 		why = errors.New("its TCP-MD5 key has changed")
-	case now.bound && (!p.terms.bound || !slices.Equal(now.headEnds, p.terms.headEnds)):
-		why = errors.New("its head-ends have changed")
+	case now.bound && (!p.terms.bound || !covers(now.headEnds, p.terms.headEnds)):
+		why = errors.New("it may speak for fewer head-ends")
 	case now.mode == config.TLSRequired && p.chain == nil:
 		why = errors.New("TLS is required")
 	case now.mode != config.TLSOff && p.chain != nil:
@@ -197,6 +197,16 @@ func (p *Pass) review(policy *Policy) error {
 		return fmt.Errorf("%w: %w", ErrRevoked, why)
 	}
 	return nil
+}
+
+// covers reports whether each of the inner prefixes lies in one of the outer.
+func covers(outer, inner []config.Prefix) bool {
+	for _, p := range inner {
+		if !slices.ContainsFunc(outer, func(o config.Prefix) bool { return o.Bits() <= p.Bits() && o.Contains(p.Addr()) }) {
+			return false
+		}
+	}
+	return true
 }
 
 // Release gives the pass back, and ends its context.

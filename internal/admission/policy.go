@@ -130,7 +130,7 @@ func (p *Policy) termsFor(addr netip.Addr) terms {
 	if p.settings.TLS.MatchAddress {
 		t.identity.Address = addr
 	}
-	for peer := range p.peers.matches(addr) {
+	for _, peer := range p.peers.matches(addr) {
 		if !peer.Identity.IsZero() {
 			t.identity, t.mode = peer.Identity, config.TLSRequired // or it might never be checked
 		}

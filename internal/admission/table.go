@@ -1,7 +1,6 @@
 package admission
 
 import (
-	"iter"
 	"net/netip"
 	"slices"
 )
@@ -22,21 +21,16 @@ func (t *table[V]) set(prefix netip.Prefix, value V) {
 	}
 }
 
-// matches yields the values whose prefix holds addr, the widest first.
-func (t *table[V]) matches(addr netip.Addr) iter.Seq[V] {
-	return func(yield func(V) bool) {
-		for _, bits := range t.lengths {
-			prefix, _ := addr.Prefix(bits) // invalid if too long, and then in no map
-			if value, ok := t.values[prefix]; ok && !yield(value) {
-				return
-			}
+// matches returns the values whose prefix holds addr, the widest first.
+func (t *table[V]) matches(addr netip.Addr) []V {
+	var found []V
+	for _, bits := range t.lengths {
+		prefix, _ := addr.Prefix(min(bits, addr.BitLen())) // cannot fail
+		if value, ok := t.values[prefix]; ok && prefix.Bits() == bits {
+			found = append(found, value)
 		}
 	}
+	return found
 }
 
-func (t *table[V]) holds(addr netip.Addr) bool {
-	for range t.matches(addr) {
-		return true
-	}
-	return false
-}
+func (t *table[V]) holds(addr netip.Addr) bool { return len(t.matches(addr)) > 0 }

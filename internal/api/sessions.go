@@ -23,6 +23,8 @@ type Session struct {
 	LSPs      int       `json:"lsps"`
 	Delegated int       `json:"delegated"`
 
+	Security pce.Security `json:"security"`
+
 	Open    string    `json:"open,omitempty" doc:"The router's OPEN object. Not in lists, like no_paths and trace."`
 	NoPaths []NoPath  `json:"no_paths,omitempty" doc:"The latest requests that got NO-PATH, oldest first."`
 	Trace   []Message `json:"trace,omitempty" doc:"The latest messages other than Keepalives, oldest first."`
@@ -70,7 +72,7 @@ func describeSessions(db *lspdb.Frozen, sessions []pce.Session) []Session {
 		addr, d := p.Remote.Addr(), p.Dialect
 		described[i] = Session{
 			Peer: addr.String(), Router: db.Atlas().Name(addr), Since: p.Since,
-			Dialect: d.Name, Stateful: d.Stateful, Updates: d.Updates, Initiates: d.Initiates,
+			Dialect: d.Name, Stateful: d.Stateful, Updates: d.Updates, Initiates: d.Initiates, Security: p.Security(),
 		}
 		byAddr[addr] = &described[i]
 	}

@@ -14,15 +14,20 @@ import (
 	"time"
 )
 
-// An Identity is a self-signed certificate, for a client or a server.
+// An Identity is a certificate with its key, for a client or a server.
 type Identity struct {
 	Certificate     tls.Certificate
 	Pool            *x509.CertPool // trusts only this identity
 	CertPEM, KeyPEM []byte
 }
 
-// New returns an identity for a host name, valid for a day around now.
-func New(tb testing.TB, name string) Identity {
+// New returns a self-signed identity for a host name, valid for a day around now.
+func New(tb testing.TB, name string, changes ...func(*x509.Certificate)) Identity {
+	tb.Helper()
+	return create(tb, nil, name, changes)
+}
+
+func create(tb testing.TB, issuer *Identity, name string, changes []func(*x509.Certificate)) Identity {
 	tb.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	if err != nil {
@@ -32,7 +37,14 @@ func New(tb testing.TB, name string) Identity {
 		Subject: pkix.Name{CommonName: name}, DNSNames: []string{name},
 		NotBefore: time.Now().Add(-12 * time.Hour), NotAfter: time.Now().Add(12 * time.Hour),
 	}
-	certDER, certErr := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	for _, change := range changes {
+		change(template)
+	}
+	parent, signer := template, any(key)
+	if issuer != nil {
+		parent, signer = issuer.Certificate.Leaf, issuer.Certificate.PrivateKey
+	}
+	certDER, certErr := x509.CreateCertificate(rand.Reader, template, parent, key.Public(), signer)
 	keyDER, keyErr := x509.MarshalPKCS8PrivateKey(key)
 	id := Identity{
 		Pool:    x509.NewCertPool(),

@@ -1,7 +1,6 @@
 package request
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -20,6 +19,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/tcpauth"
 	"github.com/pced/pced/internal/textfile"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
@@ -86,18 +86,11 @@ func tracer(w io.Writer) func(session.Direction, pcep.Message, []byte) {
 }
 
 func (c *connection) md5Key() (string, error) {
-	if c.md5KeyFile == "" {
-		return "", nil
-	}
-	text, err := textfile.Read(c.md5KeyFile, maxCredential)
+	key, err := tcpauth.ReadKey(c.md5KeyFile, "")
 	if err != nil {
 		return "", fmt.Errorf("--md5-key-file: %w", err)
 	}
-	key := bytes.TrimRight(text, "\r\n")
-	if len(key) == 0 {
-		return "", fmt.Errorf("--md5-key-file: %s is empty", c.md5KeyFile)
-	}
-	return string(key), nil
+	return key, nil
 }
 
 // tlsConfig returns nil if TLS was not asked for.

@@ -6,7 +6,6 @@ import (
 	"io"
 	"net/netip"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
@@ -15,7 +14,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/pced/pced/internal/cli/term"
-	"github.com/pced/pced/internal/textfile"
+	"github.com/pced/pced/internal/tcpauth"
 	"github.com/pced/pced/ted/bgpls"
 	"github.com/pced/pced/ted/topofile"
 )
@@ -72,7 +71,7 @@ func (f *announceFlags) peering() (p bgpls.Peering, err error) {
 	if peer.LocalAddress, err = optionalAddr("--local-address", f.local); err != nil {
 		return p, err
 	}
-	if peer.MD5Key, err = readKey(f.keyFile); err != nil {
+	if peer.MD5Key, err = tcpauth.ReadKey(f.keyFile, ""); err != nil {
 		return p, err
 	}
 	for _, text := range f.peers {
@@ -94,22 +93,6 @@ func optionalAddr(flag, text string) (netip.Addr, error) {
 		return addr, term.Usagef("%s takes an IP address, not %q", flag, text)
 	}
 	return addr, nil
-}
-
-func readKey(path string) (string, error) {
-	if path == "" {
-		return "", nil
-	}
-	const limit = 4 << 10
-	text, err := textfile.Read(path, limit)
-	if err != nil {
-		return "", err
-	}
-	key := strings.TrimSpace(string(text))
-	if key == "" {
-		return "", fmt.Errorf("%s holds no key", path)
-	}
-	return key, nil
 }
 
 func newLogger(w io.Writer) *zap.Logger {

@@ -1,0 +1,2 @@
+// Package access tests who gets into a running pced, and what it gives away.
+package access
