@@ -73,7 +73,7 @@ func (s *site) save(name string, id testcert.Identity) testcert.Identity {
 
 func (s *site) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(s.Context(), program, args...)
-	cmd.Dir, cmd.Env = s.dir, []string{"PCED_OPERATOR_TOKEN=" + token, "PCED_STATE_DIR=state", "ROUTER_KEY=" + variableKey}
+	cmd.Dir, cmd.Env = s.dir, []string{"PCED_OPERATOR_TOKEN=" + token, "PCED_TOKEN=" + token, "PCED_STATE_DIR=state", "ROUTER_KEY=" + variableKey}
 	return cmd
 }
 
