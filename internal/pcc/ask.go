@@ -75,17 +75,36 @@ func (a *Answer) Status() (achieved pcep.DisjointFlags, ok bool) {
 // Ask sends q in one PCReq, and returns the answers in the order of its members.
 // If ctx ends first, it cancels the requests.
 func (c *Client) Ask(ctx context.Context, q Query) ([]Answer, error) {
-	m := &pcep.PCReq{Requests: slices.Clone(q.Members)}
-	ids, results := c.expect(m.Requests)
-	defer c.forget(m.Requests)
-	if q.SVEC != nil {
-		m.SVECs = []pcep.SVEC{*q.SVEC}
-		m.SVECs[0].RequestIDs = ids
-	}
-	if err := c.Session.Send(m); err != nil {
+	answers, err := c.AskAll(ctx, q)
+	if err != nil {
 		return nil, err
 	}
-	answers := make([]Answer, len(ids))
+	return answers[0], nil
+}
+
+// AskAll is [Client.Ask] for several queries, whose PCReqs leave in one write.
+func (c *Client) AskAll(ctx context.Context, queries ...Query) ([][]Answer, error) {
+	var requests []pcep.Request
+	for _, q := range queries {
+		requests = append(requests, q.Members...)
+	}
+	ids, results := c.expect(requests)
+	defer c.forget(requests)
+
+	answers, byQuery := make([]Answer, len(ids)), make([][]Answer, len(queries))
+	messages, first := make([]pcep.Message, len(queries)), 0
+	for i, q := range queries {
+		end := first + len(q.Members)
+		m := &pcep.PCReq{Requests: requests[first:end]}
+		if q.SVEC != nil {
+			m.SVECs = []pcep.SVEC{*q.SVEC}
+			m.SVECs[0].RequestIDs = ids[first:end]
+		}
+		messages[i], byQuery[i], first = m, answers[first:end:end], end
+	}
+	if err := c.Session.Send(messages...); err != nil {
+		return nil, err
+	}
 	for i, result := range results {
 		select {
 		case answers[i] = <-result:
@@ -95,13 +114,13 @@ func (c *Client) Ask(ctx context.Context, q Query) ([]Answer, error) {
 			}
 			answers[i] = <-result
 		case <-ctx.Done():
-			if open := c.forget(m.Requests); len(open) > 0 {
+			if open := c.forget(requests); len(open) > 0 {
 				_ = c.Session.Send(pcep.NewPCNtf(pcep.EventCancelledByPCC, open...)) // a courtesy
 			}
 			return nil, context.Cause(ctx)
 		}
 	}
-	return answers, nil
+	return byQuery, nil
 }
 
 // expect numbers the requests, and returns where their answers will arrive.
