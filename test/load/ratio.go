@@ -49,7 +49,7 @@ func ratio(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 	var ours, theirs, ratios []float64
 	plain, questions := plainGraph(n), everyPair(n, turns*o.pairs)
 	for turn := range slices.Chunk(questions, o.pairs) {
-		pair, err := microsEach(d.process.Pid, len(turn), func() error { return pipeline(ctx, client, n, turn) })
+		served, err := measure(d.process.Pid, func() error { return pipeline(ctx, client, n, turn) })
 		if err != nil {
 			return nil, err
 		}
@@ -60,7 +60,7 @@ func ratio(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 			turn[i].answers = nil
 		}
 		runtime.GC()
-		single, err := microsEach(os.Getpid(), len(turn), func() error {
+		searched, err := measure(os.Getpid(), func() error {
 			for _, q := range turn {
 				path.DijkstraFromTo(simple.Node(q.head), simple.Node(q.tail), plain)
 			}
@@ -69,6 +69,8 @@ func ratio(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 		if err != nil {
 			return nil, err
 		}
+		// gonum is not charged for the garbage that another core collects; the daemon is.
+		pair, single := microsEach(served.cpu, len(turn)), microsEach(min(searched.cpu, searched.wall), len(turn))
 		ours, theirs, ratios = append(ours, pair), append(theirs, single), append(ratios, pair/single)
 	}
 	fmt.Fprintf(out, "%d pairs over PCEP: %.1f us of the daemon's CPU each; a gonum path takes %.1f us\n", len(questions), median(ours), median(theirs))
@@ -117,10 +119,8 @@ func plainGraph(n *network) *simple.WeightedUndirectedGraph {
 	return g
 }
 
-// microsEach returns the CPU time that a process spends on each of so many items of work.
-func microsEach(pid, items int, work func() error) (float64, error) {
-	took, err := measure(pid, work)
-	return float64(took.cpu) / float64(time.Microsecond) / float64(items), err
+func microsEach(total time.Duration, count int) float64 {
+	return float64(total) / float64(time.Microsecond) / float64(count)
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
