@@ -77,7 +77,7 @@ func (m *member) exclusionsInWords() string {
 // attributes, so it always passes.
 func (j *job) closeUnless(open *graph.Mask, passes func(*ted.Direction) bool) {
 	for a := range ted.ArcID(j.graph.NumArcs()) {
-		if !passes(j.snap.Arc(a)) && !j.snap.Node(j.snap.From(a)).LAN {
+		if !passes(j.snap.Arc(a)) && !j.graph.LAN[j.snap.From(a)] {
 			open.Close(a)
 		}
 	}

@@ -244,7 +244,7 @@ func notFound() *NoPath {
 
 // free returns the bits per second that the members may reserve on an arc.
 func (j *job) free(a ted.ArcID, priority uint8) uint64 {
-	if j.snap.Node(j.snap.From(a)).LAN {
+	if j.graph.LAN[j.snap.From(a)] {
 		return ^uint64(0) // the way onto a LAN bears its constraints
 	}
 	if j.req.Free != nil {

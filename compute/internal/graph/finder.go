@@ -110,9 +110,10 @@ func (ws *Workspace) keptDistances(d *direction, origin ted.NodeID) []uint64 {
 }
 
 func (ws *Workspace) measure(dist []uint64, d *direction, origin ted.NodeID) []uint64 {
-	dist = unreached(dist, ws.graph.NumNodes())
-	dist[origin] = 0
-	d.spread(dist, &ws.heap)
+	h := d.hierarchy()
+	dist = h.Start(dist, &ws.heap)
+	h.Seed(dist, &ws.heap, origin, 0)
+	h.Spread(dist, &ws.heap)
 	return dist
 }
 
@@ -130,7 +131,8 @@ func (f *Finder) Reset(ws *Workspace, q *Query) {
 	ws.labels.measured = nil
 }
 
-func (f *Finder) distancesToTail() []uint64 {
+// DistancesToTail returns each node's distance to the tail with every arc open.
+func (f *Finder) DistancesToTail() []uint64 {
 	if f.toTail == nil {
 		f.toTail = f.ws.distances(&f.Objective.back, f.To)
 	}

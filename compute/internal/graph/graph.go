@@ -13,14 +13,16 @@ type Graph struct {
 	Snapshot *ted.Snapshot
 	// Overloaded lists the nodes that no path may pass through.
 	Overloaded []ted.NodeID
+	LAN        []bool // by node
 
 	// Resources are numbered by kind: nodes, links, SRLGs, arcs.
 	firstLink, firstSRLG, firstArc Resource
 
-	uses    lists[Resource]  // by arc
-	arcs    lists[ted.ArcID] // by resource below firstArc
-	pockets pockets
-	metrics [Loss + 1]func() *Weights
+	uses     lists[Resource]  // by arc
+	arcs     lists[ted.ArcID] // by resource below firstArc
+	pockets  pockets
+	skeleton skeleton
+	metrics  [Loss + 1]func() *Weights
 }
 
 // A Resource is something that two paths can have in common.
@@ -43,14 +45,15 @@ var view = ted.NewView(build)
 func Of(snap *ted.Snapshot) *Graph { return view.Of(snap) }
 
 func build(snap *ted.Snapshot) *Graph {
-	g := &Graph{Snapshot: snap}
+	g := &Graph{Snapshot: snap, LAN: make([]bool, snap.NumNodes())}
 	for n := range ted.NodeID(snap.NumNodes()) {
-		if snap.Node(n).Overloaded {
+		if g.LAN[n] = snap.Node(n).LAN; snap.Node(n).Overloaded {
 			g.Overloaded = append(g.Overloaded, n)
 		}
 	}
 	g.indexResources()
-	g.pockets = findPockets(snap)
+	g.skeleton = eliminate(snap)
+	g.pockets = findPockets(&g.skeleton)
 	for m := range g.metrics {
 		g.metrics[m] = sync.OnceValue(func() *Weights { return newWeights(g, ted.Metric(m)) })
 	}
@@ -62,6 +65,7 @@ func (g *Graph) indexResources() {
 	g.firstLink = Resource(snap.NumNodes())
 	g.firstSRLG = g.firstLink + Resource(snap.NumLinks())
 	risks := map[srlg.ID]Resource{}
+	g.uses = newLists[Resource](g.NumArcs(), 3*g.NumArcs())
 	for a := range ted.ArcID(g.NumArcs()) {
 		g.uses.add(g.firstLink + Resource(snap.Medium(a.Link())))
 		for _, id := range snap.Link(a.Link()).SRLGs {
@@ -72,7 +76,7 @@ func (g *Graph) indexResources() {
 			}
 			g.uses.add(r)
 		}
-		if head := snap.To(a); !snap.Node(head).LAN {
+		if head := snap.To(a); !g.LAN[head] {
 			g.uses.add(NodeResource(head))
 		}
 		g.uses.endList()
@@ -134,6 +138,11 @@ func (g *Graph) Users(r Resource) []ted.ArcID { return g.arcs.of(int32(r)) }
 type lists[T any] struct {
 	ends  []int32
 	items []T
+}
+
+// newLists returns no lists yet, with room for so many lists and items.
+func newLists[T any](count, items int) lists[T] {
+	return lists[T]{make([]int32, 1, count+1), make([]T, 0, items)}
 }
 
 func (l *lists[T]) add(item T) { l.items = append(l.items, item) }

@@ -31,41 +31,40 @@ type pockets struct {
 
 func (p pocket) holds(rank int32) bool { return p.first <= rank && rank <= p.last }
 
-// findPockets eliminates nodes of low degree one at a time, joining the
-// neighbours of each. A node that has at most two neighbours left at its turn
-// forms a pocket with the nodes that were eliminated into it.
-func findPockets(snap *ted.Snapshot) pockets {
-	order, around := eliminate(snap)
-	turn := make([]int, len(order))
-	for i, n := range order {
-		turn[n] = i
-	}
+// findPockets makes a pocket of each node that had at most two neighbours left
+// when it was eliminated, with the nodes that were eliminated into it.
+func findPockets(s *skeleton) pockets {
+	order, turn := s.order, s.turn
 	parent, size, inner := make([]ted.NodeID, len(order)), make([]int32, len(order)), make([]int32, len(order))
 	var roots []ted.NodeID
-	for _, n := range order {
+	for t, n := range order {
+		var around []ted.NodeID
+		if int32(t) < s.core {
+			around = s.rungs.of(int32(t))
+		}
 		size[n]++
 		// Doubling keeps the nesting shallow, so measuring all pockets is cheap.
-		if k := len(around[n]); k > 0 && k <= 2 && size[n] >= max(minPocket, 2*inner[n]) {
+		if k := len(around); k > 0 && k <= 2 && size[n] >= max(minPocket, 2*inner[n]) {
 			roots, inner[n] = append(roots, n), size[n]
 		}
-		if parent[n] = none; len(around[n]) > 0 {
-			up := slices.MinFunc(around[n], func(a, b ted.NodeID) int { return turn[a] - turn[b] })
+		if parent[n] = none; len(around) > 0 {
+			up := slices.MinFunc(around, func(a, b ted.NodeID) int { return int(turn[a] - turn[b]) })
 			parent[n], size[up], inner[up] = up, size[up]+size[n], max(inner[up], inner[n])
 		}
 	}
 	p := pockets{rank: rankSubtrees(order, parent, size)}
 	for _, n := range roots {
 		gates := [2]ted.NodeID{none, none}
-		copy(gates[:], around[n])
+		copy(gates[:], s.rungs.of(turn[n]))
 		p.all = append(p.all, pocket{gates, p.rank[n], p.rank[n] + size[n] - 1})
 	}
 	return p
 }
 
-// eliminate returns the nodes in order of elimination, lowest degree first, and
-// the neighbours that each had then. Those of a dense core come last, with none.
-func eliminate(snap *ted.Snapshot) (order []ted.NodeID, around [][]ted.NodeID) {
-	around = neighbours(snap)
+// eliminate takes out nodes of low degree one at a time, the lowest first, and
+// joins the neighbours of each. What is left is a dense core.
+func eliminate(snap *ted.Snapshot) skeleton {
+	around, order := neighbours(snap), make([]ted.NodeID, 0, snap.NumNodes())
 	gone := make([]bool, len(around))
 	var byDegree [maxFill + 1][]ted.NodeID
 	queue := func(n ted.NodeID) {
@@ -93,12 +92,18 @@ func eliminate(snap *ted.Snapshot) (order []ted.NodeID, around [][]ted.NodeID) {
 		}
 		d = -1
 	}
+	s := skeleton{order: order, turn: make([]int32, len(around)), core: int32(len(order))}
 	for n := range around {
 		if !gone[n] {
-			order, around[n] = append(order, ted.NodeID(n)), nil
+			s.order = append(s.order, ted.NodeID(n))
 		}
 	}
-	return order, around
+	s.rungs = newLists[ted.NodeID](len(around), 2*snap.NumLinks())
+	for t, n := range s.order {
+		s.turn[n], s.rungs.items = int32(t), append(s.rungs.items, around[n]...)
+		s.rungs.endList()
+	}
+	return s
 }
 
 // neighbours lists the nodes that each is linked to, in either direction.

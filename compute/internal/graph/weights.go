@@ -2,6 +2,8 @@ package graph
 
 import (
 	"math"
+	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/pced/pced/ted"
@@ -46,6 +48,7 @@ type direction struct {
 	edges     lists[Edge]
 	plain     lists[Edge] // those that enter no pocket
 	entrances lists[entrance]
+	hierarchy func() *Hierarchy          // built at its first use
 	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
 }
 
@@ -59,7 +62,7 @@ func newWeights(g *Graph, m ted.Metric) *Weights {
 		}
 	}
 	list := func(l *lists[Edge], arcs func(ted.NodeID) []ted.ArcID, far func(ted.ArcID) ted.NodeID) {
-		l.items = make([]Edge, 0, g.NumArcs()-len(w.Unknown))
+		*l = newLists[Edge](g.NumNodes(), g.NumArcs()-len(w.Unknown))
 		for n := range ted.NodeID(g.NumNodes()) {
 			for _, a := range arcs(n) {
 				if known[a] {
@@ -73,6 +76,14 @@ func newWeights(g *Graph, m ted.Metric) *Weights {
 	list(&w.back.edges, snap.In, snap.From)
 	w.forward.split(&w.back, &g.pockets)
 	w.back.split(&w.forward, &g.pockets)
+	w.forward.hierarchy = sync.OnceValue(func() *Hierarchy {
+		weights := slices.Clone(w.Of)
+		for _, a := range w.Unknown {
+			weights[a] = Unlimited
+		}
+		return g.NewHierarchy(weights)
+	})
+	w.back.hierarchy = sync.OnceValue(func() *Hierarchy { return w.forward.hierarchy().Reversed() })
 	if g.NumNodes() <= tableNodes {
 		w.forward.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
 		w.back.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())

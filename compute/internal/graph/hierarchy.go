@@ -1,0 +1,112 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/pced/pced/ted"
+)
+
+// A Hierarchy finds the distances between one node and all others, several times
+// faster than Dijkstra's algorithm on a network that is mostly access links.
+//
+// As each node of low degree is eliminated, shortcuts between its neighbours
+// stand in for the paths through it. Some shortest path then climbs from the
+// origin to the core that is left, crosses it, and descends. Only the core needs a
+// heap; the rest is a pass over an array.
+type Hierarchy struct {
+	*skeleton
+	// up and down hold each rung's weight from its lower node and to it.
+	up, down []uint64
+}
+
+// A skeleton is the part of a hierarchy that no metric affects.
+type skeleton struct {
+	order []ted.NodeID // the eliminated nodes in their order, and then the core
+	turn  []int32      // by node: its place in order
+	core  int32        // the first turn of the core
+	// rungs lists by turn the neighbours that a node had when it was eliminated,
+	// and for a node of the core all its neighbours there.
+	rungs lists[ted.NodeID]
+}
+
+// rung returns the index of the rung from one node to another.
+func (s *skeleton) rung(from, to ted.NodeID) int32 {
+	t := s.turn[from]
+	return s.rungs.ends[t] + int32(slices.Index(s.rungs.of(t), to))
+}
+
+// NewHierarchy weighs the graph by arc. No path takes an arc that is Unlimited.
+func (g *Graph) NewHierarchy(weights []uint64) *Hierarchy {
+	h := &Hierarchy{skeleton: &g.skeleton, up: unreached(nil, len(g.skeleton.rungs.items))}
+	h.down = slices.Clone(h.up)
+	for from := range ted.NodeID(g.NumNodes()) {
+		for _, a := range g.Snapshot.Out(from) {
+			h.join(from, g.Snapshot.To(a), weights[a])
+		}
+	}
+	for t := range h.core {
+		first, around := int(h.rungs.ends[t]), h.rungs.of(t)
+		for i, from := range around {
+			for k, to := range around {
+				if i != k {
+					h.join(from, to, h.down[first+i]+h.up[first+k])
+				}
+			}
+		}
+	}
+	return h
+}
+
+// join enters a way from one node to another. Within the core both keep it.
+func (h *Hierarchy) join(from, to ted.NodeID, weight uint64) {
+	f, t := min(h.turn[from], h.core), min(h.turn[to], h.core)
+	if f <= t {
+		r := h.rung(from, to)
+		h.up[r] = min(h.up[r], weight)
+	}
+	if f >= t {
+		r := h.rung(to, from)
+		h.down[r] = min(h.down[r], weight)
+	}
+}
+
+// Reversed returns the hierarchy with every arc turned round, which gives the
+// distances to a node.
+func (h *Hierarchy) Reversed() *Hierarchy { return &Hierarchy{h.skeleton, h.down, h.up} }
+
+// Start returns dist with an entry for each node, all Unlimited, and empties the heap.
+func (h *Hierarchy) Start(dist []uint64, heap *Heap) []uint64 {
+	heap.Reset()
+	return unreached(dist, len(h.order))
+}
+
+// Seed makes a node an origin, at some distance.
+func (h *Hierarchy) Seed(dist []uint64, heap *Heap, n ted.NodeID, d uint64) {
+	if d < dist[n] {
+		dist[n] = d
+		heap.Push(d, int32(n))
+	}
+}
+
+// Spread completes dist with each node's distance from the nearest origin.
+func (h *Hierarchy) Spread(dist []uint64, heap *Heap) {
+	ends, nodes := h.rungs.ends, h.rungs.items
+	for heap.Len() > 0 {
+		d, n := heap.Pop()
+		if d > dist[n] {
+			continue
+		}
+		t := h.turn[n]
+		for r := ends[t]; r < ends[t+1]; r++ {
+			h.Seed(dist, heap, nodes[r], d+h.up[r])
+		}
+	}
+	for t := h.core - 1; t >= 0; t-- {
+		n := h.order[t]
+		least := dist[n]
+		for r := ends[t]; r < ends[t+1]; r++ {
+			least = min(least, dist[nodes[r]]+h.down[r])
+		}
+		dist[n] = least
+	}
+}
