@@ -28,13 +28,22 @@ type Atlas struct {
 	keys    []ted.LinkKey // by Link
 	forward []ted.ArcID   // by Link: the arc from the key's A, or gone
 	lasting []Arc         // by ted.LinkID: its arc from A to B
+	supply  []supply      // by ted.ArcID
 
 	twoIGPs bool // IPv6 has metrics of its own
+}
+
+// A supply is what an arc advertises of its bandwidth. A search asks about every
+// arc, and reads these much faster than the links themselves.
+type supply struct {
+	capacity   uint64 // 0 if absent
+	unreserved *[8]uint64
 }
 
 // newAtlas numbers the links of a snapshot, and enters new ones in numbers.
 func newAtlas(snap *ted.Snapshot, keys []ted.LinkKey, numbers map[ted.LinkKey]Link) *Atlas {
 	at := &Atlas{Snapshot: snap, keys: keys, forward: make([]ted.ArcID, len(keys)), lasting: make([]Arc, snap.NumLinks())}
+	at.supply = make([]supply, 0, 2*snap.NumLinks())
 	for i := range at.forward {
 		at.forward[i] = gone
 	}
@@ -52,6 +61,7 @@ func newAtlas(snap *ted.Snapshot, keys []ted.LinkKey, numbers map[ted.LinkKey]Li
 			at.forward[number] ^= 1
 			at.lasting[l] ^= 1
 		}
+		at.supply = append(at.supply, supply{link.AB.Capacity().Value, link.AB.Unreserved}, supply{link.BA.Capacity().Value, link.BA.Unreserved})
 		at.twoIGPs = at.twoIGPs || link.AB.IGPMetric6.Valid || link.BA.IGPMetric6.Valid
 	}
 	return at

@@ -73,6 +73,7 @@ func (f *Frozen) Booked(a ted.ArcID) uint64 { return f.bookings.get(int(f.atlas.
 // pre-empted; the priority applies to reservations that only the IGP reports.
 func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 	returned := map[Arc]booking{}
+	var maybeReturned [4096]bool // spares most arcs the map
 	for _, l := range own {
 		if l == nil {
 			continue
@@ -83,19 +84,22 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 		for _, a := range l.footprint(nil) {
 			sum, held := returned[a], l.holds(a)
 			returned[a] = booking{sum.total + held.total, sum.signalled + held.signalled}
+			maybeReturned[a%Arc(len(maybeReturned))] = true
 		}
 	}
 	return func(a ted.ArcID) uint64 {
-		lasting, d := f.atlas.Lasting(a), f.atlas.Snapshot.Arc(a)
-		all, mine := f.bookings.get(int(lasting)), returned[lasting]
+		lasting, s := f.atlas.Lasting(a), f.atlas.supply[a]
+		all, mine := f.bookings.get(int(lasting)), booking{}
+		if maybeReturned[lasting%Arc(len(maybeReturned))] {
+			mine = returned[lasting]
+		}
 		others := booking{all.total - mine.total, all.signalled - mine.signalled}
-		capacity := d.Capacity()
-		free := minus(capacity.Value, others.total)
-		if d.Unreserved == nil {
+		free := minus(s.capacity, others.total)
+		if s.unreserved == nil {
 			return free
 		}
-		advertised := minus(min(d.Unreserved[min(priority, 7)], math.MaxInt64)+mine.signalled, others.total-others.signalled)
-		if !capacity.Valid {
+		advertised := minus(min(s.unreserved[min(priority, 7)], math.MaxInt64)+mine.signalled, others.total-others.signalled)
+		if s.capacity == 0 && !f.atlas.Snapshot.Arc(a).Capacity().Valid {
 			return advertised
 		}
 		return min(free, advertised)

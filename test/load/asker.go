@@ -28,6 +28,7 @@ type asker struct {
 type question struct {
 	head, tail ted.NodeID
 	segmented  bool
+	objective  pcep.MetricType
 	group      uint16 // 0 for one path
 
 	asked   time.Time
@@ -49,6 +50,7 @@ func (a *asker) start(ctx context.Context) (stop func()) {
 	asking.Go(func() {
 		for i, tick := 0, time.Tick(askEvery); ; i++ {
 			q := &question{head: a.fleet.otherNode(), segmented: i%2 == 1}
+			q.objective = a.fleet.objective(q.segmented)
 			if q.tail = a.fleet.otherNode(q.head); i%(singleLSPs+1) == 0 {
 				q.group = uint16(1 + i/(singleLSPs+1))
 			}
@@ -66,7 +68,7 @@ func (a *asker) start(ctx context.Context) (stop func()) {
 
 func (q *question) query(n *network) pcc.Query {
 	member := pcc.Path(n.Node(q.head).RouterID, n.Node(q.tail).RouterID)
-	member.RP.SetupType = setupOf(q.segmented)
+	member.RP.SetupType, member.Metrics[0].Type = setupOf(q.segmented), q.objective
 	if q.group == 0 {
 		return pcc.Query{Members: []pcep.Request{member}}
 	}

@@ -63,6 +63,7 @@ type fleet struct {
 	net     *network
 	random  *rand.Rand
 	routers []*router
+	srTE    int // see objective
 
 	mu          sync.Mutex // guards the LSPs and the fields below
 	lastUpdate  time.Time
@@ -72,13 +73,14 @@ type fleet struct {
 
 // newFleet puts a router's LSPs on so many nodes. Each goes to a tail that is
 // drawn from the whole network. Those that are delegated have no path yet.
-func newFleet(n *network, routers int, seed uint64) (*fleet, error) {
+func newFleet(n *network, routers int, o *options) (*fleet, error) {
 	if routers < 2 || routers > n.NumNodes() {
 		return nil, fmt.Errorf("a run needs from 2 routers to the %d of the topology, not %d", n.NumNodes(), routers)
 	}
-	f := &fleet{net: n, random: rand.New(rand.NewPCG(seed, 0))}
+	f := &fleet{net: n, random: rand.New(rand.NewPCG(o.seed, 0)), srTE: o.srTE}
 	for i, node := range f.random.Perm(n.NumNodes())[:routers] {
 		r := &router{fleet: f, node: ted.NodeID(node), source: address(number(firstRouter) + uint32(i)), segmented: i%2 == 1}
+		r.objective = f.objective(r.segmented)
 		if err := f.addOwn(r); err != nil {
 			return nil, err
 		}
@@ -89,6 +91,15 @@ func newFleet(n *network, routers int, seed uint64) (*fleet, error) {
 		f.routers = append(f.routers, r)
 	}
 	return f, nil
+}
+
+// objective draws what a router or a request minimises: with RSVP-TE the TE metric,
+// and with SR-MPLS that in srTE percent of the cases, or else the IGP metric.
+func (f *fleet) objective(segmented bool) pcep.MetricType {
+	if segmented && f.random.IntN(100) >= f.srTE {
+		return pcep.MetricIGP
+	}
+	return pcep.MetricTE
 }
 
 func (f *fleet) otherNode(not ...ted.NodeID) ted.NodeID {

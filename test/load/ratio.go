@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 )
 
@@ -86,7 +87,7 @@ func everyPair(n *network, count int) []question {
 			head = (head + 1) % (n.NumNodes() - 1)
 			tail = head + 1
 		}
-		questions = append(questions, question{head: ted.NodeID(head), tail: ted.NodeID(tail), group: uint16(1 + len(questions))})
+		questions = append(questions, question{head: ted.NodeID(head), tail: ted.NodeID(tail), objective: pcep.MetricTE, group: uint16(1 + len(questions))})
 	}
 	return questions
 }

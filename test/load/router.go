@@ -37,6 +37,7 @@ type router struct {
 	node      ted.NodeID
 	source    netip.Addr
 	segmented bool
+	objective pcep.MetricType
 
 	// Guarded by fleet.mu.
 	lsps       []*lsp
@@ -165,7 +166,7 @@ func (l *lsp) report(srpID uint32) pcep.Report {
 	report := pcc.Delegated(l.plspID, l.name(), setupOf(r.segmented), n.Node(r.node).RouterID, n.Node(l.tail).RouterID)
 	report.SRP.ID, report.LSP.Delegate, report.LSP.Identifiers.LSPID = srpID, l.delegated, l.instance
 	report.LSPA = &pcep.LSPA{SetupPriority: 7, HoldingPriority: 7}
-	report.Metrics = []pcep.Metric{{Type: pcep.MetricTE}}
+	report.Metrics = []pcep.Metric{{Type: r.objective}}
 	if l.mbps > 0 {
 		report.Bandwidth = &pcep.Bandwidth{BytesPerSecond: float32(l.mbps) * 1e6 / 8}
 	}

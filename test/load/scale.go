@@ -36,7 +36,7 @@ func scale(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 	}
 	var steps []step
 	for _, routers := range o.routers {
-		f, err := newFleet(n, routers, o.seed)
+		f, err := newFleet(n, routers, o)
 		if err != nil {
 			return nil, err
 		}

@@ -31,7 +31,7 @@ func soak(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := newFleet(n, slices.Max(o.routers), o.seed)
+	f, err := newFleet(n, slices.Max(o.routers), o)
 	if err != nil {
 		return nil, err
 	}

@@ -1,9 +1,9 @@
 // Package forward follows a SID list through a network as its routers would:
 // SID by SID, and hop by hop over every equal-cost next hop.
 //
-// It checks the lists that package segment makes, so it shares no routing
-// logic with it: it works from routes towards each destination, where segment
-// works from trees out of each source.
+// It checks the lists that package segment makes, so it trusts none of that
+// one's routing: it works from routes towards each destination, where segment
+// works from trees out of each source, and it checks the distances that it uses.
 package forward
 
 import (
@@ -73,12 +73,13 @@ type Walker struct {
 	worst  Totals       // of the current leg
 
 	// The current descent along next hops.
-	to    *destination
-	hops  treecache.Bits
-	index ted.Optional[uint32] // for which each router on the way needs a label
-	seen  []visit              // by node
-	rests []Totals             // from each visited node to the destination
-	epoch uint64
+	to       *destination
+	hops     treecache.Bits
+	index    ted.Optional[uint32] // for which each router on the way needs a label
+	seen     []visit              // by node
+	rests    []Totals             // from each visited node to the destination
+	epoch    uint64
+	stranded bool // some branch has no next hop
 }
 
 type visit struct {
@@ -111,7 +112,7 @@ func (w *Walker) Label(label uint32) error {
 				return w.route(at, d, ted.Some(index), leg)
 			}
 		}
-		crossings := w.tables.adjacency[localLabel{at, label}]
+		crossings := w.tables.adjacencies(make([]crossing, 0, 1), at, label)
 		if len(crossings) == 0 {
 			return fmt.Errorf("label %d is no SID that %q knows", label, router.Name)
 		}
@@ -191,15 +192,14 @@ func (w *Walker) route(at ted.NodeID, d *destination, index ted.Optional[uint32]
 	if d.algorithm != 0 {
 		return fmt.Errorf("it follows algorithm %d, not the IGP's shortest paths", d.algorithm)
 	}
-	w.to, w.index, w.hops = d, index, nil
+	w.to, w.index, w.hops, w.stranded = d, index, nil, false
 	if !slices.Contains(d.owners, at) {
 		w.hops = w.tables.nextHops(d)
 	}
 	w.epoch++
 	w.rests = w.rests[:0]
-	before := len(w.Arcs)
 	rest := w.descend(at)
-	if w.hops != nil && len(w.Arcs) == before {
+	if w.stranded {
 		return errors.New("the IGP has no route for it")
 	}
 	leg.Owner, leg.Anycast, leg.Behavior, leg.Protected = d.owners[0], d.anycast, d.behavior, true
@@ -230,6 +230,7 @@ func (w *Walker) descend(n ted.NodeID) int {
 		}
 		return rest
 	}
+	before := len(w.Arcs)
 	for _, a := range t.snap.Out(n) {
 		if !w.hops.Has(int(a)) {
 			continue
@@ -241,5 +242,6 @@ func (w *Walker) descend(n ted.NodeID) int {
 		branch.add(&w.rests[next])
 		w.rests[rest].widen(&branch)
 	}
+	w.stranded = w.stranded || len(w.Arcs) == before
 	return rest
 }

@@ -1,11 +1,11 @@
 package forward
 
 import (
-	"math"
 	"net/netip"
 	"slices"
 	"sync"
 
+	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
 )
@@ -46,23 +46,19 @@ type crossing struct {
 	protected bool
 }
 
-type localLabel struct {
-	router ted.NodeID
-	label  uint32
-}
-
 // tables hold what the routers of one snapshot know.
 type tables struct {
-	snap      *ted.Snapshot
-	indices   map[uint32]*destination
-	locators  map[netip.Addr]*destination
-	adjacency map[localLabel][]crossing
+	snap     *ted.Snapshot
+	indices  map[uint32]*destination
+	locators map[netip.Addr]*destination
 
-	metric [2][]uint32 // by family and arc
-	unsure [2][]bool   // by family and arc: the IGP may not route over it as its metric says
-	areas  [][]string  // by node; nil in a flat network
+	igp    [2]func() *graph.IGP // by family
+	metric [2][]uint64          // by family and arc
+	unsure [2][]bool            // by family and arc: the IGP may not route over it as its metric says
+	areas  [][]string           // by node; nil in a flat network
 
-	overloaded []bool // by node
+	overloaded []bool         // by node
+	carries    treecache.Bits // the arcs that are present, and lead to no overloaded router
 	routes     *treecache.Cache
 	inherited  sync.Once
 }
@@ -71,16 +67,21 @@ var tablesView = ted.NewView(newTables)
 
 func newTables(snap *ted.Snapshot) *tables {
 	t := &tables{
-		snap:      snap,
-		indices:   map[uint32]*destination{},
-		locators:  map[netip.Addr]*destination{},
-		adjacency: map[localLabel][]crossing{},
+		snap:     snap,
+		indices:  make(map[uint32]*destination, snap.NumNodes()),
+		locators: map[netip.Addr]*destination{},
+		carries:  treecache.NewBits(2 * snap.NumLinks()),
 	}
 	for n := range ted.NodeID(snap.NumNodes()) {
 		t.overloaded = append(t.overloaded, snap.Node(n).Overloaded)
 		t.addNodeSIDs(n)
 		for _, a := range snap.Out(n) {
-			t.addLinkSIDs(a)
+			t.addEndXSIDs(a)
+		}
+		for _, a := range snap.In(n) {
+			if !t.overloaded[n] {
+				t.carries.Add(int(a))
+			}
 		}
 	}
 	t.addMetrics()
@@ -125,14 +126,23 @@ func (t *tables) addNodeSIDs(n ted.NodeID) {
 	}
 }
 
-func (t *tables) addLinkSIDs(a ted.ArcID) {
-	router := t.snap.From(a)
-	for _, sid := range t.snap.Arc(a).AdjSIDs {
-		if in, ok := t.arrival(a, sid.Neighbor); ok {
-			key := localLabel{router, sid.Label}
-			t.adjacency[key] = append(t.adjacency[key], crossing{a, in, sid.Protected})
+// adjacencies appends the crossings that a router's label stands for.
+func (t *tables) adjacencies(crossings []crossing, router ted.NodeID, label uint32) []crossing {
+	for _, a := range t.snap.Out(router) {
+		for _, sid := range t.snap.Arc(a).AdjSIDs {
+			if sid.Label != label {
+				continue
+			}
+			if in, ok := t.arrival(a, sid.Neighbor); ok {
+				crossings = append(crossings, crossing{a, in, sid.Protected})
+			}
 		}
 	}
+	return crossings
+}
+
+func (t *tables) addEndXSIDs(a ted.ArcID) {
+	router := t.snap.From(a)
 	for _, sid := range t.snap.Arc(a).SRv6SIDs {
 		if in, ok := t.arrival(a, sid.Neighbor); ok {
 			d := own(t.locators, sid.SID, router, destination{family: ipv6, algorithm: sid.Algorithm, behavior: sid.Behavior})
@@ -161,7 +171,8 @@ func (t *tables) addMetrics() {
 		return l.AB.IGPMetric6.Valid || l.BA.IGPMetric6.Valid
 	})
 	for f := ipv4; f <= ipv6; f++ {
-		t.metric[f], t.unsure[f] = make([]uint32, arcs), make([]bool, arcs)
+		t.metric[f], t.unsure[f] = make([]uint64, arcs), make([]bool, arcs)
+		t.igp[f] = sync.OnceValue(func() *graph.IGP { return graph.Of(t.snap).NewIGP(t.metric[f]) })
 		for a := range arcs {
 			t.unsure[f][a] = t.snap.Arc(a.Reverse()).Absent
 			if t.snap.Node(t.snap.From(a)).LAN {
@@ -172,7 +183,7 @@ func (t *tables) addMetrics() {
 			if f == ipv6 {
 				metric, outside = d.IGPMetric6.Or(metric), separate && !d.IGPMetric6.Valid && !d.Addr6.IsValid()
 			}
-			t.metric[f][a] = metric
+			t.metric[f][a] = uint64(metric)
 			t.unsure[f][a] = t.unsure[f][a] || outside || metric == 0 || metric == withdrawnMetric
 		}
 	}
@@ -248,54 +259,39 @@ func (t *tables) nextHops(d *destination) treecache.Bits {
 	if hops := t.routes.Get(d.key); hops != nil {
 		return hops
 	}
-	distance, metric := t.distances(d), t.metric[d.family]
-	hops := treecache.NewBits(len(metric))
-	for n, rest := range distance {
-		if rest == math.MaxUint64 || !t.accepts(ted.NodeID(n), d) {
-			continue
-		}
-		for _, a := range t.snap.In(ted.NodeID(n)) {
-			if distance[t.snap.From(a)] == rest+uint64(metric[a]) {
-				hops.Add(int(a))
-			}
-		}
-	}
+	distances := t.igp[d.family]().To(d.owners...)
+	defer distances.Release()
+	hops := t.certify(d, distances.Of)
 	t.routes.Put(d.key, hops)
 	return hops
 }
 
-// accepts reports whether the IGP sends n packets for a destination.
-func (t *tables) accepts(n ted.NodeID, d *destination) bool {
-	return !t.overloaded[n] || slices.Contains(d.owners, n)
-}
-
-// distances returns each node's distance to a destination, by Bellman and Ford.
-func (t *tables) distances(d *destination) []uint64 {
-	distance := slices.Repeat([]uint64{math.MaxUint64}, t.snap.NumNodes())
-	for _, n := range d.owners {
-		distance[n] = 0
-	}
-	metric, waiting := t.metric[d.family], make([]bool, len(distance))
-	for round, next := slices.Clone(d.owners), []ted.NodeID(nil); len(round) > 0; round, next = next, round[:0] {
-		for _, n := range round {
-			waiting[n] = false
-			if !t.accepts(n, d) {
-				continue
-			}
-			for _, a := range t.snap.In(n) {
-				from, through := t.snap.From(a), distance[n]+uint64(metric[a])
-				if through >= distance[from] {
-					continue
-				}
-				distance[from] = through
-				if !waiting[from] {
-					waiting[from] = true
-					next = append(next, from)
-				}
+// certify returns the arcs over which the distance to a destination falls by the
+// whole metric. It takes no distance on trust: if it falls by more over any arc,
+// there are no routes. Otherwise every way along those arcs is a shortest path,
+// and each shortest path from its start is such a way.
+func (t *tables) certify(d *destination, distance []uint64) treecache.Bits {
+	snap, metric := t.snap, t.metric[d.family]
+	hops, carries := treecache.NewBits(len(metric)), t.carries
+	if slices.ContainsFunc(d.owners, func(n ted.NodeID) bool { return t.overloaded[n] }) {
+		carries = slices.Clone(carries)
+		for _, n := range d.owners {
+			for _, a := range snap.In(n) {
+				carries.Add(int(a))
 			}
 		}
 	}
-	return distance
+	for word := range hops {
+		var tight, beaten uint64
+		for a := min(64*word+64, len(metric)) - 1; a >= 64*word; a-- {
+			own, through := distance[snap.From(ted.ArcID(a))], distance[snap.To(ted.ArcID(a))]+metric[a]
+			tight, beaten = tight<<1|treecache.Bit(own == through)&treecache.Bit(own < graph.Unlimited), beaten<<1|treecache.Bit(own > through)
+		}
+		if hops[word] = tight & carries[word]; beaten&carries[word] != 0 {
+			return treecache.NewBits(len(metric))
+		}
+	}
+	return hops
 }
 
 // labelIndex returns the index that a label stands for in an SRGB, whose ranges

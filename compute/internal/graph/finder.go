@@ -110,10 +110,10 @@ func (ws *Workspace) keptDistances(d *direction, origin ted.NodeID) []uint64 {
 }
 
 func (ws *Workspace) measure(dist []uint64, d *direction, origin ted.NodeID) []uint64 {
-	h := d.hierarchy()
-	dist = h.Start(dist, &ws.heap)
-	h.Seed(dist, &ws.heap, origin, 0)
-	h.Spread(dist, &ws.heap)
+	dist = unreached(dist, ws.graph.NumNodes())
+	ws.heap.Reset()
+	seed(dist, &ws.heap, origin, 0)
+	d.hierarchy().spread(dist, &ws.heap)
 	return dist
 }
 
@@ -131,8 +131,7 @@ func (f *Finder) Reset(ws *Workspace, q *Query) {
 	ws.labels.measured = nil
 }
 
-// DistancesToTail returns each node's distance to the tail with every arc open.
-func (f *Finder) DistancesToTail() []uint64 {
+func (f *Finder) distancesToTail() []uint64 {
 	if f.toTail == nil {
 		f.toTail = f.ws.distances(&f.Objective.back, f.To)
 	}

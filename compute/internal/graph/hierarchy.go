@@ -6,14 +6,14 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// A Hierarchy finds the distances between one node and all others, several times
+// A hierarchy finds the distances between one node and all others, several times
 // faster than Dijkstra's algorithm on a network that is mostly access links.
 //
 // As each node of low degree is eliminated, shortcuts between its neighbours
 // stand in for the paths through it. Some shortest path then climbs from the
 // origin to the core that is left, crosses it, and descends. Only the core needs a
 // heap; the rest is a pass over an array.
-type Hierarchy struct {
+type hierarchy struct {
 	*skeleton
 	// up and down hold each rung's weight from its lower node and to it.
 	up, down []uint64
@@ -35,9 +35,9 @@ func (s *skeleton) rung(from, to ted.NodeID) int32 {
 	return s.rungs.ends[t] + int32(slices.Index(s.rungs.of(t), to))
 }
 
-// NewHierarchy weighs the graph by arc. No path takes an arc that is Unlimited.
-func (g *Graph) NewHierarchy(weights []uint64) *Hierarchy {
-	h := &Hierarchy{skeleton: &g.skeleton, up: unreached(nil, len(g.skeleton.rungs.items))}
+// newHierarchy weighs the graph by arc. No path takes an arc that is Unlimited.
+func (g *Graph) newHierarchy(weights []uint64) *hierarchy {
+	h := &hierarchy{skeleton: &g.skeleton, up: unreached(nil, len(g.skeleton.rungs.items))}
 	h.down = slices.Clone(h.up)
 	for from := range ted.NodeID(g.NumNodes()) {
 		for _, a := range g.Snapshot.Out(from) {
@@ -58,7 +58,7 @@ func (g *Graph) NewHierarchy(weights []uint64) *Hierarchy {
 }
 
 // join enters a way from one node to another. Within the core both keep it.
-func (h *Hierarchy) join(from, to ted.NodeID, weight uint64) {
+func (h *hierarchy) join(from, to ted.NodeID, weight uint64) {
 	f, t := min(h.turn[from], h.core), min(h.turn[to], h.core)
 	if f <= t {
 		r := h.rung(from, to)
@@ -70,26 +70,20 @@ func (h *Hierarchy) join(from, to ted.NodeID, weight uint64) {
 	}
 }
 
-// Reversed returns the hierarchy with every arc turned round, which gives the
+// reversed returns the hierarchy with every arc turned round, which gives the
 // distances to a node.
-func (h *Hierarchy) Reversed() *Hierarchy { return &Hierarchy{h.skeleton, h.down, h.up} }
+func (h *hierarchy) reversed() *hierarchy { return &hierarchy{h.skeleton, h.down, h.up} }
 
-// Start returns dist with an entry for each node, all Unlimited, and empties the heap.
-func (h *Hierarchy) Start(dist []uint64, heap *Heap) []uint64 {
-	heap.Reset()
-	return unreached(dist, len(h.order))
-}
-
-// Seed makes a node an origin, at some distance.
-func (h *Hierarchy) Seed(dist []uint64, heap *Heap, n ted.NodeID, d uint64) {
+// seed records a way to a node, if it is the best so far.
+func seed(dist []uint64, heap *Heap, n ted.NodeID, d uint64) {
 	if d < dist[n] {
 		dist[n] = d
 		heap.Push(d, int32(n))
 	}
 }
 
-// Spread completes dist with each node's distance from the nearest origin.
-func (h *Hierarchy) Spread(dist []uint64, heap *Heap) {
+// spread completes dist with each node's distance from the nearest that was seeded.
+func (h *hierarchy) spread(dist []uint64, heap *Heap) {
 	ends, nodes := h.rungs.ends, h.rungs.items
 	for heap.Len() > 0 {
 		d, n := heap.Pop()
@@ -98,7 +92,7 @@ func (h *Hierarchy) Spread(dist []uint64, heap *Heap) {
 		}
 		t := h.turn[n]
 		for r := ends[t]; r < ends[t+1]; r++ {
-			h.Seed(dist, heap, nodes[r], d+h.up[r])
+			seed(dist, heap, nodes[r], d+h.up[r])
 		}
 	}
 	for t := h.core - 1; t >= 0; t-- {

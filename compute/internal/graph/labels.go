@@ -126,7 +126,7 @@ func (s *labelSearch) measure() {
 		s.spare = append(s.spare, nil)
 	}
 	s.stageToGo = Sized(s.stageToGo, len(s.Hops)+1)
-	after := s.DistancesToTail()
+	after := s.distancesToTail()
 	s.stageToGo[len(s.Hops)] = after
 	for i, hop := range slices.Backward(s.Hops) {
 		snap, dist := s.ws.graph.Snapshot, unreached(s.spare[i], len(after))

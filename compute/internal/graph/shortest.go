@@ -75,7 +75,7 @@ type meeting struct {
 func (f *Finder) shortest(open *Mask, tolls []uint64, limit uint64) (Route, bool) {
 	ws, rank := f.ws, f.ws.graph.pockets.rank
 	met := meeting{none, limit + 1}
-	near := &half{&ws.forward, &f.Objective.forward, f.DistancesToTail(), rank[f.To], open.Closed, tolls, &met}
+	near := &half{&ws.forward, &f.Objective.forward, f.distancesToTail(), rank[f.To], open.Closed, tolls, &met}
 	far := &half{&ws.back, &f.Objective.back, f.distancesFromHead(), rank[f.From], open.Closed, tolls, &met}
 	near.start(len(rank), f.From)
 	far.start(len(rank), f.To)
@@ -143,7 +143,7 @@ func (ws *Workspace) join(from, middle, to ted.NodeID) []ted.ArcID {
 // descend follows the table of distances from the head to the tail. It succeeds
 // if that shortest path is open, and then nothing needs to be searched.
 func (f *Finder) descend(open *Mask) (Route, bool) {
-	toGo, arcs := f.DistancesToTail(), f.ws.arcs[:0]
+	toGo, arcs := f.distancesToTail(), f.ws.arcs[:0]
 next:
 	for n := f.From; n != f.To; {
 		for _, e := range f.Objective.Out(n) {

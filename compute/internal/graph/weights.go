@@ -48,7 +48,7 @@ type direction struct {
 	edges     lists[Edge]
 	plain     lists[Edge] // those that enter no pocket
 	entrances lists[entrance]
-	hierarchy func() *Hierarchy          // built at its first use
+	hierarchy func() *hierarchy          // built at its first use
 	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
 }
 
@@ -76,14 +76,14 @@ func newWeights(g *Graph, m ted.Metric) *Weights {
 	list(&w.back.edges, snap.In, snap.From)
 	w.forward.split(&w.back, &g.pockets)
 	w.back.split(&w.forward, &g.pockets)
-	w.forward.hierarchy = sync.OnceValue(func() *Hierarchy {
+	w.forward.hierarchy = sync.OnceValue(func() *hierarchy {
 		weights := slices.Clone(w.Of)
 		for _, a := range w.Unknown {
 			weights[a] = Unlimited
 		}
-		return g.NewHierarchy(weights)
+		return g.newHierarchy(weights)
 	})
-	w.back.hierarchy = sync.OnceValue(func() *Hierarchy { return w.forward.hierarchy().Reversed() })
+	w.back.hierarchy = sync.OnceValue(func() *hierarchy { return w.forward.hierarchy().reversed() })
 	if g.NumNodes() <= tableNodes {
 		w.forward.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())
 		w.back.tables = make([]atomic.Pointer[[]uint64], g.NumNodes())

@@ -3,6 +3,7 @@ package segment
 import (
 	"slices"
 
+	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/ted"
 )
 
@@ -12,22 +13,26 @@ const maxWideMetric = 1<<24 - 1
 // An igp is the topology that routers forward on.
 type igp struct {
 	metric []uint64 // by arc
-	// doubtful marks the arcs on which routers may not agree with the metric:
+	routes *graph.IGP
+	// doubts are the arcs on which routers may not agree with the metric:
 	// one-way links, which fail the IGP's two-way check; metrics of 0 and of
 	// the maximum; and links that may lie outside a separate IPv6 topology.
 	// A route that has none is right whether or not the IGP uses them.
-	doubtful []bool
+	doubts []ted.ArcID
 
 	lan, overloaded []bool // by node
+	lans            []ted.NodeID
 	// The IGP areas, by node (sorted) and by link. Both are nil in a flat network.
 	nodeAreas, linkAreas [][]string
 }
 
 func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	arcs := ted.ArcID(2 * snap.NumLinks())
-	g := igp{metric: make([]uint64, arcs), doubtful: make([]bool, arcs)}
-	for _, node := range snap.Topology().Nodes {
-		g.lan, g.overloaded = append(g.lan, node.LAN), append(g.overloaded, node.Overloaded)
+	g := igp{metric: make([]uint64, arcs)}
+	for n, node := range snap.Topology().Nodes {
+		if g.lan, g.overloaded = append(g.lan, node.LAN), append(g.overloaded, node.Overloaded); node.LAN {
+			g.lans = append(g.lans, ted.NodeID(n))
+		}
 	}
 	ownTopology, hasAreas := false, false
 	for a := range arcs {
@@ -43,8 +48,11 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 			}
 			doubtful = doubtful || metric == 0 || metric == maxWideMetric
 		}
-		g.metric[a], g.doubtful[a] = uint64(metric), doubtful || snap.Arc(a.Reverse()).Absent
+		if g.metric[a] = uint64(metric); doubtful || snap.Arc(a.Reverse()).Absent {
+			g.doubts = append(g.doubts, a)
+		}
 	}
+	g.routes = graph.Of(snap).NewIGP(g.metric)
 	if hasAreas {
 		g.indexAreas(snap)
 	}
@@ -52,7 +60,7 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 }
 
 func (g *igp) sameIGP(h *igp) bool {
-	return slices.Equal(g.metric, h.metric) && slices.Equal(g.doubtful, h.doubtful) &&
+	return slices.Equal(g.metric, h.metric) && slices.Equal(g.doubts, h.doubts) &&
 		slices.Equal(g.lan, h.lan) && slices.Equal(g.overloaded, h.overloaded) &&
 		slices.EqualFunc(g.linkAreas, h.linkAreas, slices.Equal)
 }

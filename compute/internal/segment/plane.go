@@ -95,8 +95,9 @@ type plane struct {
 	trees     *treecache.Cache
 	inherited sync.Once
 
-	nodeSIDs []sid    // by node
-	indices  []uint32 // by node: it can forward the node SIDs with a lower value
+	nodeSIDs []sid        // by node
+	indices  []uint32     // by node: it can forward the node SIDs with a lower value
+	narrow   []ted.NodeID // those that cannot forward every node SID
 
 	// Node n owns adjacent[firstAdjacent[n]:firstAdjacent[n+1]].
 	adjacent      []crossing
@@ -126,7 +127,7 @@ func newPlane(snap *ted.Snapshot, k kind, trees *treecache.Cache) *plane {
 		adjacent:      make([]crossing, 0, 2*snap.NumLinks()),
 		firstAdjacent: make([]int, snap.NumNodes()+1),
 	}
-	claims := countClaims(snap)
+	claims, highest := countClaims(snap), uint32(0)
 	for n := range ted.NodeID(snap.NumNodes()) {
 		node := snap.Node(n)
 		p.indices[n] = math.MaxUint32 // LANs and plain IPv6 routers forward any SID
@@ -140,6 +141,12 @@ func newPlane(snap *ted.Snapshot, k kind, trees *treecache.Cache) *plane {
 			p.addAdjacencySIDs(n)
 		}
 		p.firstAdjacent[n+1] = len(p.adjacent)
+		highest = max(highest, p.nodeSIDs[n].value)
+	}
+	for n, indices := range p.indices {
+		if indices <= highest {
+			p.narrow = append(p.narrow, ted.NodeID(n))
+		}
 	}
 	return p
 }
@@ -167,7 +174,7 @@ type claims struct {
 }
 
 func countClaims(snap *ted.Snapshot) *claims {
-	c := &claims{map[uint32]int{}, map[netip.Prefix]int{}, map[netip.Addr]int{}}
+	c := &claims{make(map[uint32]int, snap.NumNodes()), make(map[netip.Prefix]int, snap.NumNodes()), map[netip.Addr]int{}}
 	for n, node := range snap.Topology().Nodes {
 		for i, s := range node.PrefixSIDs {
 			if slices.Contains(node.PrefixSIDs[:i], s) {

@@ -38,8 +38,7 @@ type Search struct {
 	newest   []int32  // by node: the last prefix that ends there, or none
 	heap     graph.Heap
 
-	approaches []*approach
-	finish     []uint64 // by node; see measureFinish
+	finish finish
 	// The cheapest whole list so far, and the prefix that promises the cheapest.
 	best, promising int32
 	promise         uint64
@@ -148,7 +147,7 @@ func (s *Search) start(limit uint64) {
 	for i, b := range q.Bounds {
 		s.measure(&s.metrics[1+i], b.Weights, b.Max)
 	}
-	s.measureFinish()
+	s.resetFinish()
 	s.best, s.promising, s.promise = none, none, graph.Unlimited
 	s.newest = graph.Sized(s.newest, s.snap.NumNodes())
 	for n := range s.newest {
@@ -282,7 +281,7 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	s.heap.Push(estimate*(MaxDepth+1)+uint64(p.sids), id)
 	if arrived {
 		s.best, objective.limit = id, sums[0]
-	} else if promise := sums[0] + s.finish[p.node]; promise < s.promise {
+	} else if promise := sums[0] + s.finishFrom(p.node); promise < s.promise {
 		s.promising, s.promise = id, promise
 	}
 }

@@ -1,6 +1,8 @@
 package segment
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -13,10 +15,11 @@ import (
 // a router touches exactly the tree's arcs that lead there.
 type tree struct {
 	bits  treecache.Bits
-	nodes int // where the nodes' bits begin
+	nodes int // where the nodes' bits begin, at the start of a word
 }
 
-func treeBits(snap *ted.Snapshot) int { return 2*snap.NumLinks() + 2*snap.NumNodes() }
+func arcBits(snap *ted.Snapshot) int  { return (2*snap.NumLinks() + 63) &^ 63 }
+func treeBits(snap *ted.Snapshot) int { return arcBits(snap) + 2*snap.NumNodes() }
 
 func (t tree) mergeBit(n ted.NodeID) int { return t.nodes + 2*int(n) }
 func (t tree) reachBit(n ted.NodeID) int { return t.nodes + 2*int(n) + 1 }
@@ -34,7 +37,7 @@ func (p *plane) treeKey(root ted.NodeID) int { return int(p.kind)*p.snap.NumNode
 
 func (p *plane) tree(root ted.NodeID) tree {
 	key := p.treeKey(root)
-	t := tree{p.trees.Get(key), 2 * p.snap.NumLinks()}
+	t := tree{p.trees.Get(key), arcBits(p.snap)}
 	if t.bits == nil {
 		t.bits = treecache.NewBits(treeBits(p.snap))
 		p.grow(t, root)
@@ -45,75 +48,79 @@ func (p *plane) tree(root ted.NodeID) tree {
 
 // grow fills in an empty tree.
 func (p *plane) grow(t tree, root ted.NodeID) {
-	dist, order := p.shortestPaths(root, false)
-	// carried[n] is how many SID values every router from the root to n can
-	// forward. It is 0 if there is a doubtful arc on the way.
-	carried := make([]uint32, len(dist))
-	var borders *areaCheck
-	if p.nodeAreas != nil {
-		borders = &areaCheck{plane: p, tree: t, root: root, seen: slices.Repeat([]ted.NodeID{-1}, len(dist))}
+	snap, distances := p.snap, p.routes.From(root)
+	defer distances.Release()
+	dist, transit := distances.Of, p.routes.Transit
+	for word := 0; 64*word < len(transit); word++ {
+		var tight uint64
+		for a := min(64*word+64, len(transit)) - 1; a >= 64*word; a-- {
+			own, through := dist[snap.To(ted.ArcID(a))], dist[snap.From(ted.ArcID(a))]+transit[a]
+			tight = tight<<1 | treecache.Bit(own == through)&treecache.Bit(own < graph.Unlimited)
+		}
+		t.bits[word] = tight
 	}
-	for _, n := range order {
-		least, entries := p.indices[n], 0
-		for _, a := range p.snap.In(n) {
-			from := p.snap.From(a)
-			if dist[from]+p.metric[a] != dist[n] || p.overloaded[from] && from != root {
-				continue
-			}
+	for _, a := range snap.Out(root) { // it may be overloaded
+		if p.metric[a] == dist[snap.To(a)] {
 			t.bits.Add(int(a))
-			entries++
-			if least = min(least, carried[from]); p.doubtful[a] {
-				least = 0
-			}
-		}
-		carried[n] = least
-		if entries > 1 {
-			t.bits.Add(t.mergeBit(n))
-		}
-		if p.nodeSIDs[n].value < least && !p.lan[n] && (borders == nil || borders.clear(n, n)) {
-			t.bits.Add(t.reachBit(n))
 		}
 	}
+	for word := 0; 64*word < len(transit); word++ {
+		for rest := t.bits[word]; rest != 0; rest &= rest - 1 {
+			t.enter(snap.To(ted.ArcID(64*word + bits.TrailingZeros64(rest))))
+		}
+	}
+	t.bits.Add(t.reachBit(root))
+	p.doubt(t, root)
 }
 
-// shortestPaths is Dijkstra's algorithm, from the root or inward to it. It also
-// returns the nodes in an order that puts each after its neighbours towards the
-// root, even where they are equally far because leaving a LAN is free.
-func (p *plane) shortestPaths(root ted.NodeID, inward bool) (dist []uint64, order []ted.NodeID) {
-	dist = slices.Repeat([]uint64{graph.Unlimited}, p.snap.NumNodes())
-	order = make([]ted.NodeID, 0, len(dist))
-	var heap graph.Heap
-	dist[root] = 0
-	for heap.Push(0, int32(root)); heap.Len() > 0; {
-		key, id := heap.Pop()
-		n := ted.NodeID(id)
-		if key/2 > dist[n] {
-			continue
+// enter counts one more arc into n. The first reaches it, and the second merges.
+func (t tree) enter(n ted.NodeID) {
+	word, merge := &t.bits[uint(t.mergeBit(n))/64], uint(t.mergeBit(n))%64
+	*word |= (*word>>(merge+1)&1 | 2) << merge
+}
+
+// doubt takes out of a tree's reach the routers whose SIDs may not follow it.
+func (p *plane) doubt(t tree, root ted.NodeID) {
+	// carried[n] is how many SID values every router from the root to n can
+	// forward. It is 0 if there is a doubtful arc on the way.
+	var carried []uint32
+	var limit func(ted.NodeID, uint32)
+	limit = func(n ted.NodeID, values uint32) {
+		if carried == nil {
+			carried = slices.Repeat([]uint32{math.MaxUint32}, p.snap.NumNodes())
 		}
-		order = append(order, n)
-		if p.overloaded[n] && n != root {
-			continue
+		if values >= carried[n] {
+			return
 		}
-		arcs := p.snap.Out(n)
-		if inward {
-			arcs = p.snap.In(n)
+		if carried[n] = values; p.nodeSIDs[n].value >= values {
+			t.bits.Remove(t.reachBit(n))
 		}
-		for _, a := range arcs {
-			far := p.snap.To(a)
-			if inward {
-				far = p.snap.From(a)
-			}
-			if d := dist[n] + p.metric[a]; d < dist[far] {
-				dist[far] = d
-				key := 2 * d
-				if p.lan[far] == inward {
-					key++
-				}
-				heap.Push(key, int32(far))
+		for _, a := range p.snap.Out(n) {
+			if t.uses(a) {
+				limit(p.snap.To(a), values)
 			}
 		}
 	}
-	return dist, order
+	for _, a := range p.doubts {
+		if t.uses(a) {
+			limit(p.snap.To(a), 0)
+		}
+	}
+	for _, n := range p.narrow {
+		limit(n, p.indices[n])
+	}
+	for _, n := range p.lans {
+		t.bits.Remove(t.reachBit(n))
+	}
+	if p.nodeAreas == nil {
+		return
+	}
+	borders := areaCheck{plane: p, tree: t, root: root, seen: slices.Repeat([]ted.NodeID{-1}, p.snap.NumNodes())}
+	for n := range ted.NodeID(p.snap.NumNodes()) {
+		if t.reaches(n) && !borders.clear(n, n) {
+			t.bits.Remove(t.reachBit(n))
+		}
+	}
 }
 
 // An areaCheck finds the node segments of a tree that no area border disturbs.
