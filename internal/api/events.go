@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/http"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
@@ -168,7 +169,7 @@ func (s *server) streamEvents(ctx context.Context, in *eventsRequest, send sse.S
 	for {
 		events, news := s.Events.from(next)
 		for _, e := range events {
-			if next = e.ID + 1; in.wants(e) && send(sse.Message{ID: e.ID, Data: e}) != nil {
+			if next = e.ID + 1; in.wants(e) && send(sse.Message{IDString: strconv.Itoa(e.ID), Data: e}) != nil {
 				return
 			}
 		}

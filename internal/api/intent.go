@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.uber.org/zap"
+
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/intent"
@@ -94,11 +96,10 @@ func (s *server) importer(action string, store func(context.Context, intent.Set)
 		if err := s.check(set); err != nil {
 			return nil, err
 		}
-		if err := s.stored(store(ctx, set)); err != nil {
+		imported := Imported{Groups: len(set.Groups), LSPs: len(set.LSPs), Drains: len(set.Drains)}
+		if err := s.conclude(ctx, store(ctx, set), action, "", imported); err != nil {
 			return nil, err
 		}
-		imported := Imported{Groups: len(set.Groups), LSPs: len(set.LSPs), Drains: len(set.Drains)}
-		s.record(ctx, action, "", imported)
 		if snap := s.state().Snapshot; snap != nil {
 			if err := set.CheckNames(snap); err != nil {
 				imported.Warnings = strings.Split(err.Error(), "\n")
@@ -121,16 +122,19 @@ func (s *server) check(set intent.Set) error {
 	return err
 }
 
-// stored gives the outcome of a change its status.
-func (s *server) stored(err error) error {
+// conclude records a change as the store answered it, and gives a failure its status.
+func (s *server) conclude(ctx context.Context, err error, action, name string, content any) error {
 	switch {
 	case err == nil:
+		s.record(ctx, action, name, content)
 		return nil
 	case errors.Is(err, ErrConflict):
 		return access.Problemf(http.StatusConflict, "%v", err)
 	case errors.Is(err, ErrNotLeader):
 		return Leadership{URL: s.Intent.Leadership().URL}.refusal()
 	}
+	// A write that timed out may still have been made.
+	access.CallerOf(ctx).LogChange(s.Logger, action, zap.String("name", name), zap.Reflect("content", content), zap.NamedError("unconfirmed", err))
 	return access.Problemf(http.StatusServiceUnavailable, "the store did not confirm the change: %v", err)
 }
 
@@ -222,10 +226,9 @@ func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putRes
 			return nil, err
 		}
 	}
-	if err := s.stored(s.Intent.Put(ctx, set)); err != nil {
+	if err := s.conclude(ctx, s.Intent.Put(ctx, set), "put "+k.word, in.Name, in.Body); err != nil {
 		return nil, err
 	}
-	s.record(ctx, "put "+k.word, in.Name, in.Body)
 	if old == nil {
 		return &putResponse[T]{http.StatusCreated, in.Body}, nil
 	}
@@ -246,9 +249,5 @@ func (k kind[T]) remove(ctx context.Context, s *server, name string) error {
 	var item T
 	*k.name(&item) = name
 	old := k.find(s.Intent.Stored(), name)
-	if err := s.stored(s.Intent.Delete(ctx, k.setOf(item))); err != nil {
-		return err
-	}
-	s.record(ctx, "delete "+k.word, name, old)
-	return nil
+	return s.conclude(ctx, s.Intent.Delete(ctx, k.setOf(item)), "delete "+k.word, name, old)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
@@ -83,12 +84,16 @@ func TestStandbyTellsWhoLeads(t *testing.T) {
 
 func TestChangeIsAcknowledgedOnlyOnceStored(t *testing.T) {
 	for err, part := range map[error]string{errors.New("the disk is full"): "disk is full", api.ErrNotLeader: "standby"} {
-		c := serve(t, func(o *api.Options) { o.Intent = stubStore{api.Leadership{Leader: true}, err} })
+		core, log := observer.New(zap.InfoLevel)
+		c := serve(t, func(o *api.Options) { o.Intent, o.Logger = stubStore{api.Leadership{Leader: true}, err}, zap.New(core) })
 		c.want(503, "PUT intent/drains/works", works, part)
 		c.want(503, "DELETE intent/drains/works", "", part)
 		c.want(503, "PUT intent", "{}", part)
 		if events := c.want(200, "GET events?recent=9&follow=false", "", ""); events != "" {
 			t.Errorf("a failed change was announced: %s", events)
+		}
+		if doubts := log.FilterFieldKey("unconfirmed").Len(); (doubts == 3) == errors.Is(err, api.ErrNotLeader) {
+			t.Errorf("%v: %d changes were logged as unconfirmed", err, doubts)
 		}
 	}
 }
