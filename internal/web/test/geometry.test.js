@@ -3,8 +3,8 @@ import { test } from 'node:test';
 
 import { between, Camera } from '../page/assets/map/camera.js';
 import { along, pick, segmentOf } from '../page/assets/map/geometry.js';
-import { layOut } from '../page/assets/map/layout.js';
 import { place } from '../page/assets/map/place.js';
+import { layOutInSites } from '../page/assets/map/sites.js';
 import { Network } from '../page/assets/network.js';
 
 /** @import {Topology} from '../page/assets/types.js' */
@@ -26,14 +26,26 @@ const links = (text) => text.split(' ').map(([a, b], i) => ({ a, b, a_addr: `10.
 const nodes = (names) => [...names].map((name) => ({ name }));
 
 test('a grid is laid out flat', () => {
-  const side = 30;
+  const side = 40;
   const neighbours = Array.from({ length: side * side }, (_, i) => [
     ...(i % side > 0 ? [i - 1] : []), ...(i % side < side - 1 ? [i + 1] : []), ...[i - side, i + side].filter((j) => j >= 0 && j < side * side),
   ]);
-  const { x, y } = layOut(neighbours);
+  const { x, y } = layOutInSites(neighbours);
   const distance = (/** @type {number} */ i, /** @type {number} */ j) => Math.hypot(x[i] - x[j], y[i] - y[j]);
   assert.ok(neighbours.every((next, i) => next.every((j) => distance(i, j) > 0.5 && distance(i, j) < 2)));
   assert.ok(distance(0, side * side - 1) > side && distance(side - 1, side * side - side) > side);
+});
+
+test('the sites of a large network lie apart', () => {
+  const [sites, size] = [30, 50]; // a ring of hubs, each with its spokes
+  const n = sites * size;
+  const hubOf = (/** @type {number} */ i) => i - (i % size);
+  const neighbours = Array.from({ length: n }, (_, i) => (
+    i === hubOf(i) ? [(i + size) % n, (i + n - size) % n, ...Array.from({ length: size - 1 }, (__, k) => i + 1 + k)] : [hubOf(i)]
+  ));
+  const { x, y } = layOutInSites(neighbours);
+  const distance = (/** @type {number} */ i, /** @type {number} */ j) => Math.hypot(x[i] - x[j], y[i] - y[j]);
+  assert.ok(neighbours.every((_, i) => 2 * distance(i, hubOf(i)) < distance(hubOf(i), (hubOf(i) + size) % n)));
 });
 
 test('every router gets a place of its own', () => {

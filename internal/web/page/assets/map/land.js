@@ -28,17 +28,18 @@ export async function loadLand() {
   });
 }
 
-/** @param {CanvasRenderingContext2D} pen @param {Island[]} land @param {Camera} camera @param {Palette} palette */
+/** Paints the sea, as the page has the colour of land. @param {CanvasRenderingContext2D} pen @param {Island[]} land @param {Camera} camera @param {Palette} palette */
 export function drawLand(pen, land, camera, palette) {
   const opacity = Math.min(1, (FADE_TO - camera.scale) / (FADE_TO - FADE_FROM));
-  if (opacity <= 0) return;
+  if (opacity <= 0 || land.length === 0) return;
   pen.beginPath();
+  pen.rect(-1, -1, camera.width + 2, camera.height + 2);
   for (const { points, left, top, right, bottom } of land) {
     if (camera.screenX(right) < 0 || camera.screenX(left) > camera.width) continue;
     if (camera.screenY(bottom) < 0 || camera.screenY(top) > camera.height) continue;
     trace(pen, points, camera);
   }
-  Object.assign(pen, { globalAlpha: opacity, fillStyle: palette.land, strokeStyle: palette.coast, lineWidth: 1 });
+  Object.assign(pen, { globalAlpha: opacity, fillStyle: palette.sea, strokeStyle: palette.coast, lineWidth: 1 });
   pen.fill('evenodd');
   pen.stroke();
   pen.globalAlpha = 1;

@@ -105,7 +105,7 @@ function setTerm(terms, term, other, distance, standsFor) {
  * Returns up to `limit` nodes, the nearest to `start` first, and notes their distances.
  * @param {number[][]} neighbours @param {number} start @param {number} limit @param {Int32Array} hops all -1
  */
-function explore(neighbours, start, limit, hops) {
+export function explore(neighbours, start, limit, hops) {
   const reached = [start];
   hops[start] = 0;
   for (const node of reached) {

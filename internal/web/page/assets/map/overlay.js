@@ -11,6 +11,7 @@ import { Labels } from './labels.js';
 
 const LINE_WIDTH = 3.5; // pixels
 const MAX_NAMES = 120; // of routers that no scene picks out
+const FEW_HOPS = 30; // up to which each stands out
 const CROWD = 600; // routers on screen, beyond which only a few are named
 
 export class Overlay {
@@ -32,22 +33,24 @@ export class Overlay {
     const lines = scenes.flatMap((scene) => scene.lines);
     const marks = scenes.flatMap((scene) => [...scene.marks.values()]);
     const routers = scenes.flatMap((scene) => [...scene.routers]).filter(([router]) => camera.sees(router));
+    const [ends, hops] = ['end', 'hop'].map((wanted) => routers.filter(([, role]) => role === wanted).map(([router]) => router));
 
     for (const [colour, links] of scenes.flatMap((scene) => [...scene.glows])) this.#glow([...links], colour);
     if (hovered && 'spec' in hovered) this.#glow([hovered], 'accent');
     const drawn = this.#lines(lines);
-    for (const [router, role] of routers) this.#ring(camera.toScreen(router), role === 'end' ? 7 : 4.5, 'text');
+    for (const router of hops) this.#ring(camera.toScreen(router), hops.length > FEW_HOPS ? 3 : 4.5, 'text');
+    for (const router of ends) this.#ring(camera.toScreen(router), 7, 'text');
     if (hovered && !('spec' in hovered)) this.#ring(camera.toScreen(hovered), 7, 'accent');
     for (const { line, segments } of drawn) this.#letter(line, segments);
     for (const mark of marks) this.#symbol(mark);
 
-    const named = new Set([...routers.map(([router]) => router), ...marks.filter((mark) => mark.text).map((mark) => mark.at)]);
+    const named = new Set([...ends, ...hops, ...marks.filter((mark) => mark.text).map((mark) => mark.at)]);
     const visible = ranked.filter((router) => camera.sees(router) && !named.has(router));
     const others = visible.slice(0, visible.length > CROWD ? MAX_NAMES / 4 : MAX_NAMES);
     for (const router of others) labels.reserve(camera.toScreen(router), 2);
-    for (const [router, role] of routers) if (role === 'end') labels.name(router, camera.toScreen(router), true);
+    for (const router of ends) labels.name(router, camera.toScreen(router), true);
     for (const mark of marks) if (mark.text) labels.plate(mark.text, mark.at, this.#where(mark), mark.colour);
-    for (const [router, role] of routers) if (role === 'hop') labels.name(router, camera.toScreen(router), true);
+    for (const router of hops) labels.name(router, camera.toScreen(router), hops.length <= FEW_HOPS);
     for (const router of others) labels.name(router, camera.toScreen(router), false);
   }
 

@@ -1,7 +1,7 @@
 // Gives every router a position in the plane.
 
 import { otherEnd } from '../network.js';
-import { layOut } from './layout.js';
+import { layOutInSites } from './sites.js';
 
 /** @import {Network, Router} from '../network.js' */
 
@@ -36,7 +36,7 @@ export function place(network, previous) {
       if (before) [router.x, router.y] = [before.x, before.y];
     }
   } else {
-    const { x, y } = layOut(routers.map((router) => router.links.map((link) => otherEnd(link, router).index)));
+    const { x, y } = layOutInSites(routers.map((router) => router.links.map((link) => otherEnd(link, router).index)));
     routers.forEach((router, i) => ([router.x, router.y] = [x[i], y[i]]));
   }
   const spacing = typicalLength(network) / 12;

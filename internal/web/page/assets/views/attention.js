@@ -31,6 +31,7 @@ export async function attention(context) {
         [lsps['no-path'] + lsps.broken, 'LSPs down', 'bad'],
       ]),
       concerns.length > 0 ? concerns : verdict('good', 'Nothing needs attention', 'No group shares a risk, every LSP has a path, and the topology is fresh.'),
+      summary.sessions === 0 && note(['No router has a PCEP session. You can still ', anchor(href('pair'), 'find the best pair'), ' between any two.']),
       drains.length > 0 && section('Drains', list(drains.map(drainRow))),
       demo && h('p', { class: 'hint' }, icon('cut'), 'This network is simulated. Click a link, cut its fibre, and watch the repair.'),
     ],

@@ -1,0 +1,125 @@
+package live
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"os"
+	"strings"
+	"testing"
+
+	"go.uber.org/zap"
+
+	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/demo"
+	"github.com/pced/pced/internal/testenv"
+	"github.com/pced/pced/ted"
+)
+
+// play runs a test against the whole demo.
+func play(t *testing.T, test func(*Demo)) {
+	t.Helper()
+	topology, err := demo.Backbone()
+	if err != nil {
+		t.Fatal(err)
+	}
+	snap, err := ted.NewSnapshot(topology)
+	if err != nil {
+		t.Fatal(err)
+	}
+	settings := config.Default()
+	settings.PCEP.Listen, settings.HTTP.Listen = AnyPort, AnyPort
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	started, ended := make(chan *Demo), make(chan error, 1)
+	go func() {
+		ended <- Run(ctx, Options{settings, snap, demo.Services(), zap.NewNop()}, func(ctx context.Context, d *Demo) error {
+			return d.RunRouters(ctx, func() { started <- d })
+		})
+	}()
+	select {
+	case d := <-started:
+		test(d)
+	case err := <-ended:
+		t.Fatal(err)
+	}
+	stop()
+	if err := <-ended; err != nil {
+		t.Error(err)
+	}
+	if _, err := os.Stat(settings.StateDir); !os.IsNotExist(err) {
+		t.Errorf("%s is left: %v", settings.StateDir, err)
+	}
+}
+
+// call posts a body, or gets if there is none.
+func call(t *testing.T, d *Demo, path, body, origin string) (status int, answer string) {
+	t.Helper()
+	method := http.MethodGet
+	if body != "" {
+		method = http.MethodPost
+	}
+	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+d.Daemon.HTTPAddr().String()+"/api/v1/"+path, strings.NewReader(body))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if origin != "" {
+		request.Header.Set("Origin", origin)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	text, err := io.ReadAll(response.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return response.StatusCode, string(text)
+}
+
+func TestTheDaemonLearnsTheWholeNetwork(t *testing.T) {
+	play(t, func(d *Demo) {
+		learned := d.Daemon.Snapshot()
+		for _, want := range d.network.Topology().Nodes {
+			if n, ok := learned.NodeByName(want.Name); !ok || learned.Node(n).Position != want.Position {
+				t.Errorf("%s is missing or misplaced", want.Name)
+			}
+		}
+		for _, want := range d.network.Topology().Risks {
+			if got := learned.Risk(want.ID); got != want || len(learned.RiskLinks(want.ID)) != len(d.network.RiskLinks(want.ID)) {
+				t.Errorf("got %v on %d links, want %v", got, len(learned.RiskLinks(want.ID)), want)
+			}
+		}
+		testenv.Eventually(t, "every session and path", func() bool {
+			_, summary := call(t, d, "summary", "", "")
+			return strings.Contains(summary, `"sessions":41`) && strings.Contains(summary, `"routed":71`) && strings.Contains(summary, `"disjoint":33`)
+		})
+	})
+}
+
+func TestCutAndMend(t *testing.T) {
+	play(t, func(d *Demo) {
+		const duct = `{"srlgs": ["Channel Tunnel duct"]}`
+		for _, step := range []struct {
+			path, body, origin string
+			status, cut        int
+		}{
+			{"demo/cut", duct, "", http.StatusOK, 2},
+			{"demo/cut", duct, "", http.StatusOK, 2},
+			{"demo/mend", duct, "http://elsewhere.example", http.StatusForbidden, 2},
+			{"demo/cut", `{"nodes": ["Rome", "Atlantis"]}`, "", http.StatusUnprocessableEntity, 2},
+			{"demo/cut", `{"link": "Rome"}`, "", http.StatusBadRequest, 2},
+			{"demo/mend", `{"links": [{"a": "Paris", "b": "London"}]}`, "", http.StatusOK, 1},
+			{"demo/mend", duct, "", http.StatusOK, 0},
+		} {
+			if status, answer := call(t, d, step.path, step.body, step.origin); status != step.status {
+				t.Errorf("%s %s: %d %s", step.path, step.body, status, answer)
+			}
+			if _, cuts := call(t, d, "demo/cuts", "", ""); strings.Count(cuts, `"a"`) != step.cut {
+				t.Errorf("after %s %s: %s", step.path, step.body, cuts)
+			}
+			testenv.Eventually(t, "the daemon to hear of it", func() bool { return d.Daemon.Snapshot().NumLinks() == d.network.NumLinks()-step.cut })
+		}
+	})
+}
