@@ -12,6 +12,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/demo"
 	"github.com/pced/pced/internal/demo/live"
+	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 )
 
@@ -77,6 +78,9 @@ func backbone(t *testing.T) (*ted.Topology, []demo.Service) {
 
 func TestCutAFibreAndWatchTheRepair(t *testing.T) {
 	topology, services := backbone(t)
+	for i := range services {
+		services[i].Setup = pcep.SetupRSVP // so that only a PCUpd can move a path, and not the IGP
+	}
 	b := open(t, serve(t, topology, services))
 	b.see("#panel", "Needs attention", "1 LSP without a path", "2 groups sharing a risk", "Oresund Bridge")
 
@@ -101,7 +105,7 @@ func TestCutAFibreAndWatchTheRepair(t *testing.T) {
 	b.click(".danger")
 	b.until("the group on other paths", func() bool {
 		shown := b.text("#panel")
-		return strings.Contains(shown, "Disjoint: no shared") &&
+		return strings.Contains(shown, "Disjoint: no shared") && strings.Contains(shown, "Its path failed") &&
 			strings.Count(shown, "Routed") == 2 && !strings.Contains(b.text(".route"), direct)
 	})
 	b.see(".route", "Warsaw › "+hostile+" › Hamburg")

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -66,6 +67,9 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 	settings := config.Default()
 	settings.Log.Level, settings.PCEP.Listen, settings.HTTP.Listen = "error", o.pcepListen, o.httpListen
 	settings.PCEP.Allow = o.pcepAllow
+	// A visitor cuts one fibre again and again, and waits for paths to return to it.
+	settings.Control.MaxFlapHold = settings.Control.FlapHold
+	settings.Control.ReoptimizeEvery, settings.Control.GainPercent = 15*time.Second, 0
 	if err := settings.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}

@@ -5,6 +5,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/demo"
 	"github.com/pced/pced/ted"
@@ -98,6 +99,12 @@ func printNextSteps(p *term.Printer, snap *ted.Snapshot, groups int, pcepAddr, h
 			p.Printf("   %s\n", command)
 		}
 	}
+	server := ""
+	if httpAddr != config.Default().HTTP.Listen {
+		server = " --server http://" + httpAddr
+	}
+	step("See what needs attention, and whether a duct can be taken down",
+		program()+" show"+server, program()+" whatif --drain --srlg 'Lorraine duct'"+server)
 	step("Ask as a router would: Rome to Warsaw",
 		fmt.Sprintf("%s request %s %s --disjoint node,srlg --pce %s", program(), routerID("Rome"), routerID("Warsaw"), pcepAddr))
 	step("Fetch the network, and list all that cannot be protected in it",

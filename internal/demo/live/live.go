@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -93,9 +92,6 @@ func configure(opts Options, dir string) (err error) {
 	settings := opts.Settings
 	settings.StateDir = dir
 	settings.BGP.AS = privateAS
-	// A visitor cuts one fibre again and again, and waits for paths to return to it.
-	settings.Control.MaxFlapHold = settings.Control.FlapHold
-	settings.Control.ReoptimizeEvery, settings.Control.GainPercent = 15*time.Second, 0
 	if settings.Intent.Groups, err = groupsOf(opts.Network, opts.Services); err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import { causeText, GROUP_STATES } from './views/words.js';
 /** @import {Store} from './store.js' */
 /** @import {Happening} from './types.js' */
 
-const SHOWN_EVENTS = 5;
+const SHOWN_EVENTS = 3;
 const SHOWN_CUTS = 2;
 
 const QUIET = ['session_up', 'session_synced'];

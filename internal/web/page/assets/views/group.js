@@ -5,13 +5,13 @@ import { number } from '../format.js';
 import { formerRoute } from '../former.js';
 import { href } from '../route.js';
 import { anchor, facts, joined, note, section, verdict } from './parts.js';
-import { badgeOf, CONDITIONS, groupEnds, kindsText, lastMove, memberCard, pathText, sharedThings } from './words.js';
+import { badgeOf, CONDITIONS, groupEnds, kindsText, lastMoves, memberCard, pathText, sharedThings } from './words.js';
 
 /** @import {Scene} from '../map/scene.js' */
 /** @import {Group, LSP} from '../types.js' */
 /** @import {View} from './parts.js' */
 
-const MAX_HISTORIES = 8; // members whose last move is looked up
+const MAX_HISTORIES = 8; // members whose last moves are looked up
 
 /** @type {View} */
 export async function group({ params, scene, signal }) {
@@ -27,7 +27,7 @@ export async function group({ params, scene, signal }) {
       judge(g),
       g.members.map((member, i) => memberCard(i,
         [anchor(href('lsp', { id: member.id }), member.name), badgeOf(CONDITIONS, member.condition)],
-        pathText(member, g.name), price(member), lastMove(detailed[i]?.history?.at(-1)))),
+        pathText(member, g.name), price(member), lastMoves(detailed[i]?.history))),
       section('Terms', facts({
         Asked: `No shared ${kindsText(g.shared.asked)}`,
         'If impossible': g.strict ? 'Withhold a path' : 'Share as little as can be',

@@ -53,8 +53,11 @@ export const causeText = (cause) => CAUSES[cause] ?? capitalise(cause);
 /** @param {Move} move */
 export const moveText = (move) => `${causeText(move.cause)}${move.detail ? `: ${move.detail}` : ''}${move.failed ? ' (the router did not move it)' : ''}`;
 
-/** @param {Move | undefined} move */
-export const lastMove = (move) => move && h('p', { class: 'last-move' }, h('time', { datetime: move.time }, time(move.time)), moveText(move));
+/** One failure may take two moves to repair. @param {Move[] | undefined} history */
+export function lastMoves(history) {
+  const lines = history?.slice(-2).toReversed().map((move) => [h('time', { datetime: move.time }, time(move.time)), h('span', {}, moveText(move))]);
+  return lines && h('p', { class: 'last-moves' }, lines);
+}
 
 /** Returns kinds of disjointness as "link, router or risk". @param {string[]} kinds */
 export const kindsText = (kinds) => new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(kinds.map((kind) => KINDS[kind] ?? kind));
