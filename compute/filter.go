@@ -22,6 +22,9 @@ var filters = [...]filter{
 	{(*job).closeOverloaded, Unreachable, func(*member) string {
 		return "every route passes through an overloaded router"
 	}},
+	{(*job).closeIPv6Only, Unreachable, func(*member) string {
+		return "every route has a link with only IPv6 addresses"
+	}},
 	{(*job).closeAvoided, Excluded, func(*member) string {
 		return "every route touches something that is drained or to be avoided"
 	}},
@@ -46,6 +49,13 @@ func (j *job) closeOverloaded(m *member, open *graph.Mask) {
 		if n != m.From {
 			open.CloseAll(j.snap.Out(n))
 		}
+	}
+}
+
+// closeIPv6Only keeps RSVP-TE over IPv4 to the links that it can signal on.
+func (j *job) closeIPv6Only(m *member, open *graph.Mask) {
+	if m.Setup == RSVPTE && !m.IPv6 && j.snap.Node(m.From).RouterID.IsValid() && j.snap.Node(m.To).RouterID.IsValid() {
+		open.CloseAll(j.graph.IPv6Only)
 	}
 }
 

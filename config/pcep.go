@@ -23,6 +23,9 @@ type PCEP struct {
 	// SyncTimer is how long an SVEC waits for its requests (RFC 5440 §7.13.3).
 	SyncTimer time.Duration `yaml:"sync_timer"`
 
+	// AssociationRange goes into our Open too, unless its count is 0.
+	AssociationRange AssociationRange `yaml:"association_range"`
+
 	MaxSessions int `yaml:"max_sessions"`
 	// MaxHalfOpen bounds the connections that are not a session yet.
 	MaxHalfOpen           int `yaml:"max_half_open"`
@@ -95,6 +98,7 @@ func (p *PCEP) check(f *faults) {
 	f.positive("pcep.max_pending", p.MaxPending)
 	f.positive("pcep.max_pending_per_peer", p.MaxPendingPerPeer)
 	p.checkAdmission(f)
+	p.AssociationRange.check(f)
 
 	seen := map[Prefix]bool{}
 	for i, peer := range p.Peers {
@@ -104,6 +108,26 @@ func (p *PCEP) check(f *faults) {
 			f.oneOf(key+".dialect", peer.Dialect, "auto", "standard", "frr", "cisco-legacy", "junos-legacy")
 		}
 	}
+}
+
+// An AssociationRange keeps some IDs of the disjoint associations whose source is
+// pced for the groups that the operator defines (RFC 8697 §3.4).
+type AssociationRange struct {
+	Source netip.Addr `yaml:"source"` // the address by which routers know pced
+	Start  uint16     `yaml:"start"`
+	Count  uint16     `yaml:"count"`
+}
+
+func (r *AssociationRange) check(f *faults) {
+	const key, reserved = "pcep.association_range", 0xffff
+	if *r == (AssociationRange{}) {
+		return
+	}
+	if !r.Source.IsValid() {
+		f.add(key+".source", "is missing")
+	}
+	within(f, key+".start", r.Start, 1, reserved-1)
+	within(f, key+".count", r.Count, 1, max(1, reserved-r.Start))
 }
 
 // A Prefix is a range of addresses. As text, one address stands for itself.

@@ -49,6 +49,13 @@ pcep:
   dead_timer: 120s
   sync_timer: 1m ## how long an SVEC waits for requests in later messages
 
+  ## IDs of disjoint associations, with pced as their source, that are kept for the
+  ## groups of intent. The Open announces them.
+  association_range:
+    # source: 192.0.2.100
+    # start: 4096
+    # count: 1000
+
   max_sessions: 20000
   max_half_open: 20000 ## connections that are not a session yet; the oldest gives way
   max_half_open_per_address: 16

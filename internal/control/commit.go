@@ -122,6 +122,9 @@ func (c *Controller) outdated(j *Job) string {
 		if g := c.db.Group(b.group.ID); g == nil || g.Terms != b.group.Terms || !slices.Equal(g.Members, b.group.Members) {
 			return "a group has changed"
 		}
+		if !slices.Equal(b.promises, c.promisesOf(c.db.Group(b.group.ID))) {
+			return "a member has been given a path on request"
+		}
 	}
 	for i := range j.seats {
 		s := &j.seats[i]
@@ -192,7 +195,7 @@ func (j *Job) reason(i int) need {
 
 // inconclusive reports whether another job could find the path that this one did not.
 func (j *Job) inconclusive(why *compute.NoPath) bool {
-	return why != nil && (why.Cause == compute.NotFound || j.frugal)
+	return why != nil && (why.Cause == compute.NotFound || j.frugal || j.heedsPromises())
 }
 
 // searchAgain is the first pause after an inconclusive search.
@@ -230,7 +233,7 @@ func (c *Controller) conclude(j *Job) {
 			c.refuseStrictJoin(s.lsp)
 		}
 	}
-	if len(j.bonds) == 1 && j.exhaustive && pl.proved && pl.quality.shared != (compute.Score{}) {
+	if len(j.bonds) == 1 && j.exhaustive && pl.proved && !j.heedsPromises() && pl.quality.shared != (compute.Score{}) {
 		floor := &lspdb.Floor{Score: pl.quality.shared, Gains: j.gains}
 		c.db.EditGroup(j.bonds[0].group.ID, func(g *lspdb.Group) { g.Floor = floor })
 	}

@@ -27,6 +27,8 @@ type Controller struct {
 	actions []Action
 	timers  timers
 
+	promises Promises // may be nil
+
 	leader bool
 	warmAt time.Duration // when the warm-up ends
 	// gatheredAt is when the routers that reconnect during the warm-up will have

@@ -246,7 +246,7 @@ func (c *Controller) statuses(l *lspdb.LSP) []GroupStatus {
 		unsure := slices.ContainsFunc(members, func(l *lspdb.LSP) bool { return l.Target().Unsure() })
 		if o := c.overlap(members, false); !l.Target().Empty() {
 			if s.Shortest = m.ShortestFirst; !unsure {
-				s.Holds = o.Holding(g.Disjoint)
+				s.Holds = o.Holding(c.holdingBesidePromises(g))
 			}
 		}
 		statuses = append(statuses, s)

@@ -67,9 +67,10 @@ type seat struct {
 
 // A bond is a group within a job.
 type bond struct {
-	group *lspdb.Group
-	seats []int
-	floor ted.Optional[compute.Score]
+	group    *lspdb.Group
+	seats    []int
+	floor    ted.Optional[compute.Score]
+	promises []Promise
 }
 
 // A plan gives each seat a path.
@@ -333,7 +334,7 @@ func (p *planner) request(free []bool) (*compute.Request, []int) {
 				g.Members = append(g.Members, index[i])
 			}
 		}
-		if len(g.Members) > 1 && !p.implied(b) {
+		if g.Members = addPromises(p.at, b.promises, req, g.Members); len(g.Members) > 1 && !p.implied(b) {
 			req.Groups = append(req.Groups, g)
 		}
 	}

@@ -141,7 +141,7 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 }
 
 func (c *Controller) newBond(j *Job, g *lspdb.Group) bond {
-	b := bond{group: g}
+	b := bond{group: g, promises: c.promisesOf(g)}
 	for i := range j.seats {
 		if _, member := j.seats[i].lsp.Membership(g.ID); member {
 			b.seats = append(b.seats, i)
@@ -185,6 +185,9 @@ func (c *Controller) movingMember(l *lspdb.LSP) compute.Member {
 		From: at.Node(l.Source), To: at.Node(l.Destination), Constraints: *l.Constraints,
 		ShortestFirst: l.ShortestFirst(), Placed: l.Expected().Works(),
 	}
+	// The topology may have lacked an interface when the LSP was reported.
+	m.Include = slices.Clone(m.Include)
+	lspdb.PinInterfaces(at.Snapshot, m.Include)
 	if m.Setup != compute.RSVPTE {
 		m.MSD = c.peers[l.Peer].Depth(at.Snapshot.Node(m.From), l.Constraints)
 	}

@@ -107,3 +107,9 @@ func (c *Controller) LSP(id SessionID, plspID uint32) *lspdb.LSP {
 	}
 	return nil
 }
+
+// Defines reports whether the operator has defined the group that is signalled so.
+func (c *Controller) Defines(key lspdb.GroupKey) bool {
+	g := c.db.Group(c.signalled[key])
+	return g != nil && g.Intent != nil
+}

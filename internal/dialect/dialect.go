@@ -32,7 +32,9 @@ type Dialect struct {
 	Setups []pcep.SetupType // that both sides support
 	// Disjoint and Protection say which associations may be used.
 	Disjoint, Protection bool
-	ColorTLV             bool // RFC 9863
+	Ranges               Ranges // which [Resolve] leaves empty
+	Policies             bool   // SR LSPs need an SR Policy association (RFC 9862 §4)
+	ColorTLV             bool   // RFC 9863
 	// MSD and SRv6MSD are the limits that the Open states.
 	MSD, SRv6MSD ted.Optional[uint8]
 
@@ -107,6 +109,7 @@ func Resolve(open *pcep.Open, settings config.Peer) *Dialect {
 		Setups:       commonSetups(open),
 		Disjoint:     slices.Contains(open.AssociationTypes, pcep.AssociationDisjoint) || settings.AssumeDisjoint,
 		Protection:   slices.Contains(open.AssociationTypes, pcep.AssociationProtection),
+		Policies:     slices.Contains(open.AssociationTypes, pcep.AssociationSRPolicy) && open.SRPolicy != nil,
 		ColorTLV:     open.Has(pcep.StatefulColor),
 		InitiateIPv6: settings.InitiateIPv6,
 		DraftSRERO:   settings.DraftSRERO,

@@ -42,7 +42,8 @@ func Open(settings *config.PCEP, sessionID uint8) pcep.Open {
 		Objectives: []pcep.ObjectiveCode{
 			pcep.ObjectiveMCP, pcep.ObjectiveMCC, pcep.ObjectiveMSL, pcep.ObjectiveMSS, pcep.ObjectiveMSN,
 		},
-		AssociationTypes: associations,
+		AssociationTypes:  associations,
+		AssociationRanges: announced(&settings.AssociationRange),
 	}
 }
 

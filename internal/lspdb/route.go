@@ -148,7 +148,7 @@ func RouteOf(snap *ted.Snapshot, p *compute.Path, c *compute.Constraints) Route 
 // arrivalHop names the interface at which a link reaches a router.
 func arrivalHop(router *ted.Node, d *ted.Direction, ipv6 bool) Hop {
 	switch {
-	case d.Addr6.IsValid() && (ipv6 || !d.Addr.IsValid()):
+	case d.Addr6.IsValid() && (ipv6 || !d.Addr.IsValid() && (d.InterfaceID == 0 || !router.RouterID.IsValid())):
 		return Hop{Addr: d.Addr6}
 	case d.Addr.IsValid():
 		return Hop{Addr: d.Addr}
@@ -157,3 +157,18 @@ func arrivalHop(router *ted.Node, d *ted.Direction, ipv6 bool) Hop {
 	}
 	return Hop{Addr: router.RouterID6, Value: d.InterfaceID}
 }
+
+// PinInterfaces makes each included hop that names an interface of the topology
+// stand for that link, and not merely for its router.
+func PinInterfaces(snap *ted.Snapshot, hops []compute.Hop) {
+	for i := range hops {
+		if h := &hops[i]; h.Kind == compute.NodeElement && h.Prefix.IsSingleIP() {
+			arc, ok := snap.ArcByAddr(h.Prefix.Addr())
+			if ok && !isRouterID(snap.Node(snap.From(arc)), h.Prefix.Addr()) {
+				h.Kind = compute.LinkElement
+			}
+		}
+	}
+}
+
+func isRouterID(n *ted.Node, addr netip.Addr) bool { return addr == n.RouterID || addr == n.RouterID6 }

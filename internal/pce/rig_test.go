@@ -218,12 +218,13 @@ func plainOpen() pcep.Open {
 	return pcep.Open{AssociationTypes: []pcep.AssociationType{pcep.AssociationDisjoint}}
 }
 
-// fullOpen is that of a router that follows every RFC.
+// fullOpen is that of a router that offers all but the SRPOLICY-CAPABILITY, which
+// would oblige its SR LSPs to have an SR Policy association.
 func fullOpen(msd uint8) pcep.Open {
 	return pcep.Open{
 		Stateful:   new(pcep.StatefulUpdate | pcep.StatefulInitiate),
 		SetupTypes: []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR, pcep.SetupSRv6},
-		SR:         &pcep.SRCapability{MSD: msd}, SRv6: &pcep.SRv6Capability{}, SRPolicy: new(pcep.SRPolicyFlags(0)),
+		SR:         &pcep.SRCapability{MSD: msd}, SRv6: &pcep.SRv6Capability{},
 		AssociationTypes: []pcep.AssociationType{pcep.AssociationProtection, pcep.AssociationDisjoint, pcep.AssociationSRPolicy},
 	}
 }

@@ -1,13 +1,14 @@
 package stateful
 
 import (
-	"errors"
 	"net/netip"
+	"slices"
 
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/dialect"
+	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/translate"
 	"github.com/pced/pced/pcep"
 )
@@ -24,6 +25,7 @@ type Client struct {
 	id        control.SessionID
 	session   Session
 	log       *zap.Logger
+	ranges    *dialect.Ranges
 	speaksFor func(head netip.Addr) bool
 
 	// Guarded by driver.mu.
@@ -43,7 +45,7 @@ func (d *Driver) fromSession(f func()) {
 // Open announces a stateful session. Its client must be closed. It takes only
 // the reports of head-ends that the session speaks for.
 func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, speaksFor func(head netip.Addr) bool, log *zap.Logger) *Client {
-	c := &Client{driver: d, session: session, log: log, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
+	c := &Client{driver: d, session: session, log: log, ranges: &peer.Ranges, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
 	d.fromSession(func() {
 		d.lastSession++
 		c.id, d.clients[d.lastSession] = d.lastSession, c
@@ -72,6 +74,9 @@ func (c *Client) Report(message *pcep.PCRpt) {
 	})
 }
 
+// fatalFaults end the session (RFC 8231 §7.3.1, RFC 8408 §5).
+var fatalFaults = []pcep.Code{pcep.ErrMissingIdentifiers, pcep.ErrUnsupportedSetupType, pcep.ErrMismatchedSetupType}
+
 func (c *Client) report(wire *pcep.Report) {
 	d := c.driver
 	if wire.EndOfSync() && !wire.LSP.Remove {
@@ -82,8 +87,8 @@ func (c *Client) report(wire *pcep.Report) {
 	for _, fault := range faults {
 		c.log.Info("faulty report", zap.Uint32("plsp_id", wire.LSP.PLSPID), zap.Bool("used", ok), zap.Error(fault))
 		c.tell(wire.Refuse(fault.Code))
-		if errors.Is(fault, pcep.ErrMissingIdentifiers) || errors.Is(fault, pcep.ErrUnsupportedSetupType) {
-			c.hangUp() // RFC 8231 §7.3.1, RFC 8408 §5
+		if slices.Contains(fatalFaults, fault.Code) {
+			c.hangUp()
 		}
 	}
 	if !ok {
@@ -94,11 +99,25 @@ func (c *Client) report(wire *pcep.Report) {
 		c.tell(wire.Refuse(pcep.ErrCannotProcessReport))
 	} else {
 		report.Session = c.id
+		report.Associations = slices.DeleteFunc(report.Associations, func(a control.Association) bool { return c.outOfRange(wire, &a) })
 		d.handle(report)
 	}
 	if d.controller.LSP(c.id, report.PLSPID) == nil {
 		c.lsps.Forget(report.PLSPID)
 	}
+}
+
+// outOfRange refuses an association whose ID the operator's ranges rule out.
+func (c *Client) outOfRange(wire *pcep.Report, a *control.Association) bool {
+	if a.Remove || a.Key.Type != lspdb.Disjoint || !c.ranges.Cover(a.Key.Source) {
+		return false
+	}
+	code := c.ranges.Check(a.Key.Source, a.Key.ID, c.driver.controller.Defines(a.Key))
+	if code != 0 {
+		c.log.Warn("association refused", zap.Stringer("group", a.Key), zap.Error(code))
+		c.tell(wire.Refuse(code))
+	}
+	return code != 0
 }
 
 // Error takes in a PCErr. An order that fails without its SRP-ID times out.

@@ -121,6 +121,13 @@ func (d *Driver) Read(read func(*control.Controller)) {
 	read(d.controller)
 }
 
+// Honor is [control.Controller.Honor].
+func (d *Driver) Honor(promises control.Promises) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.controller.Honor(promises)
+}
+
 // Handle gives the controller an event that no session is the source of, such
 // as a topology or the operator's intent, and returns once it has acted.
 func (d *Driver) Handle(event control.Event) {

@@ -67,6 +67,7 @@ type batch struct {
 	followers []*batch    // those that it blocks
 	ticket    pool.Ticket
 	hold      hold
+	repeats   int // of its search
 }
 
 // A phase says how far a batch has come.

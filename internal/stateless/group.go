@@ -1,11 +1,10 @@
 package stateless
 
 import (
-	"net/netip"
 	"slices"
 	"time"
 
-	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/translate"
 	"github.com/pced/pced/pcep"
@@ -28,13 +27,10 @@ type group struct {
 
 // An answer is a path that was given in a PCRep. It never changes.
 type answer struct {
-	client              *Client
-	lsp                 *pcep.LSP // nil unless the request named it
-	source, destination netip.Addr
-	route               lspdb.Route
-	setup               compute.Setup
-	shortestFirst       bool
-	expires             time.Time
+	control.Promise
+	client  *Client
+	lsp     *pcep.LSP // nil unless the request named it
+	expires time.Time
 }
 
 // enrol enters a request in its groups, and into one batch with their other
@@ -74,6 +70,36 @@ func (g *group) prune(now time.Time) {
 	g.answers = slices.DeleteFunc(g.answers, func(a *answer) bool { return a.client.closed || !now.Before(a.expires) })
 }
 
+// yieldTo forgets the answer that an LSP got. Once that is reported, the
+// controller knows better where it runs.
+func (g *group) yieldTo(l *lspdb.LSP) {
+	if i := slices.IndexFunc(g.answers, func(a *answer) bool { return a.became(l) }); i >= 0 {
+		g.answers = slices.Delete(g.answers, i, i+1)
+	}
+}
+
+// promises is a [control.Promises].
+func (s *Service) promises(key lspdb.GroupKey, reported []*lspdb.LSP) (list []control.Promise) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	g := s.groups[key]
+	if g == nil {
+		return nil
+	}
+	g.prune(time.Now())
+	for _, l := range reported {
+		g.yieldTo(l)
+	}
+	for _, a := range g.answers {
+		p := a.Promise
+		p.Ambiguous = a.lsp == nil && slices.ContainsFunc(reported, func(l *lspdb.LSP) bool {
+			return l.Peer == a.client.peer.Addr && l.Source == a.Source && l.Destination == a.Destination
+		})
+		list = append(list, p)
+	}
+	return list
+}
+
 // sameLSP reports whether a request's LSP object, which may be nil, names the
 // LSP of the same session that has this PLSP-ID and name.
 func sameLSP(named *pcep.LSP, plspID uint32, name string) bool {
@@ -96,7 +122,7 @@ func (m *member) supersedes(a *answer) bool {
 	if a.lsp != nil && m.LSP != nil {
 		return sameLSP(m.LSP, a.lsp.PLSPID, a.lsp.Name)
 	}
-	return m.Replaces == a.route && m.Source == a.source
+	return m.Replaces == a.Route && m.Source == a.Source
 }
 
 // remember keeps the path of an answered request for the later members of its groups.
@@ -104,8 +130,10 @@ func (m *member) remember(now time.Time) {
 	c := m.batch.client
 	lifetime := c.service.settings.Associations.Remember
 	a := &answer{
-		client: c, lsp: m.LSP, source: m.Source, destination: m.Destination,
-		route: m.outcome.route, setup: m.Setup, shortestFirst: m.ShortestFirst(), expires: now.Add(lifetime),
+		Promise: control.Promise{
+			Source: m.Source, Destination: m.Destination, Setup: m.Setup, Route: m.outcome.route, ShortestFirst: m.ShortestFirst(),
+		},
+		client: c, lsp: m.LSP, expires: now.Add(lifetime),
 	}
 	if c.sweeper == nil {
 		c.answered, c.sweeper = map[*group]struct{}{}, time.AfterFunc(lifetime, c.sweepLater)

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/lspdb"
@@ -67,6 +66,21 @@ func (p *plan) consult(c *control.Controller) {
 	}
 }
 
+// outdated reports whether a group's reported members have changed since consult.
+func (p *plan) outdated(c *control.Controller) bool {
+	same := func(a, b control.KnownMember) bool {
+		return a.LSP.ID == b.LSP.ID && slices.Equal(a.Member.Fixed, b.Member.Fixed)
+	}
+	return slices.ContainsFunc(p.parts, func(part *part) bool {
+		now, _ := c.Group(part.key, p.client.peer.Addr)
+		then := part.known
+		if now == nil || then == nil {
+			return now != then
+		}
+		return now.Terms != then.Terms || now.Unverified != then.Unverified || !slices.EqualFunc(now.Members, then.Members, same)
+	})
+}
+
 // screen refuses the requests that cannot join their groups, and settles which
 // earlier paths the others must go around. The caller holds the lock.
 func (p *plan) screen(now time.Time) {
@@ -99,14 +113,11 @@ func (p *plan) screen(now time.Time) {
 // load collects the paths that the group has.
 func (part *part) load(now time.Time) {
 	if part.known != nil {
-		part.terms, part.reported, part.unverified = ted.Some(part.known.Terms), part.known.Members, part.known.Unverified
+		part.terms, part.reported, part.unverified = ted.Some(part.known.Terms), slices.Clone(part.known.Members), part.known.Unverified
 	}
 	part.prune(now)
-	// Once its LSP is reported, the controller knows better where it runs.
 	for _, k := range part.reported {
-		if i := slices.IndexFunc(part.answers, func(a *answer) bool { return a.became(k.LSP) }); i >= 0 {
-			part.answers = slices.Delete(part.answers, i, i+1)
-		}
+		part.yieldTo(k.LSP)
 	}
 	part.remembered = slices.Clone(part.answers)
 	if !part.terms.Valid && len(part.answers) > 0 {
@@ -122,7 +133,7 @@ func (a *answer) became(l *lspdb.LSP) bool {
 	if a.lsp != nil {
 		return sameLSP(a.lsp, l.PLSPID, l.Name)
 	}
-	return a.source == l.Source && l.Reported != nil && a.route == l.Reported.Route
+	return a.Source == l.Source && l.Reported != nil && a.Route == l.Reported.Route
 }
 
 // join enters a request in all its groups, or in none (RFC 8697 §6.4).
@@ -141,7 +152,10 @@ func (p *plan) join(m *member) *translate.Refusal {
 
 func (part *part) objection(m *member, terms lspdb.Terms, limits *config.Associations) pcep.Code {
 	size := len(part.reported) + len(part.remembered) + len(part.joining)
+	rangeFault := m.batch.client.dialect.Ranges.Check(part.key.Source, part.key.ID, part.known != nil && part.known.Defined)
 	switch differs := part.terms.Valid && part.terms.Value != terms; {
+	case rangeFault != 0:
+		return rangeFault
 	case part.fault != nil:
 		return translate.Code(*part.fault)
 	case !part.terms.Valid && !limits.RequestsCreate:
@@ -172,13 +186,9 @@ func (m *member) isFor(k control.KnownMember) bool {
 }
 
 // trace returns what a route touches today, or nothing if it no longer works.
-func (p *plan) trace(a *answer) (arcs []ted.ArcID, exact bool) {
+func (p *plan) trace(promise control.Promise) (arcs []ted.ArcID, exact bool) {
 	atlas := p.around.DB.Atlas()
-	l := &lspdb.LSP{
-		Source: a.source, Destination: a.destination,
-		Constraints: &compute.Constraints{Setup: a.setup, IPv6: a.source.Is6()},
-	}
-	path := new(lspdb.Tracer).Trace(atlas, l, a.route, "")
+	_, path := promise.Trace(atlas)
 	if !path.Works() {
 		return nil, false
 	}

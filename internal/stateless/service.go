@@ -31,6 +31,8 @@ import (
 type Network interface {
 	// Read calls read while the controller does not change.
 	Read(read func(*control.Controller))
+	// Honor has the controller go around the paths that requests were given.
+	Honor(control.Promises)
 }
 
 // Options configure a [Service].
@@ -51,7 +53,8 @@ type Service struct {
 	metrics  metrics
 
 	// mu guards what follows, and all that changes in clients, batches, members
-	// and groups. It is never held during a search.
+	// and groups. It is never held during a search, and is taken after the
+	// network's lock.
 	mu         sync.Mutex
 	settings   *config.Config
 	groups     map[lspdb.GroupKey]*group
@@ -68,6 +71,7 @@ func New(opts Options) *Service {
 		groups:   map[lspdb.GroupKey]*group{}, overloaded: map[*Client]struct{}{},
 	}
 	s.register(opts.Registerer)
+	s.network.Honor(s.promises)
 	return s
 }
 

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/lspdb"
-	"github.com/pced/pced/internal/translate"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 )
@@ -82,6 +82,9 @@ func (p *plan) request() *compute.Request {
 			Members:  append(members, p.addObstacles(r, part, obstacles)...),
 			Disjoint: terms.Disjoint, Strict: terms.Strict, Fewest: terms.Fewest,
 		})
+		if terms.Strict && terms.Disjoint != 0 {
+			limitFirsts(r, r.Groups[part.index].Members, part.joining, part.group)
+		}
 	}
 	for _, set := range p.sets {
 		if set.Disjoint|set.Fewest == 0 {
@@ -90,6 +93,7 @@ func (p *plan) request() *compute.Request {
 		members := places(set.members)
 		if len(members) > 1 && set.Disjoint != 0 {
 			r.Groups = append(r.Groups, compute.Group{Members: members, Disjoint: set.Disjoint, Strict: true})
+			limitFirsts(r, members, set.members, nil)
 		}
 		if len(members) > 1 && set.Fewest != 0 {
 			r.Groups = append(r.Groups, compute.Group{Members: members, Disjoint: set.Fewest, Fewest: set.Fewest})
@@ -98,6 +102,21 @@ func (p *plan) request() *compute.Request {
 	p.around.Restrict(r, p.own...)
 	p.creditHeldBandwidth(r)
 	return r
+}
+
+// limitFirsts keeps a P flag from breaking another strict group, or an SVEC if g
+// is nil. Members that go first may share with each other, but only in a group
+// where they have the flag (RFC 8800 §5.4). Elsewhere the later ones lose it.
+func limitFirsts(r *compute.Request, indices []int, members []*member, g *group) {
+	for _, m := range slices.Backward(members) {
+		i, k := m.outcome.place-1, slices.Index(m.groups, g)
+		if i < 0 || k >= 0 && m.Groups[k].ShortestFirst {
+			continue
+		}
+		if slices.ContainsFunc(indices, func(other int) bool { return other != i && r.Members[other].ShortestFirst }) {
+			r.Members[i].ShortestFirst = false
+		}
+	}
 }
 
 // places returns the indices of those members that are in the search.
@@ -127,7 +146,7 @@ func (p *plan) locate(m *member) (compute.Member, bool) {
 		m.fail(m.Unanswerable(unknown), causeUnknownEnd, unknown.String())
 		return compute.Member{}, false
 	}
-	translate.PinInterfaces(snap, m.Include)
+	lspdb.PinInterfaces(snap, m.Include)
 	member := compute.Member{From: from, To: to, Constraints: m.Constraints, ShortestFirst: m.ShortestFirst()}
 	member.MSD = p.client.peer.Depth(snap.Node(from), &m.Constraints)
 	return member, true
@@ -148,10 +167,10 @@ func (p *plan) addObstacles(r *compute.Request, part *part, added map[any]int) (
 	snap := p.around.Snapshot
 	for _, a := range part.remembered {
 		// A path that no longer works is left out: its LSP is down, and must ask again.
-		if arcs, exact := p.trace(a); len(arcs) > 0 {
-			from, _ := snap.NodeByAddr(a.source)
-			to, _ := snap.NodeByAddr(a.destination)
-			add(a, compute.Member{From: from, To: to, Fixed: arcs, ShortestFirst: a.shortestFirst, Placed: true})
+		if arcs, exact := p.trace(a.Promise); len(arcs) > 0 {
+			from, _ := snap.NodeByAddr(a.Source)
+			to, _ := snap.NodeByAddr(a.Destination)
+			add(a, compute.Member{From: from, To: to, Fixed: arcs, ShortestFirst: a.ShortestFirst, Placed: true})
 			part.unverified = part.unverified || !exact
 		}
 	}
@@ -172,7 +191,7 @@ func (p *plan) creditHeldBandwidth(r *compute.Request) {
 		if held == nil {
 			held = map[ted.ArcID]uint64{}
 		}
-		arcs, _ := p.trace(&answer{source: m.Source, destination: m.Destination, route: m.Replaces})
+		arcs, _ := p.trace(control.Promise{Source: m.Source, Destination: m.Destination, Route: m.Replaces})
 		for _, a := range arcs {
 			if d := snap.Arc(a); d.Unreserved != nil && d.Capacity().Value > d.Unreserved[m.Priority] {
 				reserved := d.Capacity().Value - d.Unreserved[m.Priority]
@@ -191,11 +210,11 @@ func (p *plan) answer(m *member, asked *compute.Member, path *compute.Path, shar
 	noPath := path.NoPath
 	for i, g := range m.groups {
 		part, status := p.part(g), &m.Groups[i]
-		status.Shortest = true
+		status.Shortest = asked.ShortestFirst
 		switch {
 		case !part.unverified:
 			status.Holds = sharing[part.index].Holds
-		case status.Strict && !m.ShortestFirst():
+		case status.Strict && !(status.ShortestFirst && asked.ShortestFirst):
 			detail := fmt.Sprintf("the topology does not tell where another member of %v runs", g.key)
 			noPath = cmp.Or(noPath, &compute.NoPath{Cause: compute.NotDisjoint, Detail: detail})
 		}
@@ -218,8 +237,8 @@ func (p *plan) finish() {
 	b, c, now := p.batch, p.client, time.Now()
 	messages := make([]pcep.Message, 0, len(b.members))
 	var isHeld bool
-	c.service.locked(func() {
-		if isHeld = p.around != nil && b.holdBack(p.around.Snapshot, now); isHeld {
+	p.settle(func(outdated bool) {
+		if isHeld = outdated && b.searchAgain() || p.around != nil && b.holdBack(p.around.Snapshot, now); isHeld {
 			return
 		}
 		for _, m := range b.members {
@@ -241,6 +260,37 @@ func (p *plan) finish() {
 	for some := range slices.Chunk(messages, maxPerWrite) {
 		c.send(some...)
 	}
+}
+
+// settle calls f under the lock. For a plan with groups the controller stands
+// still too, so either the plan learns of a member's move, or the controller
+// learns of the answer.
+func (p *plan) settle(f func(outdated bool)) {
+	s := p.client.service
+	if len(p.parts) == 0 {
+		s.locked(func() { f(false) })
+		return
+	}
+	s.network.Read(func(c *control.Controller) {
+		outdated := p.outdated(c)
+		s.locked(func() { f(outdated) })
+	})
+}
+
+// maxRepeats is how often a batch is searched again because its groups changed.
+const maxRepeats = 8
+
+// searchAgain drops the batch's results, and reports whether it was queued again.
+func (b *batch) searchAgain() bool {
+	for _, m := range b.members {
+		m.outcome = outcome{}
+	}
+	if b.repeats++; b.repeats > maxRepeats {
+		return false
+	}
+	b.phase = blocked
+	b.advance()
+	return true
 }
 
 // maxPerWrite is how many replies are queued together.

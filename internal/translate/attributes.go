@@ -27,6 +27,15 @@ func wireLSPA(c *compute.Constraints) *pcep.LSPA {
 	}
 }
 
+// wireProtection gives the protection that every SID must have (RFC 9488 §5).
+func wireProtection(c *compute.Constraints) *pcep.LSPA {
+	protected := c.Protection == compute.ProtectionMandatory
+	if !protected && c.Protection != compute.UnprotectedMandatory {
+		return nil
+	}
+	return &pcep.LSPA{LocalProtection: protected, EnforceProtection: true, SetupPriority: c.Priority, HoldingPriority: c.Priority}
+}
+
 func wireBounds(c *compute.Constraints) (metrics []pcep.Metric) {
 	for _, b := range c.Bounds {
 		metrics = append(metrics, pcep.Metric{Type: wireMetrics[b.Metric], Bound: true, Value: float32(b.Max)})

@@ -219,21 +219,6 @@ func (r *reader) visit(e compute.Element, loose bool) {
 	r.Include = append(r.Include, compute.Hop{Element: e, Strict: !loose})
 }
 
-// PinInterfaces makes each included hop that names an interface of the topology
-// stand for that link, and not merely for its router.
-func PinInterfaces(snap *ted.Snapshot, hops []compute.Hop) {
-	for i := range hops {
-		if h := &hops[i]; h.Kind == compute.NodeElement && h.Prefix.IsSingleIP() {
-			arc, ok := snap.ArcByAddr(h.Prefix.Addr())
-			if ok && !isRouterID(snap.Node(snap.From(arc)), h.Prefix.Addr()) {
-				h.Kind = compute.LinkElement
-			}
-		}
-	}
-}
-
-func isRouterID(n *ted.Node, addr netip.Addr) bool { return addr == n.RouterID || addr == n.RouterID6 }
-
 var excludedKinds = [...]compute.ElementKind{
 	pcep.AttributeInterface: compute.LinkElement, pcep.AttributeNode: compute.NodeElement, pcep.AttributeSRLG: compute.SRLGElement,
 }

@@ -44,6 +44,7 @@ func (t *LSPs) Update(o *control.Order) (pcep.Message, error) {
 			u.LSP.NoPath = noPathVector(o.Path.NoPath.Cause, len(o.Groups) > 0)
 		}
 	}
+	t.updates[o.LSP.PLSPID] = sent{o.SRPID, c.Setup}
 	return &pcep.PCUpd{Updates: []pcep.Update{u}}, nil
 }
 
@@ -96,6 +97,7 @@ func (t *LSPs) Initiate(o *control.Order) (pcep.Message, error) {
 			return nil, err
 		}
 	}
+	t.initiations[l.Name] = sent{o.SRPID, l.Constraints.Setup}
 	return &pcep.PCInitiate{Initiations: []pcep.Initiation{i}}, nil
 }
 

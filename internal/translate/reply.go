@@ -81,6 +81,8 @@ func (r *Request) NoPath(cause compute.Cause, depth ted.Optional[uint8], d *dial
 		a.Metrics, a.Utilization = wireBounds(&r.Constraints), wireUtilization(&r.Constraints)
 	case cause == compute.TooDeep && depth.Valid:
 		a.Metrics = []pcep.Metric{{Type: pcep.MetricSIDDepth, Bound: true, Value: float32(depth.Value)}}
+	case cause == compute.NoSegments:
+		a.LSPA = wireProtection(&r.Constraints)
 	case cause == compute.NoIncludedHop:
 		a.IRO = wireIRO(r.Include)
 	case cause == compute.Excluded:

@@ -44,17 +44,26 @@ type demand struct {
 	iro       *pcep.Route
 }
 
+// sent is what the answer to an order must match.
+type sent struct {
+	srpID uint32
+	setup compute.Setup
+}
+
 // LSPs translates the reports and orders of one stateful session. It is not safe
 // for concurrent use.
 type LSPs struct {
 	dialect *dialect.Dialect
 	demands map[uint32]*demand // by PLSP-ID
 	latest  *demand
+	// The latest unanswered order of each LSP: by PLSP-ID, or by name for a new one.
+	updates     map[uint32]sent
+	initiations map[string]sent
 }
 
 // NewLSPs returns the translator of a new session.
 func NewLSPs(d *dialect.Dialect) *LSPs {
-	return &LSPs{dialect: d, demands: map[uint32]*demand{}}
+	return &LSPs{dialect: d, demands: map[uint32]*demand{}, updates: map[uint32]sent{}, initiations: map[string]sent{}}
 }
 
 // Report translates a report that is not the end of synchronisation. It returns
@@ -87,17 +96,37 @@ func (t *LSPs) Report(w *pcep.Report, snap *ted.Snapshot) (r control.Report, fau
 	}
 	r.Constraints, r.Unsupported = &known.constraints, known.unsupported
 	r.Associations, faults = t.associations(w)
-	return r, append(faults, t.omissions(w, first)...), true
+	return r, append(faults, t.omissions(w, setup, first)...), true
 }
 
 // Forget drops an LSP that its router no longer has. A removal alone does not
 // tell, since it may concern one of two instances.
-func (t *LSPs) Forget(plspID uint32) { delete(t.demands, plspID) }
+func (t *LSPs) Forget(plspID uint32) {
+	delete(t.demands, plspID)
+	delete(t.updates, plspID)
+}
+
+// answered returns the order that a report is the first to answer, if there is one.
+func (t *LSPs) answered(w *pcep.Report) (sent, bool) {
+	if w.SRP == nil {
+		return sent{}, false
+	}
+	if o, ok := t.updates[w.LSP.PLSPID]; ok && o.srpID == w.SRP.ID {
+		delete(t.updates, w.LSP.PLSPID)
+		return o, true
+	}
+	if o, ok := t.initiations[w.LSP.Name]; ok && o.srpID == w.SRP.ID {
+		delete(t.initiations, w.LSP.Name)
+		return o, true
+	}
+	return sent{}, false
+}
 
 // setup finds an LSP's setup type. Routers that follow the drafts do not state
 // it, and then the hops tell.
 func (t *LSPs) setup(w *pcep.Report, known *demand) (compute.Setup, *Refusal) {
 	stated := pcep.SetupRSVP
+	order, answers := t.answered(w)
 	switch {
 	case w.SRP != nil && w.SRP.SetupType != pcep.SetupRSVP:
 		stated = w.SRP.SetupType
@@ -108,6 +137,8 @@ func (t *LSPs) setup(w *pcep.Report, known *demand) (compute.Setup, *Refusal) {
 		case *pcep.SRv6Hop:
 			stated = pcep.SetupSRv6
 		}
+	case answers:
+		return order.setup, nil
 	case known != nil:
 		return known.constraints.Setup, nil
 	default:
@@ -116,6 +147,9 @@ func (t *LSPs) setup(w *pcep.Report, known *demand) (compute.Setup, *Refusal) {
 	setup, ok := Setup(stated)
 	if !ok {
 		return 0, refusef(pcep.ErrUnsupportedSetupType, "%v", stated)
+	}
+	if answers && setup != order.setup { // RFC 8408 §5
+		return 0, refusef(pcep.ErrMismatchedSetupType, "%v answers an order for %v", stated, wireSetups[order.setup])
 	}
 	return setup, nil
 }
@@ -179,7 +213,7 @@ func (t *LSPs) readDemand(w *pcep.Report, setup compute.Setup, ipv6 bool, known 
 	}
 	r.read(&w.Attributes)
 	if snap != nil {
-		PinInterfaces(snap, r.Include)
+		lspdb.PinInterfaces(snap, r.Include)
 	}
 	d := &demand{constraints: r.Constraints}
 	switch {
@@ -217,13 +251,17 @@ func (t *LSPs) associations(w *pcep.Report) (list []control.Association, faults 
 	return list, faults
 }
 
-// omissions returns the errors of RFC 8231 §5.4, §6.1 and §7.3.2.
-func (t *LSPs) omissions(w *pcep.Report, first bool) (faults []*Refusal) {
+// omissions returns the errors of RFC 8231 §5.4, §6.1 and §7.3.2, and RFC 9862 §4.
+func (t *LSPs) omissions(w *pcep.Report, setup compute.Setup, first bool) (faults []*Refusal) {
 	if w.ERO == nil {
 		faults = append(faults, &Refusal{Code: pcep.ErrMissingERO})
 	}
 	if first && w.LSP.Name == "" {
 		faults = append(faults, &Refusal{Code: pcep.ErrMissingName})
+	}
+	isPolicy := func(a pcep.Association) bool { return a.Type == pcep.AssociationSRPolicy }
+	if first && setup != compute.RSVPTE && t.dialect.Policies && !slices.ContainsFunc(w.Associations, isPolicy) {
+		faults = append(faults, &Refusal{Code: pcep.ErrMissingPolicyAssociation})
 	}
 	if w.LSP.Delegate && !t.dialect.Updates {
 		faults = append(faults, refusef(pcep.ErrNotDelegated, "the router's Open does not allow updates"))

@@ -14,6 +14,8 @@ type Graph struct {
 	// Overloaded lists the nodes that no path may pass through.
 	Overloaded []ted.NodeID
 	LAN        []bool // by node
+	// IPv6Only lists the arcs that IPv4 cannot cross.
+	IPv6Only []ted.ArcID
 
 	// Resources are numbered by kind: nodes, links, SRLGs, arcs.
 	firstLink, firstSRLG, firstArc Resource
@@ -45,7 +47,7 @@ var view = ted.NewView(build)
 func Of(snap *ted.Snapshot) *Graph { return view.Of(snap) }
 
 func build(snap *ted.Snapshot) *Graph {
-	g := &Graph{Snapshot: snap, LAN: make([]bool, snap.NumNodes())}
+	g := &Graph{Snapshot: snap, LAN: make([]bool, snap.NumNodes()), IPv6Only: ipv6OnlyArcs(snap)}
 	for n := range ted.NodeID(snap.NumNodes()) {
 		if g.LAN[n] = snap.Node(n).LAN; snap.Node(n).Overloaded {
 			g.Overloaded = append(g.Overloaded, n)

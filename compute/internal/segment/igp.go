@@ -16,7 +16,7 @@ type igp struct {
 	routes *graph.IGP
 	// doubts are the arcs on which routers may not agree with the metric:
 	// one-way links, which fail the IGP's two-way check; metrics of 0 and of
-	// the maximum; and links that may lie outside a separate IPv6 topology.
+	// the maximum; and links that may lie outside their family's topology.
 	// A route that has none is right whether or not the IGP uses them.
 	doubts []ted.ArcID
 
@@ -51,6 +51,9 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 		if g.metric[a] = uint64(metric); doubtful || snap.Arc(a.Reverse()).Absent {
 			g.doubts = append(g.doubts, a)
 		}
+	}
+	if !ipv6 {
+		g.doubts = append(g.doubts, graph.Of(snap).IPv6Only...)
 	}
 	g.routes = graph.Of(snap).NewIGP(g.metric)
 	if hasAreas {
