@@ -69,6 +69,15 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 	}
 }
 
+// Successor returns a controller that has no topology, sessions or intent, and
+// takes from c only what nobody could tell it again.
+func (c *Controller) Successor() *Controller {
+	next := newController(c.opts, new(lspdb.DB))
+	next.leader, next.lastSRP, next.promises = c.leader, c.lastSRP, c.promises
+	next.ledger = c.ledger
+	return next
+}
+
 // Handle takes one event, does a bounded share of the work that waits, and
 // returns what to do. The slice is valid until the next call.
 func (c *Controller) Handle(now Time, event Event) []Action {

@@ -24,6 +24,7 @@ type Client struct {
 	driver    *Driver
 	id        control.SessionID
 	session   Session
+	addr      netip.Addr
 	log       *zap.Logger
 	ranges    *dialect.Ranges
 	speaksFor func(head netip.Addr) bool
@@ -33,20 +34,28 @@ type Client struct {
 	hungUp bool // we have closed the session, so its further reports do not count
 }
 
-// fromSession calls f under the driver's lock, in a session's turn.
-func (d *Driver) fromSession(f func()) {
+// inTurn calls f under the driver's lock, in the session's turn.
+func (c *Client) inTurn(f func()) {
+	d := c.driver
 	d.turnstile.Lock()
 	defer d.turnstile.Unlock()
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.speaker = c
+	defer func() { d.speaker = nil }()
 	f()
 }
 
 // Open announces a stateful session. Its client must be closed. It takes only
 // the reports of head-ends that the session speaks for.
 func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, speaksFor func(head netip.Addr) bool, log *zap.Logger) *Client {
-	c := &Client{driver: d, session: session, log: log, ranges: &peer.Ranges, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
-	d.fromSession(func() {
+	c := &Client{driver: d, session: session, addr: addr, log: log, ranges: &peer.Ranges, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
+	c.inTurn(func() {
+		if d.suspect.bars(addr) {
+			log.Warn("closing the session: the router is kept out, since the controller panicked on its messages")
+			c.hangUp()
+			return
+		}
 		d.lastSession++
 		c.id, d.clients[d.lastSession] = d.lastSession, c
 		d.handle(control.SessionUp{Session: c.id, Peer: translate.Peer(addr, peer)})
@@ -59,7 +68,7 @@ func (c *Client) ID() control.SessionID { return c.id }
 
 // Close announces the end of the session.
 func (c *Client) Close() {
-	c.driver.fromSession(func() {
+	c.inTurn(func() {
 		delete(c.driver.clients, c.id)
 		c.driver.handle(control.SessionDown{Session: c.id})
 	})
@@ -67,7 +76,7 @@ func (c *Client) Close() {
 
 // Report takes in a PCRpt.
 func (c *Client) Report(message *pcep.PCRpt) {
-	c.driver.fromSession(func() {
+	c.inTurn(func() {
 		for i := 0; i < len(message.Reports) && !c.hungUp; i++ {
 			c.report(&message.Reports[i])
 		}
@@ -122,7 +131,7 @@ func (c *Client) outOfRange(wire *pcep.Report, a *control.Association) bool {
 
 // Error takes in a PCErr. An order that fails without its SRP-ID times out.
 func (c *Client) Error(message *pcep.PCErr) {
-	c.driver.fromSession(func() {
+	c.inTurn(func() {
 		for _, group := range message.Groups {
 			for _, srp := range group.SRPs {
 				c.driver.handle(control.Refused{Session: c.id, SRPID: srp.ID, Reason: group.Errors[0].Code.Error()})

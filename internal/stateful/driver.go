@@ -52,7 +52,11 @@ type Driver struct {
 
 	mu          sync.RWMutex
 	controller  *control.Controller
+	wall        func() time.Time
 	snapshot    *ted.Snapshot
+	intent      *control.Intent // nil before the first
+	speaker     *Client         // whose event is being handled, if any
+	suspect     suspect
 	clients     map[control.SessionID]*Client
 	lastSession control.SessionID
 	refusals    []control.Refused // of orders that could not be sent
@@ -67,6 +71,7 @@ func New(opts Options) *Driver {
 		notify:     opts.Notify,
 		searches:   searchlog.New("control", opts.Logger, opts.Registerer),
 		began:      time.Now(),
+		wall:       time.Now,
 		controller: control.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
 		clients:    map[control.SessionID]*Client{},
 		queues: map[control.Urgency]*pool.Queue{
@@ -128,13 +133,24 @@ func (d *Driver) Honor(promises control.Promises) {
 	d.controller.Honor(promises)
 }
 
+// SetWallClock replaces the time of day, which drain windows and histories use.
+// No timer depends on it.
+func (d *Driver) SetWallClock(now func() time.Time) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.wall = now
+}
+
 // Handle gives the controller an event that no session is the source of, such
 // as a topology or the operator's intent, and returns once it has acted.
 func (d *Driver) Handle(event control.Event) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if t, ok := event.(control.Topology); ok {
-		d.snapshot = t.Snapshot
+	switch e := event.(type) {
+	case control.Topology:
+		d.snapshot = e.Snapshot
+	case control.Intent:
+		d.intent = &control.Intent{Set: e.Set}
 	}
 	d.handle(event)
 }
@@ -151,8 +167,12 @@ func (d *Driver) handle(event control.Event) {
 	if d.ctx.Err() != nil {
 		return
 	}
-	wall := time.Now()
-	now := control.Time{Mono: wall.Sub(d.began), Wall: wall}
+	defer d.contain()
+	d.run(event)
+}
+
+func (d *Driver) run(event control.Event) {
+	now := control.Time{Mono: time.Since(d.began), Wall: d.wall()}
 	for {
 		for _, action := range d.controller.Handle(now, event) {
 			d.perform(action)
@@ -167,12 +187,22 @@ func (d *Driver) handle(event control.Event) {
 		d.due = ted.Some(due)
 		d.timer.Reset(due - now.Mono)
 	}
-	d.metrics.eventSeconds.Observe(time.Since(wall).Seconds())
+	d.metrics.eventSeconds.Observe((time.Since(d.began) - now.Mono).Seconds())
 }
 
 func (d *Driver) submit(job *control.Job) {
+	owner := d.controller
 	d.queues[job.Urgency].Submit(func(searcher *compute.Searcher) {
-		defer d.Handle(control.JobDone{Job: job}) // even after a panic
+		defer d.finish(owner, job) // even after a panic
 		job.Run(d.ctx, d.searches.Watch(searcher), *d.search.Load())
 	})
+}
+
+// finish returns a job to its controller, unless that has been replaced.
+func (d *Driver) finish(owner *control.Controller, job *control.Job) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if owner == d.controller {
+		d.handle(control.JobDone{Job: job})
+	}
 }

@@ -22,6 +22,7 @@ var commandOrders = map[control.CommandKind]string{control.Remove: "remove", con
 type metrics struct {
 	orders, notices, moves      *prometheus.CounterVec
 	repairSeconds, eventSeconds prometheus.Histogram
+	panics                      prometheus.Counter
 }
 
 func (d *Driver) register(reg prometheus.Registerer) {
@@ -33,6 +34,9 @@ func (d *Driver) register(reg prometheus.Registerer) {
 		orders:  counters("pced_orders_total", "PCUpd and PCInitiate messages sent.", "kind"),
 		notices: counters("pced_control_notices_total", "What the controller has reported.", "kind"),
 		moves:   counters("pced_lsp_moves_total", "Moves that routers have confirmed.", "cause"),
+		panics: factory.NewCounter(prometheus.CounterOpts{
+			Name: "pced_control_panics_total", Help: "Panics after which the controller was replaced.",
+		}),
 		repairSeconds: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: "pced_repair_seconds", Help: "Time from a failure until the router confirms an LSP's new path.",
 			Buckets: prometheus.ExponentialBuckets(0.001, 3, 11),
