@@ -59,7 +59,7 @@ type Peer struct {
 	TLS      string   `yaml:"tls"` // in place of [PCEPTLS.Mode]; required by default with an Identity
 	Identity Identity `yaml:"identity"`
 	MD5Key   MD5Key   `yaml:",inline"`
-	// HeadEnds, if any, holds the only head-ends whose LSPs the routers may
+	// HeadEnds, unless nil, holds the only head-ends whose LSPs the routers may
 	// report, besides the address of their session.
 	HeadEnds []Prefix `yaml:"head_ends"`
 }

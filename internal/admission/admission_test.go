@@ -260,6 +260,7 @@ func TestNewPolicyEndsOnlyWhatItDoesNotAllow(t *testing.T) {
 		{before: peer("md5_key_file: $one"), after: peer("md5_key_file: $two"), want: "TCP-MD5"},
 		{after: peer("md5_key_file: $one"), want: "TCP-MD5"},
 		{after: "bind_head_ends: true", want: "head-ends"},
+		{after: peer("head_ends: []"), want: "head-ends"},
 		{before: peer("head_ends: [10.0.0.1]"), after: peer("head_ends: [10.0.0.2]"), want: "head-ends"},
 		{before: peer("head_ends: [10.0.0.1]"), after: peer("head_ends: [10.0.0.2, 10.0.0.0/31]")},
 		{before: peer("head_ends: [10.0.0.1]")},

@@ -135,7 +135,7 @@ func (p *Policy) termsFor(addr netip.Addr) terms {
 			t.identity, t.mode = peer.Identity, config.TLSRequired // or it might never be checked
 		}
 		t.mode, t.md5Key = cmp.Or(peer.TLS, t.mode), cmp.Or(p.keys[peer.Address.Prefix], t.md5Key)
-		if len(peer.HeadEnds) > 0 {
+		if peer.HeadEnds != nil {
 			t.bound, t.headEnds = true, peer.HeadEnds
 		}
 	}
