@@ -67,6 +67,8 @@ func (h *HA) check(f *faults) {
 	if h.PasswordFile != "" && h.Username == "" {
 		f.add("ha.password_file", "needs a username")
 	}
+	f.keyFile("ha.tls.cert", h.TLS.Cert)
+	f.keyFile("ha.tls.key", h.TLS.Key)
 	if (h.TLS.Cert == "") != (h.TLS.Key == "") {
 		f.add("ha.tls", "needs both cert and key")
 	}

@@ -15,14 +15,14 @@ const module = "github.com/pced/pced/"
 // layers lists the directories from the bottom up. A package may import only its
 // own directory's packages and those of lower layers.
 var layers = [][]string{
-	{"internal/suggest", "internal/tcpauth", "internal/solver", "pcep"},
-	{"internal/textfile", "internal/pcc"},
-	{"srlg"},
-	{"ted"},
+	{"internal/suggest", "internal/solver", "pcep"},
+	{"internal/textfile"},
+	{"srlg", "internal/tcpauth"},
+	{"ted", "internal/pcc"},
 	{"compute", "internal/risks"},
 	{"internal/intent", "internal/pool", "internal/searchlog"},
 	{"config", "internal/lspdb", "internal/query", "internal/store"},
-	{"internal/admission", "internal/control", "internal/dialect", "internal/survey"},
+	{"internal/admission", "internal/control", "internal/dialect", "internal/etcd", "internal/survey"},
 	{"internal/translate"},
 	{"internal/stateful", "internal/stateless"},
 	{"internal/pce"},
