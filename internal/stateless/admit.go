@@ -17,6 +17,7 @@ func (c *Client) Request(message *pcep.PCReq) {
 		c.shedMessage(message)
 		return
 	}
+	defer c.advanceTouched() // even after a panic, or their load would stay
 	serial := s.nextSerial()
 	for i := range message.SVECs {
 		c.synchronize(&message.SVECs[i])
@@ -24,6 +25,9 @@ func (c *Client) Request(message *pcep.PCReq) {
 	for i := range message.Requests {
 		c.admit(&message.Requests[i], serial)
 	}
+}
+
+func (c *Client) advanceTouched() {
 	for _, m := range c.touched {
 		m.batch.advance()
 	}
