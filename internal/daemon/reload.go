@@ -121,7 +121,7 @@ func needRestart(old, changed *config.Config) []string {
 		return map[string]any{
 			"state_dir": c.StateDir, "log.format": c.Log.Format, "http.listen": c.HTTP.Listen, "pcep.listen": c.PCEP.Listen,
 			"http.max_connections": c.HTTP.MaxConnections, "http.client_timeout": c.HTTP.ClientTimeout,
-			"search.workers": c.Search.Workers, "control": c.Control, "ha": fmt.Sprint(c.HA),
+			"search.workers": c.Search.Workers, "control": c.Control, "ha": c.HA,
 			"bgp.listen": c.BGP.Listen, "bgp.as": c.BGP.AS, "bgp.router_id": c.BGP.RouterID,
 			"bgp.hold_time": c.BGP.HoldTime, "bgp.hold_down": c.BGP.HoldDown, "bgp.max_nlris": c.BGP.MaxNLRIs,
 		}
