@@ -97,3 +97,23 @@ groups:
           description: >-
             They are refused, and routers are still served. Free the disk under the state directory, or restore
             etcd.
+
+      - alert: PcedEtcdUnreachable
+        expr: pced_ha_etcd_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The daemon has lost etcd
+          description: >-
+            It changes nothing, and LSPs keep their paths. Restore etcd, or stop this daemon if another one
+            leads.
+
+      - alert: PcedNoLeader
+        expr: sum by (job) (pced_ha_leader) != 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Not exactly one daemon leads
+          description: >-
+            Without a leader nothing is repaired: check etcd and each daemon's log. With two, the daemons use
+            different etcd clusters or prefixes.

@@ -165,3 +165,35 @@ tests:
               description: >-
                 They are refused, and routers are still served. Free the disk under the state directory, or
                 restore etcd.
+
+  - name: PcedEtcdUnreachable
+    interval: 1m
+    input_series:
+      - {series: 'pced_ha_etcd_up{job="pced",instance="a"}', values: 1x4 0x30}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedEtcdUnreachable, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedEtcdUnreachable
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: The daemon has lost etcd
+              description: >-
+                It changes nothing, and LSPs keep their paths. Restore etcd, or stop this daemon if another one
+                leads.
+
+  - name: PcedNoLeader
+    interval: 1m
+    input_series:
+      - {series: 'pced_ha_leader{job="pced",instance="a"}', values: 1x4 0x30}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedNoLeader, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedNoLeader
+        exp_alerts:
+          - exp_labels: {job: pced, severity: critical}
+            exp_annotations:
+              summary: Not exactly one daemon leads
+              description: >-
+                Without a leader nothing is repaired: check etcd and each daemon's log. With two, the daemons
+                use different etcd clusters or prefixes.
