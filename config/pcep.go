@@ -22,6 +22,9 @@ type PCEP struct {
 	DeadTimer time.Duration `yaml:"dead_timer"`
 	// SyncTimer is how long an SVEC waits for its requests (RFC 5440 §7.13.3).
 	SyncTimer time.Duration `yaml:"sync_timer"`
+	// NoPathDelay is how long a request without a path waits for BGP-LS to catch
+	// up, if its router never asks again after NO-PATH.
+	NoPathDelay time.Duration `yaml:"no_path_delay"`
 
 	// AssociationRange goes into our Open too, unless its count is 0.
 	AssociationRange AssociationRange `yaml:"association_range"`
@@ -67,7 +70,7 @@ type Peer struct {
 func defaultPCEP() PCEP {
 	return PCEP{
 		Listen:    "127.0.0.1:4189",
-		Keepalive: 30 * time.Second, DeadTimer: 120 * time.Second, SyncTimer: time.Minute,
+		Keepalive: 30 * time.Second, DeadTimer: 120 * time.Second, SyncTimer: time.Minute, NoPathDelay: 25 * time.Second,
 		MaxSessions: 20_000, MaxPending: 200_000, MaxPendingPerPeer: 60_000,
 		MaxHalfOpen: 20_000, MaxHalfOpenPerAddress: 16, MaxRequestRate: 500_000,
 	}
@@ -94,6 +97,7 @@ func (p *PCEP) check(f *faults) {
 		f.add("pcep.dead_timer", "%v must be longer than pcep.keepalive, %v", p.DeadTimer, p.Keepalive)
 	}
 	within(f, "pcep.sync_timer", p.SyncTimer, time.Millisecond, time.Hour)
+	within(f, "pcep.no_path_delay", p.NoPathDelay, 0, time.Hour)
 	f.positive("pcep.max_sessions", p.MaxSessions)
 	f.positive("pcep.max_pending", p.MaxPending)
 	f.positive("pcep.max_pending_per_peer", p.MaxPendingPerPeer)

@@ -48,6 +48,7 @@ pcep:
   keepalive: 30s
   dead_timer: 120s
   sync_timer: 1m ## how long an SVEC waits for requests in later messages
+  no_path_delay: 25s ## how long a request of FRR's without a path waits for BGP-LS to catch up
 
   ## IDs of disjoint associations, with pced as their source, that are kept for the
   ## groups of intent. The Open announces them.

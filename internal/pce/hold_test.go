@@ -41,7 +41,7 @@ func TestHeldRequestsEnd(t *testing.T) {
 		r.wantMetric(2, "pced_requests_pending")
 		rt.send(pcep.NewPCNtf(pcep.EventCancelledByPCC, first.RP))
 		r.wantMetric(1, "pced_requests_pending")
-		time.Sleep(59 * time.Second)
+		time.Sleep(24 * time.Second)
 		rt.want()
 		time.Sleep(2 * time.Second)
 		rt.want("2: no path")

@@ -13,12 +13,7 @@ import (
 // feed about it. If it is one that never asks again after NO-PATH, that answer
 // would strand its LSP for the rest of the session. So its request is held, and
 // searched again whenever the topology has changed.
-const (
-	holdPoll = 500 * time.Millisecond
-	// maxHold is twice the time after which FRR cancels a request and repeats
-	// it. After four tries FRR delegates the LSP, which is better than NO-PATH.
-	maxHold = time.Minute
-)
+const holdPoll = 500 * time.Millisecond
 
 // A hold is the state of a batch that has been held.
 type hold struct {
@@ -36,7 +31,7 @@ func (b *batch) holdBack(searched *ted.Snapshot, now time.Time) bool {
 		return false
 	}
 	if b.hold.until.IsZero() {
-		b.hold.until = now.Add(maxHold)
+		b.hold.until = now.Add(c.service.settings.PCEP.NoPathDelay)
 		c.noteFailure(m, now)
 		c.log.Info("no path yet; the request waits for the topology to change", m.failure()...)
 	} else if !now.Before(b.hold.until) {
