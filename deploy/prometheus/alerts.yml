@@ -117,3 +117,11 @@ groups:
           description: >-
             Without a leader nothing is repaired: check etcd and each daemon's log. With two, the daemons use
             different etcd clusters or prefixes.
+
+      - alert: PcedCertificateExpiring
+        expr: pced_pcep_certificate_expiry_timestamp_seconds > 0 < time() + 14 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: The PCEPS certificate expires within two weeks
+          description: >-
+            Routers will refuse new sessions then. Replace the certificate and its key, and send SIGHUP.

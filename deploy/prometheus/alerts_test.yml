@@ -197,3 +197,18 @@ tests:
               description: >-
                 Without a leader nothing is repaired: check etcd and each daemon's log. With two, the daemons
                 use different etcd clusters or prefixes.
+
+  - name: PcedCertificateExpiring
+    interval: 1m
+    input_series:
+      - {series: 'pced_pcep_certificate_expiry_timestamp_seconds{job="pced",instance="a"}', values: 0x4 86400x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedCertificateExpiring, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedCertificateExpiring
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: The PCEPS certificate expires within two weeks
+              description: >-
+                Routers will refuse new sessions then. Replace the certificate and its key, and send SIGHUP.
