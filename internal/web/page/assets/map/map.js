@@ -52,6 +52,8 @@ export class NetworkMap {
   #painted;
   #dimmed = false;
   #homeScale = 1;
+  /** Whether the camera has moved since the last frame, and when a frame last found that. */
+  #moved = false;
   #movedAt = 0;
   #scheduled = false;
 
@@ -127,7 +129,7 @@ export class NetworkMap {
     const instant = duration === 0 || matchMedia('(prefers-reduced-motion)').matches;
     this.#flight = instant ? undefined : { from: this.camera.shot, to, start: performance.now(), duration };
     if (instant) Object.assign(this.camera, to);
-    this.#movedAt = performance.now();
+    this.#moved = true;
     this.#hover(undefined);
     this.#schedule();
   }
@@ -171,6 +173,7 @@ export class NetworkMap {
       this.#scheduled = false;
       const now = performance.now();
       this.#fly(now);
+      if (this.#moved) [this.#moved, this.#movedAt] = [false, now];
       this.#drawBack(now);
       new Overlay(this.#clear(this.#front), this.camera, this.#palette).draw(this.#scenes, this.#ranked, this.#hovered);
     });
@@ -182,7 +185,7 @@ export class NetworkMap {
     const { from, to, start, duration } = this.#flight;
     const t = Math.min(1, (now - start) / duration);
     Object.assign(this.camera, between(from, to, 1 - (1 - t) ** 3));
-    this.#movedAt = now;
+    this.#moved = true;
     if (t === 1) this.#flight = undefined;
     else this.#schedule();
   }
@@ -205,7 +208,7 @@ export class NetworkMap {
     if (network.geographic) drawLand(pen, this.#land ?? [], camera, this.#palette);
     drawNetwork(pen, network, camera, this.#palette, this.#dimmed);
     this.#back.style.transform = '';
-    this.#painted = { ...camera.shot, time: now };
+    this.#painted = { ...camera.shot, time: performance.now() };
   }
 
   /** Returns a pen that draws in CSS pixels on the emptied canvas. @param {HTMLCanvasElement} canvas */
