@@ -13,12 +13,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/internal/textfile"
 )
 
 func annotated(t *testing.T) string {
 	t.Helper()
-	text, err := os.ReadFile("../deploy/pced.yaml")
+	text, err := os.ReadFile(testenv.Repository(t, "deploy", "pced.yaml"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
-
-	"github.com/pced/pced/internal/intent"
 )
 
 // A Config holds every setting. Start from [Default] or [Load].
@@ -28,8 +26,7 @@ type Config struct {
 	BGP          BGP          `yaml:"bgp"`
 	Control      Control      `yaml:"control"`
 	HA           HA           `yaml:"ha"`
-	// Intent holds groups, initiated LSPs and drains.
-	Intent intent.Set `yaml:"intent"`
+	Intent       Intent       `yaml:"intent"`
 }
 
 // Default returns the settings that apply where nothing else is said, except
