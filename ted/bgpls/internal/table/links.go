@@ -34,7 +34,18 @@ type draft struct {
 	link       *ted.Link
 	igp        igp
 	interfaces [2]interfaceID
-	blind      bool
+	// certain leaves out what interfaces has from descriptions that were merged
+	// in only because nothing told them apart.
+	certain [2]interfaceID
+	blind   bool
+}
+
+func (d *draft) relate(other *draft) relation {
+	return relateLinks(d.interfaces, other.interfaces, d.igp == other.igp)
+}
+
+func (d *draft) relateForCertain(other *draft) relation {
+	return relateLinks(d.certain, other.interfaces, d.igp == other.igp)
 }
 
 func (m *matcher) assemble(s *span) {
@@ -151,13 +162,14 @@ func (m *matcher) addPair(ab, ba *half) {
 	}
 	next := draft{link: link, igp: ab.entry.local.igp, blind: ab.blind || ba.blind}
 	next.interfaces = [2]interfaceID{ab.interfaces[0].or(ba.interfaces[0]), ba.interfaces[1].or(ab.interfaces[1])}
+	next.certain = next.interfaces
 	if ab.layer.isIPv6() && (ab.layer.topology != 0 || len(m.drafts) > 0) {
 		link.AB.IGPMetric6, link.BA.IGPMetric6 = link.AB.IGPMetric, link.BA.IGPMetric
 	}
 	switch candidates := m.candidates(&next); {
 	case len(candidates) == 0 && ab.layer.unicast():
 		m.drafts = append(m.drafts, next)
-	case len(candidates) == 1 && ab.layer.unicast():
+	case len(candidates) == 1 && ab.layer.unicast() && candidates[0].relate(&next) != distinct:
 		candidates[0].merge(&next)
 	default:
 		for _, d := range candidates {
@@ -170,10 +182,10 @@ func (m *matcher) addPair(ab, ba *half) {
 // might be.
 func (m *matcher) candidates(next *draft) (found []*draft) {
 	for i := range m.drafts {
-		switch d := &m.drafts[i]; relateLinks(d.interfaces, next.interfaces, d.igp == next.igp) {
-		case same:
+		switch d := &m.drafts[i]; {
+		case d.relate(next) == same:
 			return []*draft{d}
-		case unknown:
+		case d.relateForCertain(next) != distinct:
 			found = append(found, d)
 		}
 	}
@@ -187,6 +199,9 @@ func (d *draft) addRisks(other *draft) {
 func (d *draft) merge(other *draft) {
 	d.addRisks(other)
 	link, more := d.link, other.link
+	if d.relateForCertain(other) == same {
+		d.certain = [2]interfaceID{d.certain[0].or(other.certain[0]), d.certain[1].or(other.certain[1])}
+	}
 	link.Areas = appendNew(link.Areas, more.Areas...)
 	for end, pair := range [...][2]*ted.Direction{{&link.AB, &more.AB}, {&link.BA, &more.BA}} {
 		d.interfaces[end] = d.interfaces[end].or(other.interfaces[end])

@@ -203,6 +203,10 @@ func TestLinks(t *testing.T) {
 			[][]route{link(1, 2, 1), link(1, 2, 2), with(ipv6Topology, link(1, 2, 1, 8)...)},
 			[]string{"r1-r2 (10.0.1.1) [8] []", "r1-r2 (10.0.2.1) [8] []"},
 		},
+		"an IPv4 link that may be either of two": {
+			[][]route{link(1, 2, 2, 7), with(ipv6Topology, link(1, 2, 1, 8)...), with(ipv6Topology, link(1, 2, 2, 9)...)},
+			[]string{"r1-r2 (10.0.2.1) [7 8 9] []"},
+		},
 		"in IS-IS and in OSPF": {
 			[][]route{link(1, 2, 1, 7), with(ospf(wire.OSPFv2, 0), link(1, 2, 1, 8)...)},
 			[]string{"r1-r2 (10.0.1.1) [7 8] [0.0.0.0 L2]"},
