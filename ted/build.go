@@ -166,6 +166,9 @@ func (s *Snapshot) indexLinks(placed []placedLink) error {
 			s.media[l] = firstAttachment[n]
 		}
 	}
+	if len(firstAttachment) > 0 {
+		s.joinLANs(placed)
+	}
 	s.out, s.in = s.adjacency(present, s.From), s.adjacency(present, s.To)
 	return nil
 }
