@@ -1,6 +1,7 @@
 package ask
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -103,10 +104,11 @@ func totals(r *query.Route) string {
 // PrintShared writes whether a group is disjoint, and all that it shares.
 func PrintShared(p *term.Printer, s *query.Shared) {
 	verdict := term.Good.Of("Disjoint")
-	if len(s.Holds) < len(s.Asked) {
+	if len(s.Holds) < len(s.Asked) || len(s.Links) > 0 {
 		verdict = term.Bad.Of("Not fully disjoint")
 	}
-	p.Printf("%s (%s).\n", verdict, strings.Join(s.Asked, ", "))
+	// A router may signal a group that asks for no kind. It is judged by its links.
+	p.Printf("%s (%s).\n", verdict, cmp.Or(strings.Join(s.Asked, ", "), "link"))
 	list := func(kind string, asked bool, names []string) {
 		if len(names) == 0 {
 			return
