@@ -10,7 +10,7 @@ import (
 // A CostMatrix is the first phase of MDPAlg, from which the second builds link-
 // or node-disjoint paths to any destination without another search (D.
 // Lopez-Pajares et al., "The disjoint multipath challenge: multiple disjoint
-// paths guaranteeing scalability", 2021). It knows nothing of SRLGs.
+// paths guaranteeing scalability"). It knows nothing of SRLGs.
 //
 // The paper's matrix has a cell CM[u][v] for each pair of neighbours. Here a
 // cell is an arc, which allows parallel and one-way links.

@@ -1,8 +1,8 @@
 // Package published holds path algorithms from the literature, each in a file
 // that can be read beside its paper.
 //
-// "The MdTA paper" is T. Gomes et al., "Maximally node and SRLG-disjoint path
-// pair of min-sum cost in GMPLS networks: a lexicographic approach", 2016.
+// "The MdTA paper" is the one that presents MdTA and MdIMSH for the min-sum
+// maximally node- and SRLG-disjoint path pair; docs/algorithms.md lists the sources.
 //
 // The papers know directed graphs with costs. Three things are added to all of
 // them: arcs are told apart by ID, so links may be parallel; the two directions
