@@ -17,7 +17,7 @@ const module = "github.com/pced/pced/"
 var layers = [][]string{
 	{"internal/suggest", "internal/solver", "pcep"},
 	{"internal/textfile"},
-	{"srlg", "internal/tcpauth"},
+	{"srlg", "internal/pemfile", "internal/tcpauth"},
 	{"ted", "internal/pcc"},
 	{"compute", "internal/risks"},
 	{"internal/intent", "internal/pool", "internal/searchlog"},

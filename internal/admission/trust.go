@@ -14,10 +14,9 @@ import (
 	"time"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/pemfile"
 	"github.com/pced/pced/internal/textfile"
 )
-
-const maxPEMFile = 16 << 20
 
 // cipherSuites are those for TLS 1.2: what RFC 8253 §3.4 asks for, and their like.
 var cipherSuites = []uint16{
@@ -38,16 +37,11 @@ type trust struct {
 type issued struct{ issuer, serial string }
 
 func readTrust(settings *config.PCEPTLS) (*trust, error) {
-	t := &trust{authorities: x509.NewCertPool(), revoked: map[issued]bool{}}
-	cert, certErr := textfile.Read(settings.Cert, maxPEMFile)
-	key, keyErr := textfile.Read(settings.Key, maxPEMFile)
-	err := errors.Join(certErr, keyErr)
-	if err == nil {
-		t.own, err = tls.X509KeyPair(cert, key)
-	}
+	own, err := pemfile.KeyPair(settings.Cert, settings.Key)
 	if err != nil {
 		return nil, fmt.Errorf("pcep.tls: cert and key: %w", err)
 	}
+	t := &trust{own: own, authorities: x509.NewCertPool(), revoked: map[issued]bool{}}
 	authorities, err := readPEM(settings.CA, "CERTIFICATE", x509.ParseCertificate)
 	if err != nil {
 		return nil, fmt.Errorf("pcep.tls.ca: %w", err)
@@ -74,7 +68,7 @@ func readPEM[T any](path, kind string, parse func([]byte) (T, error)) ([]T, erro
 	if path == "" {
 		return nil, nil
 	}
-	text, err := textfile.Read(path, maxPEMFile)
+	text, err := textfile.Read(path, pemfile.MaxSize)
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
@@ -269,7 +270,7 @@ func TestEveryMetricIsDocumented(t *testing.T) {
 		c.BGP.Listen, c.BGP.AS, c.BGP.Peers = anyPort, 65000, []config.BGPPeer{{Address: loopback, Passive: true}}
 	}))
 	var docs []byte
-	for _, page := range must(filepath.Glob("../../docs/*.md")) {
+	for _, page := range must(filepath.Glob(testenv.Repository(t, "docs", "*.md"))) {
 		docs = append(docs, must(os.ReadFile(page))...)
 	}
 	foreign := regexp.MustCompile(`^(go|process)_`)

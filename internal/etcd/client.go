@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -17,12 +16,12 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/pemfile"
 	"github.com/pced/pced/internal/textfile"
 )
 
 const (
 	maxPassword = 4 << 10
-	maxPEM      = 4 << 20
 )
 
 // Check reads the certificates and the password, without connecting.
@@ -76,19 +75,15 @@ func readTLS(settings *config.HA) (*tls.Config, error) {
 	files := &settings.TLS
 	secure := &tls.Config{MinVersion: tls.VersionTLS12}
 	if files.CA != "" {
-		pem, err := textfile.Read(files.CA, maxPEM)
+		authorities, err := pemfile.Authorities(files.CA)
 		if err != nil {
 			return nil, fmt.Errorf("ha.tls.ca: %w", err)
 		}
-		if secure.RootCAs = x509.NewCertPool(); !secure.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("ha.tls.ca: %s holds no PEM certificate", files.CA)
-		}
+		secure.RootCAs = authorities
 	}
 	if files.Cert != "" {
-		cert, certErr := textfile.Read(files.Cert, maxPEM)
-		key, keyErr := textfile.Read(files.Key, maxPEM)
-		pair, err := tls.X509KeyPair(cert, key)
-		if err := cmp.Or(certErr, keyErr, err); err != nil {
+		pair, err := pemfile.KeyPair(files.Cert, files.Key)
+		if err != nil {
 			return nil, fmt.Errorf("ha.tls: %w", err)
 		}
 		secure.Certificates = []tls.Certificate{pair}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/pemfile"
 	"github.com/pced/pced/internal/textfile"
 )
 
@@ -61,7 +62,7 @@ func NewPolicy(settings *config.HTTP) (*Policy, error) {
 			settings.Listen, config.OperatorTokenVariable, config.ReadOnlyTokenVariable))
 	}
 	if settings.TLS.Cert != "" {
-		certificate, err := tls.LoadX509KeyPair(settings.TLS.Cert, settings.TLS.Key)
+		certificate, err := pemfile.KeyPair(settings.TLS.Cert, settings.TLS.Key)
 		if p.certificate = &certificate; err != nil {
 			errs = append(errs, fmt.Errorf("http.tls: %w", err))
 		}

@@ -5,8 +5,8 @@ package ask
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -49,15 +49,15 @@ func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 
 // AddConstraints registers the flags that say what each path must be like.
 func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
-	c := &f.constraints
+	c, whole := &f.constraints, term.Between[uint64](0, math.MaxUint64)
 	flags.StringVar(&c.Metric, "metric", "te", "`METRIC` to minimise: te, igp, hops, delay or jitter")
 	flags.Func("bandwidth", "`RATE` that each path needs, such as 10G", Into(&c.BandwidthBPS, term.ParseBandwidth))
 	flags.Func("max-delay", "most `TIME` end to end, such as 20ms", optional(&c.MaxDelayUS, term.ParseDelay))
 	flags.Func("max-jitter", "most delay variation end to end, as a `TIME`", optional(&c.MaxJitterUS, term.ParseDelay))
-	flags.Func("max-loss", "most loss end to end, in `PERCENT`", optional(&c.MaxLossPercent, parsePercent))
-	flags.Func("max-hops", "at most `N` hops", optional(&c.MaxHops, parseWhole[uint64]))
-	flags.Func("max-te", "a TE metric of at most `N`", optional(&c.MaxTE, parseWhole[uint64]))
-	flags.Func("max-igp", "an IGP metric of at most `N`", optional(&c.MaxIGP, parseWhole[uint64]))
+	flags.Func("max-loss", "most loss end to end, in `PERCENT`", optional(&c.MaxLossPercent, term.ParsePercent))
+	flags.Func("max-hops", "at most `N` hops", optional(&c.MaxHops, whole))
+	flags.Func("max-te", "a TE metric of at most `N`", optional(&c.MaxTE, whole))
+	flags.Func("max-igp", "an IGP metric of at most `N`", optional(&c.MaxIGP, whole))
 	flags.Func("exclude-any", "use no link with an affinity in this `MASK`, such as 0x5", Into(&c.ExcludeAny, parseMask))
 	flags.Func("include-any", "use only links with some affinity in this `MASK`", Into(&c.IncludeAny, parseMask))
 	flags.Func("include-all", "use only links with every affinity in this `MASK`", Into(&c.IncludeAll, parseMask))
@@ -67,7 +67,7 @@ func (f *Flags) AddConstraints(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.Avoid.SRLGs, "avoid-srlg", nil, "`RISK` to keep away from, by name or number; may be repeated")
 	flags.BoolVar(&f.srMPLS, "sr", false, "give SR-MPLS label stacks")
 	flags.BoolVar(&f.srv6, "srv6", false, "give SRv6 SID lists")
-	flags.Func("msd", "at most `N` SIDs; implies --sr unless --srv6 is given (default the head-end's MSD)", optional(&c.MSD, parseWhole[uint8]))
+	flags.Func("msd", "at most `N` SIDs; implies --sr unless --srv6 is given (default the head-end's MSD)", optional(&c.MSD, term.Between[uint8](0, math.MaxUint8)))
 }
 
 func (f *Flags) avoidLink(text string) error {
@@ -119,26 +119,10 @@ func optional[T any](target **T, parse func(string) (T, error)) func(string) err
 	}
 }
 
-func parseWhole[T uint8 | uint64](text string) (T, error) {
-	n, err := strconv.ParseUint(text, 10, 64)
-	if err != nil || uint64(T(n)) != n {
-		return 0, fmt.Errorf("give a whole number from 0 to %d", ^T(0))
-	}
-	return T(n), nil
-}
-
 func parseMask(text string) (uint32, error) {
 	mask, err := strconv.ParseUint(text, 0, 32)
 	if err != nil {
 		return 0, errors.New("give a mask of 32 bits, as in 0x5")
 	}
 	return uint32(mask), nil
-}
-
-func parsePercent(text string) (float64, error) {
-	percent, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "%")), 64)
-	if err != nil {
-		return 0, errors.New("give a percentage, as in 0.5%")
-	}
-	return percent, nil
 }

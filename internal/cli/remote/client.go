@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -28,7 +27,7 @@ import (
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/control/view"
-	"github.com/pced/pced/internal/textfile"
+	"github.com/pced/pced/internal/pemfile"
 )
 
 const (
@@ -74,12 +73,8 @@ func (c *client) connect() (err error) {
 	}
 	trust := &tls.Config{MinVersion: tls.VersionTLS12}
 	if file := cmp.Or(c.caFile, os.Getenv("PCED_CA_FILE")); file != "" {
-		pem, err := textfile.Read(file, 16<<20)
-		if err != nil {
+		if trust.RootCAs, err = pemfile.Authorities(file); err != nil {
 			return err
-		}
-		if trust.RootCAs = x509.NewCertPool(); !trust.RootCAs.AppendCertsFromPEM(pem) {
-			return fmt.Errorf("%s holds no PEM certificate", file)
 		}
 	}
 	c.http = &http.Client{

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -19,14 +18,11 @@ import (
 
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/pemfile"
 	"github.com/pced/pced/internal/tcpauth"
-	"github.com/pced/pced/internal/textfile"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
-
-// maxCredential is the most bytes in a file of certificates or a key.
-const maxCredential = 4 << 20
 
 // connection holds the flags that say how to reach the PCE.
 type connection struct {
@@ -59,7 +55,7 @@ func (c *connection) config(stderr io.Writer) (pcc.Config, error) {
 		host, port = strings.Trim(c.pce, "[]"), strconv.Itoa(pcep.Port)
 	}
 	cfg := pcc.Config{Address: net.JoinHostPort(host, port), Source: c.source, TLSOptional: c.tlsOptional}
-	if _, err := between[uint16](1, 65535)(port); err != nil || host == "" {
+	if _, err := term.Between[uint16](1, 65535)(port); err != nil || host == "" {
 		return cfg, term.Usagef("--pce %q: want a host, with or without a port from 1 to 65535", c.pce)
 	}
 	if c.timeout <= 0 {
@@ -101,10 +97,8 @@ func (c *connection) tlsConfig(host string) (*tls.Config, error) {
 		}
 		return nil, nil
 	}
-	cert, certErr := textfile.Read(c.cert, maxCredential)
-	key, keyErr := textfile.Read(cmp.Or(c.key, c.cert), maxCredential)
-	pair, pairErr := tls.X509KeyPair(cert, key)
-	if err := cmp.Or(certErr, keyErr, pairErr); err != nil {
+	pair, err := pemfile.KeyPair(c.cert, cmp.Or(c.key, c.cert))
+	if err != nil {
 		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
 	}
 	cfg := &tls.Config{
@@ -113,12 +107,8 @@ func (c *connection) tlsConfig(host string) (*tls.Config, error) {
 		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &pair, nil },
 	}
 	if c.ca != "" {
-		authorities, err := textfile.Read(c.ca, maxCredential)
-		if err != nil {
+		if cfg.RootCAs, err = pemfile.Authorities(c.ca); err != nil {
 			return nil, fmt.Errorf("--tls-ca: %w", err)
-		}
-		if cfg.RootCAs = x509.NewCertPool(); !cfg.RootCAs.AppendCertsFromPEM(authorities) {
-			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", c.ca)
 		}
 	}
 	return cfg, nil

@@ -46,7 +46,7 @@ func (c *constraints) register(flags *pflag.FlagSet) {
 	c.registerRoutes(flags)
 	flags.BoolVar(&c.sr, "sr", false, "ask for SR-MPLS labels")
 	flags.BoolVar(&c.srv6, "srv6", false, "ask for SRv6 SIDs")
-	parsed(flags, &c.msd, "msd", "most `SIDs` in a path; implies --sr, unless --srv6 is given", between[uint8](1, 255))
+	parsed(flags, &c.msd, "msd", "most `SIDs` in a path; implies --sr, unless --srv6 is given", term.Between[uint8](1, 255))
 }
 
 func byName[T fmt.Stringer](values ...T) map[string]T {
@@ -102,7 +102,7 @@ func (c *constraints) registerLSPA(flags *pflag.FlagSet) {
 	affinity("include-any", "use only links with some affinity in this `mask`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAny })
 	affinity("include-all", "use only links with every affinity in this `mask`", func(l *pcep.LSPA) *uint32 { return &l.IncludeAll })
 	flags.Func("priority", "setup and holding `priority`, from 0 (highest) to 7", func(text string) error {
-		priority, err := between[uint8](0, 7)(text)
+		priority, err := term.Between[uint8](0, 7)(text)
 		l := c.ensureLSPA()
 		l.SetupPriority, l.HoldingPriority = priority, priority
 		return err
@@ -134,7 +134,7 @@ func (c *constraints) registerRoutes(flags *pflag.FlagSet) {
 	avoid("avoid-link", "keep off the links with these interface `addresses`", pcep.AttributeInterface)
 	avoid("avoid-srlgs-of", "keep away from the SRLGs of the links with these interface `addresses`", pcep.AttributeSRLG)
 	listed(flags, "avoid-srlg", "`numbers` of SRLGs to keep away from", func(item string) error {
-		id, err := between[uint32](0, math.MaxUint32)(item)
+		id, err := term.Between[uint32](0, math.MaxUint32)(item)
 		c.exclusions = append(c.exclusions, pcep.Exclusion{Type: pcep.ExcludeSRLG, SRLG: id})
 		return err
 	})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/pcep"
 )
@@ -41,13 +42,13 @@ func (g *group) register(flags *pflag.FlagSet) {
 		g.disjoint |= kind
 		return err
 	})
-	parsed(flags, &g.count, "count", "`number` of paths between one FROM and TO (default 2 with --disjoint)", between[uint8](1, maxMembers))
+	parsed(flags, &g.count, "count", "`number` of paths between one FROM and TO (default 2 with --disjoint)", term.Between[uint8](1, maxMembers))
 	flags.BoolVar(&g.strict, "strict", false, "take no path rather than one that shares something")
 	flags.BoolVar(&g.shortestFirst, "shortest-first", false, "give the first member its best path, and fit the others around it")
 	parsed(flags, &g.fewest, "fewest", "`kind` to share least of, where sharing is unavoidable: link, node or srlg",
 		oneOf(map[string]pcep.ObjectiveCode{"link": pcep.ObjectiveMSL, "node": pcep.ObjectiveMSN, "srlg": pcep.ObjectiveMSS}))
 	flags.BoolVar(&g.svec, "svec", false, "group by SVEC, always strictly, for a PCE without RFC 8800")
-	parsed(flags, &g.id, "group", "association `ID`, to join an existing group (default 1)", between[uint16](1, 0xfffe))
+	parsed(flags, &g.id, "group", "association `ID`, to join an existing group (default 1)", term.Between[uint16](1, 0xfffe))
 	parsed(flags, &g.source, "group-source", "association source `address` (default: this end's address)", parseAddress)
 }
 

@@ -1,24 +1,22 @@
 package request
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/pced/pced/internal/cli/ask"
+	"github.com/pced/pced/internal/cli/term"
 )
 
 // parsed registers a flag whose text parse turns into *field.
 func parsed[T any](flags *pflag.FlagSet, field *T, name, usage string, parse func(string) (T, error)) {
-	flags.Func(name, usage, func(text string) (err error) {
-		*field, err = parse(text)
-		return err
-	})
+	flags.Func(name, usage, ask.Into(field, parse))
 }
 
 // listed registers a flag that can be repeated, and takes lists with commas.
@@ -44,34 +42,18 @@ func oneOf[T any](words map[string]T) func(string) (T, error) {
 	}
 }
 
-// between returns a parser of whole numbers.
-func between[T uint8 | uint16 | uint32 | uint64](least, most T) func(string) (T, error) {
-	return func(text string) (T, error) {
-		n, err := strconv.ParseUint(text, 10, 64)
-		if err != nil || n < uint64(least) || n > uint64(most) {
-			return 0, fmt.Errorf("want a whole number from %d to %d", least, most)
-		}
-		return T(n), nil
-	}
-}
-
 // asFloat adapts a parser to the numbers of PCEP.
-func asFloat(parse func(string) (uint64, error)) func(string) (float32, error) {
+func asFloat[T uint64 | float64](parse func(string) (T, error)) func(string) (float32, error) {
 	return func(text string) (float32, error) {
 		n, err := parse(text)
 		return float32(n), err
 	}
 }
 
-var parseCount = asFloat(between[uint64](0, math.MaxUint32))
-
-func parsePercent(text string) (float32, error) {
-	v, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 32)
-	if err != nil || math.IsNaN(v) || v < 0 || v > 100 {
-		return 0, errors.New("want a percentage from 0 to 100")
-	}
-	return float32(v), nil
-}
+var (
+	parseCount   = asFloat(term.Between[uint64](0, math.MaxUint32))
+	parsePercent = asFloat(term.ParsePercent)
+)
 
 func parseAddress(text string) (netip.Addr, error) {
 	a, err := netip.ParseAddr(text)
