@@ -67,14 +67,6 @@ func (v *View) Groups(f GroupFilter, w Window) (Page[Group], error) {
 	return page(w, v.db.Groups(w.Cursor), func(g *lspdb.Group) int { return g.ID.Slot() }, keep, v.DescribeGroup), nil
 }
 
-// Group returns one group by its ID.
-func (v *View) Group(id uint64) (Group, bool) {
-	if g := v.db.Group(lspdb.ID(id)); g != nil {
-		return v.DescribeGroup(g), true
-	}
-	return Group{}, false
-}
-
 // GroupNamed returns one group by its name.
 func (v *View) GroupNamed(name string) (Group, bool) {
 	signalled := strings.Contains(name, "@")
