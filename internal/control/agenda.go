@@ -49,7 +49,8 @@ func (c *Controller) task(id lspdb.ID) *task {
 type suspicion uint8
 
 const (
-	mayImprove suspicion = iota + 1 // it is as it was, but there may be a better path
+	mayBeStale suspicion = iota + 1 // a change has hit it, but no LSP can move for that
+	mayImprove                      // it is as it was, but there may be a better path
 	mayDiffer
 	mayBeHit // by a change in the topology
 )
@@ -147,7 +148,10 @@ func (c *Controller) work() {
 	budget -= c.reviewSome(mayBeHit, budget)
 	budget -= c.surveySome(budget / 2)
 	budget -= c.reviewSome(mayDiffer, budget)
-	c.reviewSome(mayImprove, budget)
+	if !c.mending() {
+		budget -= c.reviewSome(mayBeStale, budget)
+		c.reviewSome(mayImprove, budget)
+	}
 	for range turnBudget {
 		r, ok := c.nextRank()
 		if !ok {
@@ -162,8 +166,16 @@ func (c *Controller) work() {
 
 func (c *Controller) hasWork() bool {
 	_, launches := c.nextRank()
-	return launches || len(c.surveys) > 0 || slices.ContainsFunc(c.suspects[:], func(f fifo) bool { return len(f) > 0 })
+	suspects := c.suspects[:]
+	if c.mending() {
+		suspects = suspects[mayDiffer:]
+	}
+	return launches || len(c.surveys) > 0 || slices.ContainsFunc(suspects, func(f fifo) bool { return len(f) > 0 })
 }
+
+// mending reports whether broken paths wait for a job. Reviews that cannot
+// mend one then wait too.
+func (c *Controller) mending() bool { return len(c.queues[rankBroken]) > 0 }
 
 // nextRank returns the queue from which a job may start now. Nothing overtakes
 // a more urgent need, nor one that may be among the LSPs just hit.

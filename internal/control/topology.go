@@ -44,12 +44,23 @@ func (e Topology) apply(c *Controller) {
 	}
 }
 
-// hit marks the LSPs on a link, or those of them that pass a test.
+// hit marks the LSPs on a link, or those of them that pass a test. Those with node
+// segments go last: they are slow to trace, and the IGP may have mended them.
 func (c *Controller) hit(link lspdb.Link, only func(*lspdb.LSP) bool) {
+	var routed []lspdb.ID
 	for _, l := range c.db.Crossing(link) {
-		if only == nil || only(l) {
+		switch {
+		case only != nil && !only(l):
+		case !l.Delegated && !l.Initiated && len(l.Groups) == 0:
+			c.suspectOf(l.ID, mayBeStale)
+		case l.Reach() > 0:
+			routed = append(routed, l.ID)
+		default:
 			c.suspectOf(l.ID, mayBeHit)
 		}
+	}
+	for _, id := range routed {
+		c.suspectOf(id, mayBeHit)
 	}
 }
 
