@@ -38,8 +38,16 @@ func (d *Daemon) announceSession(session *pce.Session, up bool) {
 }
 
 func (d *Daemon) useSnapshot(snap *ted.Snapshot) {
+	if old := d.Snapshot(); old != nil && snap.NumLinks() < old.NumLinks() && d.controlsLSPs() {
+		go compute.Prepare(snap) // for the repairs, while the controller finds what was hit
+	}
 	d.control.Handle(control.Topology{Snapshot: snap})
 	d.events.Topology(snap)
+}
+
+func (d *Daemon) controlsLSPs() (some bool) {
+	d.control.Read(func(c *control.Controller) { some = c.Counts().Delegated > 0 })
+	return some
 }
 
 // A backgroundSearcher searches only while the pool has a worker to spare for

@@ -40,31 +40,47 @@ type supply struct {
 	unreserved *[8]uint64
 }
 
-// newAtlas numbers the links of a snapshot, and enters new ones in numbers.
-func newAtlas(snap *ted.Snapshot, keys []ted.LinkKey, numbers map[ted.LinkKey]Link) *Atlas {
-	at := &Atlas{Snapshot: snap, keys: keys, forward: make([]ted.ArcID, len(keys)), lasting: make([]Arc, snap.NumLinks())}
-	at.supply = make([]supply, 0, 2*snap.NumLinks())
-	for i := range at.forward {
-		at.forward[i] = gone
+// newAtlas numbers the links of a snapshot, and enters new ones in numbers. The
+// old atlas may be nil.
+func newAtlas(snap *ted.Snapshot, old *Atlas, numbers map[ted.LinkKey]Link) *Atlas {
+	var before []*ted.Link
+	at := &Atlas{Snapshot: snap, lasting: make([]Arc, snap.NumLinks()), supply: make([]supply, 0, 2*snap.NumLinks())}
+	if old != nil {
+		before, at.keys = old.Snapshot.Topology().Links, old.keys
 	}
+	at.forward = slices.Repeat([]ted.ArcID{gone}, len(at.keys))
+	next := 0 // in before. Both lists are in order, and most links are the very same.
 	for l := range ted.LinkID(snap.NumLinks()) {
 		link := snap.Link(l)
-		key := link.Key()
-		number, known := numbers[key]
-		if !known {
-			number = Link(len(at.keys))
-			numbers[key] = number
-			at.keys, at.forward = append(at.keys, key), append(at.forward, gone)
+		if next < len(before) && before[next] == link {
+			at.lasting[l] = old.lasting[next]
+		} else {
+			at.lasting[l] = at.number(link, numbers)
 		}
-		at.forward[number], at.lasting[l] = l.Arc(), Arc(number)<<1
-		if link.A != key.A {
-			at.forward[number] ^= 1
-			at.lasting[l] ^= 1
+		number := at.lasting[l].Link()
+		if old != nil && int(number) < len(old.forward) && old.forward[number] != gone {
+			next = int(old.forward[number].Link()) + 1
 		}
+		at.forward[number] = l.Arc() ^ ted.ArcID(at.lasting[l]&1)
 		at.supply = append(at.supply, supply{link.AB.Capacity().Value, link.AB.Unreserved}, supply{link.BA.Capacity().Value, link.BA.Unreserved})
 		at.twoIGPs = at.twoIGPs || link.AB.IGPMetric6.Valid || link.BA.IGPMetric6.Valid
 	}
 	return at
+}
+
+// number returns the lasting arc from a link's A to its B.
+func (at *Atlas) number(link *ted.Link, numbers map[ted.LinkKey]Link) Arc {
+	key := link.Key()
+	number, known := numbers[key]
+	if !known {
+		number = Link(len(at.keys))
+		numbers[key] = number
+		at.keys, at.forward = append(at.keys, key), append(at.forward, gone)
+	}
+	if link.A != key.A {
+		return Arc(number)<<1 | 1
+	}
+	return Arc(number) << 1
 }
 
 // NumLinks returns how many links have ever had a number.

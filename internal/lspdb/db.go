@@ -65,13 +65,10 @@ func (f *Frozen) Atlas() *Atlas { return f.atlas }
 
 // SetSnapshot changes the topology. Paths stay as they were last traced.
 func (db *DB) SetSnapshot(snap *ted.Snapshot) {
-	var keys []ted.LinkKey
 	if db.atlas == nil {
 		db.numbers = map[ted.LinkKey]Link{}
-	} else {
-		keys = db.atlas.keys
 	}
-	db.atlas = newAtlas(snap, keys, db.numbers)
+	db.atlas = newAtlas(snap, db.atlas, db.numbers)
 	db.users = append(db.users, make([]users, db.atlas.NumLinks()-len(db.users))...)
 }
 

@@ -31,6 +31,14 @@ type pockets struct {
 
 func (p pocket) holds(rank int32) bool { return p.first <= rank && rank <= p.last }
 
+// otherGate returns the gate opposite one, which is the same if there is no other.
+func (p pocket) otherGate(gate ted.NodeID) ted.NodeID {
+	if p.gates[1] == none {
+		return gate
+	}
+	return p.gates[0] + p.gates[1] - gate
+}
+
 // findPockets makes a pocket of each node that had at most two neighbours left
 // when it was eliminated, with the nodes that were eliminated into it.
 func findPockets(s *skeleton) pockets {
@@ -167,30 +175,33 @@ func (d *direction) across(gate ted.NodeID, a ted.ArcID) uint64 {
 
 // split sorts a direction's edges into plain ones and entrances. An edge that
 // enters several pockets at once counts for the outermost.
-func (d *direction) split(opposite *direction, p *pockets) {
-	found := map[ted.ArcID]entrance{}
+func (d *direction) split(opposite *direction, p *pockets, arcs int) {
 	var fr frontier
-	for _, pk := range p.all {
-		for side, gate := range pk.gates {
+	// By arc: 1 + the index of the pocket that it enters, and the weight across that.
+	enters, across, count := make([]int32, arcs), make([]uint64, arcs), 0
+	for i, pk := range slices.Backward(p.all) {
+		for _, gate := range pk.gates {
 			if gate == none {
 				continue
 			}
-			exit := pk.gates[1-side]
-			if exit == none {
-				exit = gate
-			}
-			fr.fill(opposite, exit, func(n ted.NodeID) bool { return pk.holds(p.rank[n]) }, len(p.rank))
+			before := count
 			for _, e := range d.edges.of(int32(gate)) {
-				if pk.holds(p.rank[e.Node]) {
-					found[e.Arc] = entrance{[1]Edge{e}, pk, exit, e.Weight + fr.dist(e.Node)}
+				if enters[e.Arc] != 0 || !pk.holds(p.rank[e.Node]) {
+					continue
 				}
+				if count == before {
+					fr.fill(opposite, pk.otherGate(gate), pk, p.rank)
+				}
+				enters[e.Arc], across[e.Arc] = int32(i+1), e.Weight+fr.dist(e.Node)
+				count++
 			}
 		}
 	}
+	d.plain, d.entrances = newLists[Edge](len(p.rank), len(d.edges.items)-count), newLists[entrance](len(p.rank), count)
 	for n := range int32(len(p.rank)) {
 		for _, e := range d.edges.of(n) {
-			if in, enters := found[e.Arc]; enters {
-				d.entrances.add(in)
+			if i := enters[e.Arc] - 1; i >= 0 {
+				d.entrances.add(entrance{[1]Edge{e}, p.all[i], p.all[i].otherGate(ted.NodeID(n)), across[e.Arc]})
 			} else {
 				d.plain.add(e)
 			}
@@ -200,16 +211,16 @@ func (d *direction) split(opposite *direction, p *pockets) {
 	}
 }
 
-// fill finds the distances from a node to those inside some part of the graph.
-func (fr *frontier) fill(d *direction, from ted.NodeID, inside func(ted.NodeID) bool, nodes int) {
-	fr.start(nodes, from)
+// fill finds the distances from a node to those inside a pocket.
+func (fr *frontier) fill(d *direction, from ted.NodeID, pk pocket, rank []int32) {
+	fr.start(len(rank), from)
 	for fr.heap.Push(0, int32(from)); fr.heap.Len() > 0; {
 		dist, n := fr.heap.Pop()
 		if dist > fr.visits[n].dist {
 			continue
 		}
 		for _, e := range d.edges.of(n) {
-			if inside(e.Node) && fr.improve(e.Node, e.Arc, dist+e.Weight) {
+			if pk.holds(rank[e.Node]) && fr.improve(e.Node, e.Arc, dist+e.Weight) {
 				fr.heap.Push(dist+e.Weight, int32(e.Node))
 			}
 		}

@@ -74,8 +74,8 @@ func newWeights(g *Graph, m ted.Metric) *Weights {
 	}
 	list(&w.forward.edges, snap.Out, snap.To)
 	list(&w.back.edges, snap.In, snap.From)
-	w.forward.split(&w.back, &g.pockets)
-	w.back.split(&w.forward, &g.pockets)
+	w.forward.split(&w.back, &g.pockets, g.NumArcs())
+	w.back.split(&w.forward, &g.pockets, g.NumArcs())
 	w.forward.hierarchy = sync.OnceValue(func() *hierarchy {
 		weights := slices.Clone(w.Of)
 		for _, a := range w.Unknown {

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
@@ -99,13 +100,25 @@ type plane struct {
 	indices  []uint32     // by node: it can forward the node SIDs with a lower value
 	narrow   []ted.NodeID // those that cannot forward every node SID
 
-	// Node n owns adjacent[firstAdjacent[n]:firstAdjacent[n+1]].
-	adjacent      []crossing
-	firstAdjacent []int
+	claims   *claims
+	adjacent []atomic.Pointer[[]crossing] // by node; each is found at its first use
 }
 
+// crossings returns the hops out of a router that have a SID.
 func (p *plane) crossings(n ted.NodeID) []crossing {
-	return p.adjacent[p.firstAdjacent[n]:p.firstAdjacent[n+1]]
+	if known := p.adjacent[n].Load(); known != nil {
+		return *known
+	}
+	found := &crossingList{p.snap, make([]crossing, 0, len(p.snap.Out(n)))}
+	switch {
+	case p.lan[n]:
+	case p.kind == srv6:
+		found.addEndXSIDs(n, p.claims)
+	default:
+		found.addAdjacencySIDs(n, p.kind == mplsIPv6)
+	}
+	p.adjacent[n].Store(&found.all)
+	return found.all
 }
 
 // inherit takes over an earlier snapshot's trees if nothing that shapes them has
@@ -122,25 +135,22 @@ func (p *plane) inherit(old *plane) {
 func newPlane(snap *ted.Snapshot, k kind, trees *treecache.Cache) *plane {
 	p := &plane{
 		snap: snap, kind: k, igp: newIGP(snap, k != mplsIPv4), trees: trees,
-		nodeSIDs:      make([]sid, snap.NumNodes()),
-		indices:       make([]uint32, snap.NumNodes()),
-		adjacent:      make([]crossing, 0, 2*snap.NumLinks()),
-		firstAdjacent: make([]int, snap.NumNodes()+1),
+		nodeSIDs: make([]sid, snap.NumNodes()),
+		indices:  make([]uint32, snap.NumNodes()),
+		claims:   countClaims(snap, k),
+		adjacent: make([]atomic.Pointer[[]crossing], snap.NumNodes()),
 	}
-	claims, highest := countClaims(snap), uint32(0)
+	var highest uint32
 	for n := range ted.NodeID(snap.NumNodes()) {
 		node := snap.Node(n)
 		p.indices[n] = math.MaxUint32 // LANs and plain IPv6 routers forward any SID
 		switch {
 		case node.LAN:
 		case k == srv6:
-			p.nodeSIDs[n] = claims.endSID(node)
-			p.addEndXSIDs(n, claims)
+			p.nodeSIDs[n] = p.claims.endSID(node)
 		default:
-			p.nodeSIDs[n], p.indices[n] = claims.prefixSID(node, k), srgbSize(node.SRGB)
-			p.addAdjacencySIDs(n)
+			p.nodeSIDs[n], p.indices[n] = p.claims.prefixSID(node, k), srgbSize(node.SRGB)
 		}
-		p.firstAdjacent[n+1] = len(p.adjacent)
 		highest = max(highest, p.nodeSIDs[n].value)
 	}
 	for n, indices := range p.indices {
@@ -173,9 +183,20 @@ type claims struct {
 	addrs    map[netip.Addr]int
 }
 
-func countClaims(snap *ted.Snapshot) *claims {
-	c := &claims{make(map[uint32]int, snap.NumNodes()), make(map[netip.Prefix]int, snap.NumNodes()), map[netip.Addr]int{}}
-	for n, node := range snap.Topology().Nodes {
+// countClaims counts those that a plane of one kind needs.
+func countClaims(snap *ted.Snapshot, k kind) *claims {
+	if k == srv6 {
+		c := &claims{addrs: map[netip.Addr]int{}}
+		for n := range ted.NodeID(snap.NumNodes()) {
+			c.countAddrs(snap.Node(n).SRv6SIDs)
+			for _, a := range snap.Out(n) {
+				c.countAddrs(snap.Arc(a).SRv6SIDs)
+			}
+		}
+		return c
+	}
+	c := &claims{indices: make(map[uint32]int, snap.NumNodes()), prefixes: make(map[netip.Prefix]int, snap.NumNodes())}
+	for _, node := range snap.Topology().Nodes {
 		for i, s := range node.PrefixSIDs {
 			if slices.Contains(node.PrefixSIDs[:i], s) {
 				continue // an area border router repeats itself
@@ -184,10 +205,6 @@ func countClaims(snap *ted.Snapshot) *claims {
 			if s.Algorithm == 0 && s.Prefix.IsValid() {
 				c.prefixes[s.Prefix]++
 			}
-		}
-		c.countAddrs(node.SRv6SIDs)
-		for _, a := range snap.Out(ted.NodeID(n)) {
-			c.countAddrs(snap.Arc(a).SRv6SIDs)
 		}
 	}
 	return c
@@ -232,33 +249,39 @@ func (c *claims) srv6SID(s ted.SRv6SID) sid {
 	return sid{addr: s.SID, behavior: s.Behavior, valid: s.Algorithm == 0 && c.addrs[s.SID] == 1}
 }
 
-func (p *plane) addEndXSIDs(n ted.NodeID, c *claims) {
-	for _, a := range p.snap.Out(n) {
-		for _, s := range p.snap.Arc(a).SRv6SIDs {
+// A crossingList collects the crossings of one router.
+type crossingList struct {
+	snap *ted.Snapshot
+	all  []crossing
+}
+
+func (l *crossingList) addEndXSIDs(n ted.NodeID, c *claims) {
+	for _, a := range l.snap.Out(n) {
+		for _, s := range l.snap.Arc(a).SRv6SIDs {
 			if id := c.srv6SID(s); id.valid {
-				p.addCrossing(a, s.Neighbor, s.Protected, id)
+				l.add(a, s.Neighbor, s.Protected, id)
 			}
 		}
 	}
 }
 
 // addAdjacencySIDs adds a router's labels, those of the plane's family first.
-func (p *plane) addAdjacencySIDs(n ted.NodeID) {
+func (l *crossingList) addAdjacencySIDs(n ted.NodeID, ipv6First bool) {
 	uses := map[uint32]int{} // a label on several links spreads over them (RFC 8402 §3.4.1)
-	for _, a := range p.snap.Out(n) {
-		sids := p.snap.Arc(a).AdjSIDs
+	for _, a := range l.snap.Out(n) {
+		sids := l.snap.Arc(a).AdjSIDs
 		for i, s := range sids {
 			if !slices.Contains(sids[:i], s) {
 				uses[s.Label]++
 			}
 		}
 	}
-	srgb := p.snap.Node(n).SRGB
-	for _, a := range p.snap.Out(n) {
-		for _, ipv6 := range [...]bool{p.kind == mplsIPv6, p.kind != mplsIPv6} {
-			for _, s := range p.snap.Arc(a).AdjSIDs {
+	srgb := l.snap.Node(n).SRGB
+	for _, a := range l.snap.Out(n) {
+		for _, ipv6 := range [...]bool{ipv6First, !ipv6First} {
+			for _, s := range l.snap.Arc(a).AdjSIDs {
 				if s.IPv6 == ipv6 && uses[s.Label] == 1 && isLocalLabel(srgb, s.Label) {
-					p.addCrossing(a, s.Neighbor, s.Protected, sid{value: s.Label, valid: true})
+					l.add(a, s.Neighbor, s.Protected, sid{value: s.Label, valid: true})
 				}
 			}
 		}
@@ -271,27 +294,25 @@ func isLocalLabel(srgb []ted.LabelRange, label uint32) bool {
 		!slices.ContainsFunc(srgb, func(r ted.LabelRange) bool { return r.Start <= label && label-r.Start < r.Size })
 }
 
-// addCrossing enters a SID of the router that is being added, unless the hop
-// already has one with the same protection.
-func (p *plane) addCrossing(out ted.ArcID, neighbor string, protected bool, id sid) {
+// add enters a SID, unless the hop already has one with the same protection.
+func (l *crossingList) add(out ted.ArcID, neighbor string, protected bool, id sid) {
 	in := out
-	if lan := p.snap.To(out); p.snap.Node(lan).LAN {
-		exits := p.snap.Out(lan)
-		i := slices.IndexFunc(exits, func(a ted.ArcID) bool { return p.snap.Node(p.snap.To(a)).Name == neighbor })
+	if lan := l.snap.To(out); l.snap.Node(lan).LAN {
+		exits := l.snap.Out(lan)
+		i := slices.IndexFunc(exits, func(a ted.ArcID) bool { return l.snap.Node(l.snap.To(a)).Name == neighbor })
 		if i < 0 {
 			return
 		}
 		in = exits[i]
 	}
-	first := p.firstAdjacent[p.snap.From(out)]
-	i := slices.IndexFunc(p.adjacent[first:], func(c crossing) bool { return c.out == out && c.in == in })
+	i := slices.IndexFunc(l.all, func(c crossing) bool { return c.out == out && c.in == in })
 	if i < 0 {
-		i = len(p.adjacent) - first
-		p.adjacent = append(p.adjacent, crossing{out: out, in: in})
+		i = len(l.all)
+		l.all = append(l.all, crossing{out: out, in: in})
 	}
-	slot := &p.adjacent[first+i].unprotected
+	slot := &l.all[i].unprotected
 	if protected {
-		slot = &p.adjacent[first+i].protected
+		slot = &l.all[i].protected
 	}
 	if !slot.valid {
 		*slot = id

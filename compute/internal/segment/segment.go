@@ -9,7 +9,6 @@ package segment
 import (
 	"math"
 	"net/netip"
-	"slices"
 
 	"github.com/pced/pced/ted"
 )
@@ -64,7 +63,12 @@ func (es *Encoders) New(snap *ted.Snapshot, policy Policy) Encoder {
 
 // HasSIDs reports whether the topology has any SID that could pin a path.
 func (e Encoder) HasSIDs() bool {
-	return len(e.adjacent) > 0 || slices.ContainsFunc(e.nodeSIDs, func(s sid) bool { return s.valid })
+	for n, id := range e.nodeSIDs {
+		if id.valid || len(e.crossings(ted.NodeID(n))) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // AnyDepth returns an encoder like e that ignores every MSD.

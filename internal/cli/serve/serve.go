@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,10 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/daemon"
 )
+
+// gcPercent lets the heap grow by half between collections, where Go would let it
+// double. Most of the daemon's heap lasts, and searches allocate little.
+const gcPercent = 50
 
 // Commands returns serve, check and version.
 func Commands() []*cobra.Command {
@@ -46,6 +51,9 @@ func serve(cmd *cobra.Command, _ []string) error {
 	settings, err := config.Load(cmd.Flags())
 	if err != nil {
 		return err
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
 	}
 	log := daemon.NewLog(settings.Log, cmd.ErrOrStderr())
 	d, err := daemon.New(settings, log.Logger)
