@@ -35,6 +35,13 @@ func (l *LSP) footprint(arcs []Arc) []Arc {
 	return slices.Compact(arcs)
 }
 
+// occupiesAs reports whether two records of an LSP are sure to have the same
+// footprint and bookings.
+func (l *LSP) occupiesAs(m *LSP) bool {
+	return l.Reported == m.Reported && l.Pending == m.Pending && l.Wanted == m.Wanted && l.Other == m.Other &&
+		l.Status == m.Status && l.Constraints == m.Constraints && slices.Equal(l.Doubtful, m.Doubtful)
+}
+
 // holds returns what the LSP books on an arc of its footprint.
 func (l *LSP) holds(a Arc) booking {
 	b := booking{total: l.Bandwidth()}
@@ -46,19 +53,28 @@ func (l *LSP) holds(a Arc) booking {
 	return b
 }
 
-// book enters the bookings of an LSP, or takes them out again.
-func (db *DB) book(l *LSP, footprint []Arc, enter bool) {
-	if l == nil || l.Bandwidth() == 0 {
+// rebook replaces the bookings of an LSP on db.before with those on db.after. It
+// writes only those that differ, since a write may copy a page.
+func (db *DB) rebook(old, l *LSP) {
+	if (old == nil || old.Bandwidth() == 0) && (l == nil || l.Bandwidth() == 0) {
 		return
 	}
-	for _, a := range footprint {
-		sum, own := db.bookings.get(int(a)), l.holds(a)
-		if enter {
-			sum = booking{sum.total + own.total, sum.signalled + own.signalled}
-		} else {
-			sum = booking{sum.total - own.total, sum.signalled - own.signalled}
+	for before, after := db.before, db.after; len(before)+len(after) > 0; {
+		var was, is booking
+		a := Arc(math.MaxUint32)
+		if len(after) > 0 {
+			a = after[0]
 		}
-		db.bookings.set(db.era.Load(), int(a), sum)
+		if len(before) > 0 && before[0] <= a {
+			a, was, before = before[0], old.holds(before[0]), before[1:]
+		}
+		if len(after) > 0 && after[0] == a {
+			is, after = l.holds(a), after[1:]
+		}
+		if was != is {
+			sum := db.bookings.get(int(a))
+			db.bookings.set(db.era.Load(), int(a), booking{sum.total - was.total + is.total, sum.signalled - was.signalled + is.signalled})
+		}
 	}
 }
 

@@ -132,9 +132,11 @@ func (db *DB) replace(id ID, old, l *LSP) {
 	db.lsps.set(db.era.Load(), id.Slot(), l)
 	db.counts.tally(old, -1)
 	db.counts.tally(l, +1)
+	if old != nil && l != nil && old.occupiesAs(l) {
+		return
+	}
 	db.before, db.after = old.footprint(db.before[:0]), l.footprint(db.after[:0])
-	db.book(old, db.before, false)
-	db.book(l, db.after, true)
+	db.rebook(old, l)
 	db.reindex(id.Slot(), db.before, db.after)
 }
 

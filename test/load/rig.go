@@ -141,6 +141,7 @@ func (r *rig) restore(ctx context.Context) error {
 type repair struct {
 	broken, moved int
 	first, last   time.Duration   // of the updates
+	mended        time.Duration   // when no LSP was broken any more, to within a poll
 	waits         []time.Duration // of the fresh requests meanwhile
 }
 
@@ -165,6 +166,7 @@ func (r *rig) cut(ctx context.Context, atLeast int) (repair, error) {
 	began := time.Now()
 	stopAsking := a.start(ctx)
 	err = r.await(ctx, "the repair", func() (bool, error) { return r.fleet.repaired(v, began) })
+	mended := time.Since(began)
 	stopAsking()
 	if err != nil {
 		return repair{}, err
@@ -172,8 +174,8 @@ func (r *rig) cut(ctx context.Context, atLeast int) (repair, error) {
 	if err := r.settle(ctx); err != nil {
 		return repair{}, err
 	}
-	result := r.fleet.repairSince(began)
-	result.broken = len(v.broken)
+	result := r.fleet.repairOf(v, began)
+	result.mended = min(mended, result.last)
 	if result.waits, err = a.check(v.link, began.Add(result.first)); err != nil {
 		return repair{}, err
 	}
@@ -204,10 +206,10 @@ func (f *fleet) repaired(v victim, since time.Time) (bool, error) {
 	return !slices.ContainsFunc(v.broken, func(l *lsp) bool { return l.moved.Before(since) }), errors.Join(f.faults...)
 }
 
-func (f *fleet) repairSince(began time.Time) repair {
+func (f *fleet) repairOf(v victim, began time.Time) repair {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	result := repair{first: f.firstUpdate.Sub(began), last: f.lastUpdate.Sub(began)}
+	result := repair{broken: len(v.broken), first: f.firstUpdate.Sub(began), last: f.lastUpdate.Sub(began)}
 	for l := range f.delegated {
 		if l.moved.After(began) {
 			result.moved++

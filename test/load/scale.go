@@ -106,8 +106,8 @@ func (s *step) operate(ctx context.Context, r *rig, o *options, out io.Writer) (
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "  cut %d: %d broken, %d moved, updates from %s to %s, %d requests in at most %s\n",
-			i+1, cut.broken, cut.moved, millis(cut.first), seconds(cut.last), len(cut.waits), millis(slices.Max(cut.waits)))
+		fmt.Fprintf(out, "  cut %d: %d broken, mended in %s; %d moved, from %s to %s; %d requests in at most %s\n",
+			i+1, cut.broken, seconds(cut.mended), cut.moved, millis(cut.first), seconds(cut.last), len(cut.waits), millis(slices.Max(cut.waits)))
 		if i == 0 || cut.broken < s.broken {
 			s.broken = cut.broken
 		}
