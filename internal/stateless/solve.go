@@ -214,7 +214,7 @@ func (p *plan) answer(m *member, asked *compute.Member, path *compute.Path, shar
 		switch {
 		case !part.unverified:
 			status.Holds = sharing[part.index].Holds
-		case status.Strict && !(status.ShortestFirst && asked.ShortestFirst):
+		case status.Strict && (!status.ShortestFirst || !asked.ShortestFirst):
 			detail := fmt.Sprintf("the topology does not tell where another member of %v runs", g.key)
 			noPath = cmp.Or(noPath, &compute.NoPath{Cause: compute.NotDisjoint, Detail: detail})
 		}
