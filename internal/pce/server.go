@@ -88,7 +88,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { listener.Close() })
-	sessions.Go(func() { s.standby.run(ctx) })
+	sessions.Go(func() { s.standby.run(ctx, listener, s.log) })
 
 	pause := minAcceptPause
 	for count := 0; ; {

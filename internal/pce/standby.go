@@ -2,7 +2,7 @@ package pce
 
 import (
 	"context"
-	"maps"
+	"net"
 	"net/netip"
 	"slices"
 	"sync"
@@ -66,42 +66,65 @@ func (s *standby) mandate() func() context.Context {
 	return s.role.Term
 }
 
+// A deafListener can make connections fail before their handshake. Closing them
+// is not enough: FRR forgets its next PCE whenever TCP connects to the first.
+type deafListener interface{ Ignore([]netip.Addr) error }
+
 // run sends routers away until ctx ends.
-func (s *standby) run(ctx context.Context) {
+func (s *standby) run(ctx context.Context, listener net.Listener, log *zap.Logger) {
 	if s == nil {
 		return
 	}
 	ticker := time.NewTicker(roleInterval)
 	defer ticker.Stop()
+	var ignored []netip.Addr
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case now := <-ticker.C:
-			s.dismiss(now)
+		case <-ticker.C:
+		}
+		leaving, refused := s.dismiss(time.Now())
+		if deaf, ok := listener.(deafListener); ok && !slices.Equal(refused, ignored) {
+			ignored = refused
+			if err := deaf.Ignore(refused); err != nil && ctx.Err() == nil {
+				log.Warn("cannot ignore connections, so FRR may not turn to the leader", zap.Error(err))
+			}
+		}
+		for _, p := range leaving {
+			p.log.Info("sending the router to the leader")
+			p.session.Close(pcep.CloseNoExplanation)
 		}
 	}
 }
 
-// dismiss ends the sessions that chose this daemon although the leader was alive.
-func (s *standby) dismiss(now time.Time) {
+// dismiss returns the sessions that chose this daemon although the leader was
+// alive, and all the routers that are now refused, in order.
+func (s *standby) dismiss(now time.Time) (leaving []*peer, refused []netip.Addr) {
 	alive := s.role.Rival()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if alive.IsZero() {
 		clear(s.refusals)
-		return
+		return nil, nil
 	}
-	maps.DeleteFunc(s.refusals, func(_ netip.Addr, r refusal) bool { return now.Sub(r.until) > longestRefusal })
 	for p, since := range s.relying {
 		if since.Before(alive) {
 			span := min(max(2*s.refusals[p.Remote.Addr()].span, firstRefusal), longestRefusal)
 			s.refusals[p.Remote.Addr()] = refusal{until: now.Add(span), span: span}
 			delete(s.relying, p)
-			p.log.Info("sending the router to the leader", zap.Duration("refused_for", span))
-			p.session.Close(pcep.CloseNoExplanation)
+			leaving = append(leaving, p)
 		}
 	}
+	for router, r := range s.refusals {
+		if now.Before(r.until) {
+			refused = append(refused, router)
+		} else if now.Sub(r.until) > longestRefusal {
+			delete(s.refusals, router)
+		}
+	}
+	slices.SortFunc(refused, netip.Addr.Compare)
+	return leaving, refused
 }
 
 // refuses reports whether a router was just sent away.

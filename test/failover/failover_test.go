@@ -3,6 +3,7 @@
 package failover
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/test/internal/lab"
@@ -52,12 +54,6 @@ const secondPCE = `segment-routing
 exit
 `
 
-// Router n has the label 16000+n.
-var (
-	placed   = map[string]string{"red-dyn": "[16003 16006]", "blue-dyn": "[16004 16007]", "gold": "[16003 16007]"}
-	repaired = map[string]string{"red-dyn": "[16003 16006]", "blue-dyn": "[16005 16007]", "gold": "[16003 16007]"}
-)
-
 func TestStandbyTakesOverFromKilledLeader(t *testing.T) {
 	t.Parallel()
 	n := lab.New(t)
@@ -82,25 +78,58 @@ func TestStandbyTakesOverFromKilledLeader(t *testing.T) {
 	// r2 would rather have the standby, and has to be sent to the leader.
 	n.Routers["r1"].Configure(fmt.Sprintf(secondPCE, standby, r1, 20))
 	n.Routers["r2"].Configure(fmt.Sprintf(secondPCE, standby, r2, 5))
-	await(t, tap, leader, placed, func() { _, _ = a.Run("pced lsp reoptimize --all") }) // paths may date from before OSPF converged
-	time.Sleep(40 * time.Second)
-	t.Log(tap, second.Output())
+	awaitLog(t, second, "sending the router to the leader")
+	awaitDelegated(t, tap, leader)
+
+	// Paths may date from before OSPF converged. The best has blue on r4.
+	awaitLog(t, first, fmt.Sprintf(`"links": %d`, len(n.File.Topology.Links)))
+	a.Must("pced lsp reoptimize --all --gain 0")
+	awaitDisjoint(t, a)
+	lab.Await(t, "r2 to return to the standby", func() error {
+		if n := strings.Count(second.Output(), "session_synced"); n < 3 {
+			return fmt.Errorf("%d sessions have synchronised", n)
+		}
+		return nil
+	})
+	time.Sleep(4 * time.Second) // FRR repeats a report after 3 s
+	before, _ := awaitDelegated(t, tap, leader)
 
 	mark, killed := len(tap.Messages()), time.Now()
 	first.Kill()
-	last := await(t, tap, standby, placed, func() {})
+	after, last := awaitDelegated(t, tap, standby)
 	t.Logf("the standby held every delegation %.1f s after the kill", last.Sub(killed).Seconds())
-	time.Sleep(6 * time.Second) // longer than the daemon holds anything back
+	time.Sleep(config.Default().Control.Settle + time.Second)
+	if !maps.Equal(before, after) {
+		t.Errorf("the paths were %v, and are %v", before, after)
+	}
 	for _, m := range tap.Messages()[mark:] {
 		if slices.Contains([]pcep.MessageType{pcep.TypePCUpd, pcep.TypePCInitiate, pcep.TypePCErr}, m.Type) ||
-			m.Type == pcep.TypePCRpt && placed[m.Name] != "" && fmt.Sprint(m.Labels) != placed[m.Name] {
+			m.Type == pcep.TypePCRpt && m.Name != "" && fmt.Sprint(m.Labels) != before[m.Name] {
 			t.Errorf("after the kill: %v", m)
 		}
 	}
 
 	n.Routers["r4"].Must("ip link set dev to-r7 down")
-	await(t, tap, standby, repaired, func() {})
-	t.Log(tap, second.Output())
+	lab.Await(t, "the repair", func() error {
+		if now, _ := awaitDelegated(t, tap, standby); now["blue-dyn"] == before["blue-dyn"] {
+			return fmt.Errorf("the paths are still %v", now)
+		}
+		return nil
+	})
+	awaitDisjoint(t, b)
+	t.Log(tap, second.Output()) // DEBUG
+}
+
+func awaitDisjoint(t *testing.T, daemon *lab.Host) {
+	t.Helper()
+	lab.Await(t, "the group", func() error {
+		text, err := daemon.Run("pced group show --json west-east")
+		var group struct{ State string }
+		if err == nil && (json.Unmarshal([]byte(text), &group) != nil || group.State != "disjoint") {
+			err = fmt.Errorf("it is not disjoint: %s", text)
+		}
+		return err
+	})
 }
 
 func awaitLog(t *testing.T, p *lab.Process, text string) {
@@ -113,26 +142,25 @@ func awaitLog(t *testing.T, p *lab.Process, text string) {
 	})
 }
 
-// await waits until the head-ends delegate these paths to a PCE, and returns when
-// the last of them was reported.
-func await(t *testing.T, tap *lab.Tap, pce string, want map[string]string, nudge func()) (last time.Time) {
+// awaitDelegated waits until the head-ends delegate all three LSPs to a PCE. It
+// returns their labels by name, and when the last of them was reported.
+func awaitDelegated(t *testing.T, tap *lab.Tap, pce string) (labels map[string]string, last time.Time) {
 	t.Helper()
-	lab.Await(t, "the reports to "+pce, func() error {
-		got := map[string]string{}
+	lab.Await(t, "the delegations to "+pce, func() error {
+		labels = map[string]string{}
 		for _, router := range []string{r1, r2} {
 			for name, report := range tap.Reported(router, pce) {
-				if report.Delegated {
-					if got[name] = fmt.Sprint(report.Labels); report.Time.After(last) {
+				if report.Delegated && len(report.Labels) > 0 {
+					if labels[name] = fmt.Sprint(report.Labels); report.Time.After(last) {
 						last = report.Time
 					}
 				}
 			}
 		}
-		if !maps.Equal(got, want) {
-			nudge()
-			return fmt.Errorf("got %v, want %v", got, want)
+		if len(labels) < 3 {
+			return fmt.Errorf("it has only %v", labels)
 		}
 		return nil
 	})
-	return last
+	return labels, last
 }

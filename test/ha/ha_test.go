@@ -1,9 +1,10 @@
-//go:build unix
+//go:build linux
 
 package ha
 
 import (
 	"errors"
+	"net"
 	"net/http"
 	"reflect"
 	"strings"
@@ -112,8 +113,9 @@ func preferredStandby(t *testing.T, binary string) {
 	toB := rig.Connect(t, b, rig.Delegated(1, "red"))
 	toB.AwaitEnd()
 	wantUpdates(t, toB, 0)
-	if _, err := rig.Dial(t, b); err == nil {
-		t.Error("the router was let back in at once")
+	if conn, err := net.DialTimeout("tcp", b.PCEP, 200*time.Millisecond); err == nil {
+		conn.Close()
+		t.Error("the router could connect again at once")
 	}
 
 	a.Stop()
