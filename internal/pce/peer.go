@@ -52,6 +52,7 @@ type peer struct {
 	lsps    *stateful.Client // nil if the router is stateless
 
 	waitingSince time.Time // when its requests began to wait for an election
+	handover     handover
 }
 
 func newPeer(s *Server, conn net.Conn, remote netip.AddrPort, pass *admission.Pass) *peer {

@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/pcep"
 )
 
@@ -145,18 +146,34 @@ func (s *standby) admit(p *peer, message pcep.Message) bool {
 	}
 	switch m := message.(type) {
 	case *pcep.PCRpt:
+		for i := range m.Reports {
+			p.handover.report(&m.Reports[i], time.Now())
+		}
 		if slices.ContainsFunc(m.Reports, func(r pcep.Report) bool { return r.LSP.Delegate }) {
 			s.rely(p)
 		}
 	case *pcep.PCReq:
-		if s.rely(p); !s.awaitTerm(p) {
-			for _, request := range m.Requests {
-				_ = p.session.Send(pcep.NewPCNtf(pcep.EventCancelledByPCE, request.RP)) // or the session has ended
-			}
+		s.rely(p)
+		return s.admitRequests(p, m)
+	}
+	return true
+}
+
+func (s *standby) admitRequests(p *peer, m *pcep.PCReq) bool {
+	arrived := time.Now()
+	if p.Dialect.Name == dialect.FRR {
+		_ = p.session.Send(p.handover.sift(m, arrived)...) // fails only if the session has ended
+		if len(m.Requests) == 0 {
 			return false
 		}
 	}
-	return true
+	leads := s.awaitTerm(p)
+	if p.handover.postpone(time.Since(arrived)); !leads {
+		for _, request := range m.Requests {
+			_ = p.session.Send(pcep.NewPCNtf(pcep.EventCancelledByPCE, request.RP))
+		}
+	}
+	return leads
 }
 
 func (s *standby) rely(p *peer) {

@@ -75,9 +75,9 @@ type Config struct {
 	MaxUnknown int
 
 	// Mandate, if set, returns a context that lasts while this PCE may give paths,
-	// as the leader of several. Without one, Send refuses a PCUpd, PCInitiate or
-	// PCRep with [ErrNoMandate]. If it ends while one is queued, so does the
-	// session: its Err is asked once more just before each write.
+	// as the leader of several. Without one, Send returns [ErrNoMandate] for a PCUpd,
+	// a PCInitiate, or a PCRep with a path. If it ends while one is queued, so does
+	// the session: its Err is asked once more just before each write.
 	Mandate func() context.Context
 
 	// Observe, if set, sees every message as it is received or queued, those of

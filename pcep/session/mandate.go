@@ -11,7 +11,10 @@ import (
 // mandateFor returns the mandate that messages need, or nil if they need none.
 func (s *Session) mandateFor(messages []pcep.Message) context.Context {
 	steers := func(m pcep.Message) bool {
-		return m.Type() == pcep.TypePCUpd || m.Type() == pcep.TypePCInitiate || m.Type() == pcep.TypePCRep
+		if rep, ok := m.(*pcep.PCRep); ok {
+			return slices.ContainsFunc(rep.Replies, func(r pcep.Reply) bool { return len(r.Paths) > 0 })
+		}
+		return m.Type() == pcep.TypePCUpd || m.Type() == pcep.TypePCInitiate
 	}
 	if s.cfg.Mandate == nil || !slices.ContainsFunc(messages, steers) {
 		return nil

@@ -40,7 +40,7 @@ func TestMandate(t *testing.T) {
 		s.expect(pcep.TypePCUpd)
 		synctest.Wait()
 		end()
-		for _, m := range []pcep.Message{update, &pcep.PCInitiate{}, &pcep.PCRep{}} {
+		for _, m := range []pcep.Message{update, &pcep.PCInitiate{}, &pcep.PCRep{Replies: []pcep.Reply{{Paths: []pcep.Path{{}}}}}} {
 			send(s, m, session.ErrNoMandate)
 		}
 		send(s, notice, nil)

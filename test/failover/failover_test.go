@@ -109,6 +109,8 @@ func TestStandbyTakesOverFromKilledLeader(t *testing.T) {
 		}
 	}
 
+	t.Logf("FRR repeated %d requests", len(slices.DeleteFunc(tap.Messages()[mark:], func(m lab.Message) bool { return m.Type != pcep.TypePCReq })))
+
 	n.Routers["r4"].Must("ip link set dev to-r7 down")
 	lab.Await(t, "the repair", func() error {
 		if now, _ := awaitDelegated(t, tap, standby); now["blue-dyn"] == before["blue-dyn"] {
@@ -117,7 +119,6 @@ func TestStandbyTakesOverFromKilledLeader(t *testing.T) {
 		return nil
 	})
 	awaitDisjoint(t, b)
-	t.Log(tap, second.Output()) // DEBUG
 }
 
 func awaitDisjoint(t *testing.T, daemon *lab.Host) {
