@@ -36,7 +36,7 @@ const CAUSES = {
   drain: 'Left a drain',
   constraint: 'Its path no longer met its constraints',
   placement: 'Got a path',
-  partner: 'Made way for a partner',
+  partner: 'Moved for the sake of its group',
   improvement: 'Found a cheaper path',
   router: 'Moved by its router',
 };
