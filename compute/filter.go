@@ -1,7 +1,9 @@
 package compute
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -115,6 +117,19 @@ func (j *job) closeByBandwidth(m *member, open *graph.Mask) {
 			open.Close(a)
 		}
 	}
+}
+
+// hopesForRoom reports whether a member's path is so quick to find that it pays to
+// try without asking every arc about its bandwidth.
+func (j *job) hopesForRoom(m *member) bool {
+	return m.Bandwidth > 0 && len(j.members) == 1 && m.From != m.To && cmp.Or(j.opts.Algorithm, Auto) == Auto &&
+		m.Setup == RSVPTE && !m.MaxLoss.Valid && len(m.Bounds)+len(m.Include)+len(m.Exclude) == 0
+}
+
+// hasRoom reports whether the member's best path has its bandwidth free.
+func (j *job) hasRoom(m *member) bool {
+	route, outcome := m.links.Route(&m.open, graph.Unlimited)
+	return outcome == graph.Found && !slices.ContainsFunc(route.Arcs, func(a ted.ArcID) bool { return j.free(a, m.Priority) < m.Bandwidth })
 }
 
 // closeByUtilization applies LBU and LRBU (RFC 8233 §3.2).

@@ -105,12 +105,18 @@ func (j *job) prepare(i int) {
 		m.class, m.mandatory, m.query, m.links, m.router = twin.class, twin.mandatory, twin.query, twin.links, twin.router
 		return
 	}
+	hopeful := j.hopesForRoom(m)
 	for _, f := range filters {
-		f.close(j, m, &m.open)
+		if !hopeful || f.cause != NoBandwidth {
+			f.close(j, m, &m.open)
+		}
 	}
 	j.describe(m)
 	m.finder.Reset(&j.workspace, &m.query)
 	m.links, m.router = &m.finder, &m.finder
+	if hopeful && !j.hasRoom(m) {
+		j.closeByBandwidth(m, &m.open)
+	}
 	if m.segmented() {
 		m.router = j.segmentRouter(m)
 	}

@@ -22,7 +22,7 @@ import (
 
 const (
 	mib          = 1 << 20
-	pollInterval = 50 * time.Millisecond
+	pollInterval = 100 * time.Millisecond
 	// patience bounds each wait. It is no target: a run that needs it has failed.
 	patience = 10 * time.Minute
 	logTail  = 2000 // bytes shown of a daemon that has died

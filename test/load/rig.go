@@ -19,7 +19,8 @@ import (
 const (
 	feedAS = 65000
 	// calm is how long the daemon must have had nothing to do, to count as settled.
-	calm = 250 * time.Millisecond
+	// It may let a second pass before it tries a link that has returned.
+	calm = 1200 * time.Millisecond
 )
 
 // A rig is a daemon that learns the fleet's network over BGP-LS.

@@ -77,6 +77,7 @@ func (s *step) place(ctx context.Context, r *rig, _ *options, out io.Writer) (er
 	if err != nil {
 		return err
 	}
+	s.placing.wall -= calm
 	disjoint, err := r.audit(ctx)
 	if err != nil {
 		return err
@@ -95,7 +96,7 @@ func (s *step) operate(ctx context.Context, r *rig, o *options, out io.Writer) (
 	if err := r.settle(ctx); err != nil {
 		return err
 	}
-	settled := time.Since(began)
+	settled := time.Since(began) - calm
 	r.fleet.expectStill(began, nil)
 	if _, err := r.audit(ctx); err != nil {
 		return fmt.Errorf("after the restart: %w", err)

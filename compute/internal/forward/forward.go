@@ -73,13 +73,14 @@ type Walker struct {
 	worst  Totals       // of the current leg
 
 	// The current descent along next hops.
-	to       *destination
-	hops     treecache.Bits
-	index    ted.Optional[uint32] // for which each router on the way needs a label
-	seen     []visit              // by node
-	rests    []Totals             // from each visited node to the destination
-	epoch    uint64
-	stranded bool // some branch has no next hop
+	to    *destination
+	hops  treecache.Bits
+	index ted.Optional[uint32] // for which each router on the way needs a label
+	seen  []visit              // by node
+	rests []Totals             // from each visited node to the destination
+	epoch uint64
+	// Some branch has reached the destination, and some has no next hop.
+	reached, stranded bool
 }
 
 type visit struct {
@@ -192,14 +193,14 @@ func (w *Walker) route(at ted.NodeID, d *destination, index ted.Optional[uint32]
 	if d.algorithm != 0 {
 		return fmt.Errorf("it follows algorithm %d, not the IGP's shortest paths", d.algorithm)
 	}
-	w.to, w.index, w.hops, w.stranded = d, index, nil, false
+	w.to, w.index, w.hops, w.reached, w.stranded = d, index, nil, false, false
 	if !slices.Contains(d.owners, at) {
 		w.hops = w.tables.nextHops(d)
 	}
 	w.epoch++
 	w.rests = w.rests[:0]
 	rest := w.descend(at)
-	if w.stranded {
+	if w.stranded || !w.reached {
 		return errors.New("the IGP has no route for it")
 	}
 	leg.Owner, leg.Anycast, leg.Behavior, leg.Protected = d.owners[0], d.anycast, d.behavior, true
@@ -225,7 +226,7 @@ func (w *Walker) descend(n ted.NodeID) int {
 		w.Unsure = true
 	}
 	if slices.Contains(w.to.owners, n) {
-		if len(w.to.crossing) == 0 {
+		if w.reached = true; len(w.to.crossing) == 0 {
 			w.arrive(n)
 		}
 		return rest

@@ -52,13 +52,12 @@ type tables struct {
 	indices  map[uint32]*destination
 	locators map[netip.Addr]*destination
 
-	igp    [2]func() *graph.IGP // by family
-	metric [2][]uint64          // by family and arc
-	unsure [2][]bool            // by family and arc: the IGP may not route over it as its metric says
-	areas  [][]string           // by node; nil in a flat network
+	routing [2]func() routing // by family
+	metric  [2][]uint64       // by family and arc
+	unsure  [2][]bool         // by family and arc: the IGP may not route over it as its metric says
+	areas   [][]string        // by node; nil in a flat network
 
-	overloaded []bool         // by node
-	carries    treecache.Bits // the arcs that are present, and lead to no overloaded router
+	overloaded []bool // by node
 	routes     *treecache.Cache
 	inherited  sync.Once
 }
@@ -70,18 +69,12 @@ func newTables(snap *ted.Snapshot) *tables {
 		snap:     snap,
 		indices:  make(map[uint32]*destination, snap.NumNodes()),
 		locators: map[netip.Addr]*destination{},
-		carries:  treecache.NewBits(2 * snap.NumLinks()),
 	}
 	for n := range ted.NodeID(snap.NumNodes()) {
 		t.overloaded = append(t.overloaded, snap.Node(n).Overloaded)
 		t.addNodeSIDs(n)
 		for _, a := range snap.Out(n) {
 			t.addEndXSIDs(a)
-		}
-		for _, a := range snap.In(n) {
-			if !t.overloaded[n] {
-				t.carries.Add(int(a))
-			}
 		}
 	}
 	t.addMetrics()
@@ -172,7 +165,7 @@ func (t *tables) addMetrics() {
 	})
 	for f := ipv4; f <= ipv6; f++ {
 		t.metric[f], t.unsure[f] = make([]uint64, arcs), make([]bool, arcs)
-		t.igp[f] = sync.OnceValue(func() *graph.IGP { return graph.Of(t.snap).NewIGP(t.metric[f]) })
+		t.routing[f] = sync.OnceValue(func() routing { return t.newRouting(f) })
 		for a := range arcs {
 			t.unsure[f][a] = t.snap.Arc(a.Reverse()).Absent
 			if t.snap.Node(t.snap.From(a)).LAN {
@@ -259,39 +252,39 @@ func (t *tables) nextHops(d *destination) treecache.Bits {
 	if hops := t.routes.Get(d.key); hops != nil {
 		return hops
 	}
-	distances := t.igp[d.family]().To(d.owners...)
+	r := t.routing[d.family]()
+	distances, spans := r.igp.To(d.owners...), r.spans
 	defer distances.Release()
-	hops := t.certify(d, distances.Of)
+	for _, n := range d.owners {
+		if t.overloaded[n] {
+			spans = slices.Clone(spans)
+			spans.Open(t.snap.In(n), t.metric[d.family])
+		}
+	}
+	// No distance is taken on trust. If none falls by more than an arc's metric,
+	// then the ways that reach the destination over tight arcs are the shortest.
+	hops := treecache.NewBits(2 * t.snap.NumLinks())
+	if !spans.Tight(hops, distances.Of, true) {
+		clear(hops)
+	}
 	t.routes.Put(d.key, hops)
 	return hops
 }
 
-// certify returns the arcs over which the distance to a destination falls by the
-// whole metric. It takes no distance on trust: if it falls by more over any arc,
-// there are no routes. Otherwise every way along those arcs is a shortest path,
-// and each shortest path from its start is such a way.
-func (t *tables) certify(d *destination, distance []uint64) treecache.Bits {
-	snap, metric := t.snap, t.metric[d.family]
-	hops, carries := treecache.NewBits(len(metric)), t.carries
-	if slices.ContainsFunc(d.owners, func(n ted.NodeID) bool { return t.overloaded[n] }) {
-		carries = slices.Clone(carries)
-		for _, n := range d.owners {
-			for _, a := range snap.In(n) {
-				carries.Add(int(a))
-			}
+// A routing is what finding the routes of one family takes.
+type routing struct {
+	igp   *graph.IGP
+	spans graph.Spans // the arcs that lead to no overloaded router
+}
+
+func (t *tables) newRouting(f family) routing {
+	r := routing{graph.Of(t.snap).NewIGP(t.metric[f]), graph.NewSpans(t.snap)}
+	for n, overloaded := range t.overloaded {
+		if !overloaded {
+			r.spans.Open(t.snap.In(ted.NodeID(n)), t.metric[f])
 		}
 	}
-	for word := range hops {
-		var tight, beaten uint64
-		for a := min(64*word+64, len(metric)) - 1; a >= 64*word; a-- {
-			own, through := distance[snap.From(ted.ArcID(a))], distance[snap.To(ted.ArcID(a))]+metric[a]
-			tight, beaten = tight<<1|treecache.Bit(own == through)&treecache.Bit(own < graph.Unlimited), beaten<<1|treecache.Bit(own > through)
-		}
-		if hops[word] = tight & carries[word]; beaten&carries[word] != 0 {
-			return treecache.NewBits(len(metric))
-		}
-	}
-	return hops
+	return r
 }
 
 // labelIndex returns the index that a label stands for in an SRGB, whose ranges

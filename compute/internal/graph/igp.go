@@ -10,10 +10,6 @@ import (
 // An IGP measures distances as routers do: a path may start or end at an
 // overloaded router, but not pass through it. It is safe for concurrent use.
 type IGP struct {
-	// Transit holds the metrics, but Unlimited for the arcs that are absent or
-	// leave an overloaded router.
-	Transit []uint64
-
 	graph   *Graph
 	metric  []uint64
 	out, in *hierarchy
@@ -21,15 +17,15 @@ type IGP struct {
 
 // NewIGP returns the IGP with these metrics, by arc.
 func (g *Graph) NewIGP(metric []uint64) *IGP {
-	igp := &IGP{Transit: unreached(nil, len(metric)), graph: g, metric: metric}
+	igp, transit := &IGP{graph: g, metric: metric}, unreached(nil, len(metric))
 	for n := range ted.NodeID(g.NumNodes()) {
 		if !igp.overloaded(n) {
 			for _, a := range g.Snapshot.Out(n) {
-				igp.Transit[a] = metric[a]
+				transit[a] = metric[a]
 			}
 		}
 	}
-	igp.out = g.newHierarchy(igp.Transit)
+	igp.out = g.newHierarchy(transit)
 	igp.in = igp.out.reversed()
 	return igp
 }

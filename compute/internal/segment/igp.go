@@ -12,8 +12,9 @@ const maxWideMetric = 1<<24 - 1
 
 // An igp is the topology that routers forward on.
 type igp struct {
-	metric []uint64 // by arc
-	routes *graph.IGP
+	metric  []uint64 // by arc
+	routes  *graph.IGP
+	transit graph.Spans // the arcs that leave no overloaded router
 	// doubts are the arcs on which routers may not agree with the metric:
 	// one-way links, which fail the IGP's two-way check; metrics of 0 and of
 	// the maximum; and links that may lie outside their family's topology.
@@ -55,7 +56,12 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	if !ipv6 {
 		g.doubts = append(g.doubts, graph.Of(snap).IPv6Only...)
 	}
-	g.routes = graph.Of(snap).NewIGP(g.metric)
+	g.routes, g.transit = graph.Of(snap).NewIGP(g.metric), graph.NewSpans(snap)
+	for n, overloaded := range g.overloaded {
+		if !overloaded {
+			g.transit.Open(snap.Out(ted.NodeID(n)), g.metric)
+		}
+	}
 	if hasAreas {
 		g.indexAreas(snap)
 	}

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
 )
@@ -50,22 +49,15 @@ func (p *plane) tree(root ted.NodeID) tree {
 func (p *plane) grow(t tree, root ted.NodeID) {
 	snap, distances := p.snap, p.routes.From(root)
 	defer distances.Release()
-	dist, transit := distances.Of, p.routes.Transit
-	for word := 0; 64*word < len(transit); word++ {
-		var tight uint64
-		for a := min(64*word+64, len(transit)) - 1; a >= 64*word; a-- {
-			own, through := dist[snap.To(ted.ArcID(a))], dist[snap.From(ted.ArcID(a))]+transit[a]
-			tight = tight<<1 | treecache.Bit(own == through)&treecache.Bit(own < graph.Unlimited)
-		}
-		t.bits[word] = tight
-	}
+	dist := distances.Of
+	p.transit.Tight(t.bits, dist, false)
 	for _, a := range snap.Out(root) { // it may be overloaded
 		if p.metric[a] == dist[snap.To(a)] {
 			t.bits.Add(int(a))
 		}
 	}
-	for word := 0; 64*word < len(transit); word++ {
-		for rest := t.bits[word]; rest != 0; rest &= rest - 1 {
+	for word, rest := range t.bits[:t.nodes/64] {
+		for ; rest != 0; rest &= rest - 1 {
 			t.enter(snap.To(ted.ArcID(64*word + bits.TrailingZeros64(rest))))
 		}
 	}

@@ -30,14 +30,6 @@ func (b Bits) Add(i int) { b[uint(i)/64] |= 1 << (uint(i) % 64) }
 // Remove takes i out of the set.
 func (b Bits) Remove(i int) { b[uint(i)/64] &^= 1 << (uint(i) % 64) }
 
-// Bit returns 1 for true and 0 for false, without a branch.
-func Bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
-}
-
 // A Cache maps keys to trees. Each key has one slot, and keys share slots only
 // if the trees would not all fit. It is safe for concurrent use, without locks.
 type Cache struct {

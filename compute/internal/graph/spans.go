@@ -1,0 +1,55 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/pced/pced/ted"
+)
+
+// Spans holds each link's ends and metrics side by side, so that one pass can
+// hold a table of distances against every arc.
+type Spans []span
+
+type span struct {
+	ends   [2]ted.NodeID
+	metric [2]int64 // of the arc from each end
+}
+
+// barred is a metric above the difference of any two distances.
+const barred = 2 * int64(Unlimited)
+
+// NewSpans returns the links of a snapshot with every arc barred.
+func NewSpans(snap *ted.Snapshot) Spans {
+	s := make(Spans, snap.NumLinks())
+	for l := range ted.LinkID(len(s)) {
+		s[l] = span{[2]ted.NodeID{snap.From(l.Arc()), snap.To(l.Arc())}, [2]int64{barred, barred}}
+	}
+	return s
+}
+
+// Open gives some arcs their metrics.
+func (s Spans) Open(arcs []ted.ArcID, metric []uint64) {
+	for _, a := range arcs {
+		s[a.Link()].metric[a&1] = int64(metric[a])
+	}
+}
+
+// Tight sets a bit in words for each arc along which dist falls, or rises, by the
+// whole metric. It reports whether none changes it by more. A free arc between
+// two nodes that are both Unlimited counts as tight.
+func (s Spans) Tight(words, dist []uint64, falls bool) (consistent bool) {
+	sign, word, slack := int64(2*b2i(falls)-1), 0, int64(0)
+	for chunk := range slices.Chunk(s, 32) {
+		var tight uint64
+		for i := len(chunk) - 1; i >= 0; i-- {
+			link := &chunk[i]
+			change := sign * int64(dist[link.ends[0]]-dist[link.ends[1]])
+			there, back := link.metric[0]-change, link.metric[1]+change
+			tight = tight<<2 | uint64(b2i(back == 0)<<1|b2i(there == 0))
+			slack |= there | back
+		}
+		words[word] = tight
+		word++
+	}
+	return slack >= 0
+}
