@@ -30,7 +30,7 @@ func (s *Snapshot) joinLANs(placed []placedLink) {
 				continue
 			}
 			for _, at := range p.ports(end) {
-				if at.addr.IsValid() && !(at.addr.Is6() && at.addr.IsLinkLocalUnicast()) {
+				if at.addr.IsValid() && (at.addr.Is4() || !at.addr.IsLinkLocalUnicast()) {
 					attachments[at] = LinkID(l)
 				}
 			}

@@ -262,6 +262,16 @@ func TestEveryAdjacencySIDKeepsItsFlags(t *testing.T) {
 	check(t, "OSPF", v2.Link(0).AB.AdjSIDs, []ted.AdjSID{{Label: 100, Protected: true}, {Label: 101}})
 }
 
+func TestEthernetThatOnlyOneIGPHasAsALAN(t *testing.T) {
+	broadcast := with(ospf(wire.OSPFv2, 0), slices.Concat(twoRouters, attach(1, 1), attach(2, 1))...)
+	s := assemble(t, twoRouters, link(1, 2, 9, 7), link(1, 2, 1), broadcast)
+	var got []string
+	for l := range ted.LinkID(s.NumLinks()) {
+		got = append(got, fmt.Sprint(s.Link(l).Key().Addr, " ", s.Medium(l), s.Link(l).SRLGs))
+	}
+	check(t, "media and SRLGs", got, []string{"10.0.9.1 0 [7]", "10.0.9.2 0 [7]", "10.0.1.1 2 []", "10.0.9.1 0 [7]"})
+}
+
 func TestLANIsOneMediumWithSIDsToItsRouters(t *testing.T) {
 	first := attach(1, 1)
 	first[0].attr.AdjSIDs = []wire.SID{{Neighbor: system(2).ID, Value: 200}, {Neighbor: system(8).ID, Value: 800}}
