@@ -97,7 +97,7 @@ func (l *Log) check(f *faults) {
 type Search struct {
 	Algorithm string        `yaml:"algorithm"` // for disjoint groups
 	Budget    time.Duration `yaml:"budget"`    // for one request or group
-	Workers   int           `yaml:"workers"`   // 0 is one more than there are processors
+	Workers   int           `yaml:"workers"`   // 0 is two more than there are processors
 }
 
 func (s *Search) check(f *faults) {

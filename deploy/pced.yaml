@@ -127,7 +127,7 @@ http:
 search:
   algorithm: auto ## for disjoint groups; also mdta, mdimsh and other published ones
   budget: 250ms   ## most time for one request or group
-  workers: 0      ## searches at once; 0 is one more than there are processors (restart)
+  workers: 0      ## searches at once; 0 is two more than there are processors (restart)
 
 ## Several daemons that elect a leader and share intent, in place of state_dir (restart).
 ha:

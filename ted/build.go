@@ -15,17 +15,18 @@ import (
 // nodes and links, which must not change afterwards.
 func NewSnapshot(t *Topology) (*Snapshot, error) { return newSnapshot(t, nil) }
 
-// newSnapshot shares the node indices of an earlier snapshot, which may be nil,
-// if that has the very same nodes.
+// newSnapshot reuses the node indices of an earlier snapshot, which may be nil, and
+// what it found out about each link, if that has the very same nodes.
 func newSnapshot(t *Topology, earlier *Snapshot) (*Snapshot, error) {
 	s := &Snapshot{topology: *t}
+	var known []placedLink
 	if earlier != nil && slices.Equal(t.Nodes, earlier.nodes.given) {
-		s.nodes = earlier.nodes
+		s.nodes, known = earlier.nodes, earlier.given
 	} else if err := s.nodes.index(t.Nodes); err != nil {
 		return nil, err
 	}
 	s.topology.Nodes = s.nodes.ordered
-	placed, err := s.placeLinks()
+	placed, err := s.placeLinks(known)
 	if err != nil {
 		return nil, err
 	}
@@ -111,16 +112,19 @@ func (s *Snapshot) place(link *Link) (placedLink, error) {
 
 // placeLinks checks the links and returns them in order. It counts them out by
 // their lower end, which leaves only each node's few to sort.
-func (s *Snapshot) placeLinks() ([]placedLink, error) {
+func (s *Snapshot) placeLinks(known []placedLink) ([]placedLink, error) {
 	given := make([]placedLink, len(s.topology.Links))
 	next := make([]int32, s.NumNodes()+1)
 	for i, link := range s.topology.Links {
 		var err error
-		if given[i], err = s.place(link); err != nil {
+		if i < len(known) && known[i].link == link {
+			given[i] = known[i]
+		} else if given[i], err = s.place(link); err != nil {
 			return nil, fmt.Errorf("link %q: %w", link.Key(), err)
 		}
 		next[given[i].low()+1]++
 	}
+	s.given = given
 	accumulate(next)
 	placed := make([]placedLink, len(given))
 	for _, p := range given {

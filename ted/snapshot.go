@@ -37,8 +37,9 @@ type Snapshot struct {
 	topology Topology
 
 	nodes   nodeIndex
-	tails   []NodeID // by arc
-	media   []LinkID // by link
+	given   []placedLink // in the order of the source, for the next snapshot
+	tails   []NodeID     // by arc
+	media   []LinkID     // by link
 	out, in adjacency
 	risks   map[srlg.ID]srlg.Risk
 

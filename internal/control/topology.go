@@ -30,7 +30,9 @@ func (e Topology) apply(c *Controller) {
 	}
 	var ch change
 	for l := range lspdb.Link(c.db.Atlas().NumLinks()) {
-		c.compareLink(old, l, &ch)
+		if !c.db.Atlas().Shares(old, l) {
+			c.compareLink(old, l, &ch)
+		}
 	}
 	c.compareNodes(old.Snapshot, &ch)
 	c.reclose()

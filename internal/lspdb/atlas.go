@@ -101,6 +101,13 @@ func (at *Atlas) Arc(a Arc) (ted.ArcID, bool) {
 	return arc, !at.Snapshot.Arc(arc).Absent
 }
 
+// Shares reports whether an earlier atlas has the very same description of a link,
+// without reading it.
+func (at *Atlas) Shares(old *Atlas, l Link) bool {
+	return int(l) < len(old.forward) && old.forward[l] != gone && at.forward[l] != gone &&
+		old.Snapshot.Link(old.forward[l].Link()) == at.Snapshot.Link(at.forward[l].Link())
+}
+
 // Arcs returns the indices of those arcs of a path that the snapshot has.
 func (at *Atlas) Arcs(p *Path) []ted.ArcID {
 	if p == nil {

@@ -41,8 +41,9 @@ type Job func(*compute.Searcher)
 
 // Options configure a [Pool].
 type Options struct {
-	// Workers is how many jobs run at once. Zero means one more than there
-	// are processors, so that one queue alone can keep them all busy.
+	// Workers is how many jobs run at once. Zero means two more than there are
+	// processors: one queue alone can keep those busy, and one hard search beside
+	// it does not hold up the next request.
 	Workers    int
 	Logger     *zap.Logger
 	Registerer prometheus.Registerer
@@ -51,6 +52,7 @@ type Options struct {
 // A Pool is a set of workers, each with its own [compute.Searcher].
 type Pool struct {
 	workers int
+	share   int
 	log     *zap.Logger
 	panics  prometheus.Counter
 
@@ -63,9 +65,10 @@ type Pool struct {
 
 // New returns a pool that accepts jobs at once and starts them in [Pool.Run].
 func New(opts Options) *Pool {
-	p := &Pool{workers: opts.Workers, log: opts.Logger}
+	p := &Pool{workers: opts.Workers, share: max(1, opts.Workers-1), log: opts.Logger}
 	if p.workers == 0 {
-		p.workers = runtime.GOMAXPROCS(0) + 1
+		p.share = runtime.GOMAXPROCS(0)
+		p.workers = p.share + 2
 	}
 	p.wake.L = &p.mu
 	p.register(promauto.With(opts.Registerer))
@@ -94,7 +97,7 @@ func (p *Pool) register(metrics promauto.Factory) {
 }
 
 // Share returns how many jobs of one queue can run at once.
-func (p *Pool) Share() int { return max(1, p.workers-1) }
+func (p *Pool) Share() int { return p.share }
 
 // Run works until ctx ends and the running jobs have returned. Jobs that still
 // wait then never run.
