@@ -107,8 +107,7 @@ func (d *daemon) supervise(exited <-chan error, capMiB float64, log string) erro
 		case <-tick:
 			if peak, err := d.peakMiB(); err == nil && peak > capMiB {
 				_ = d.process.Kill() // it may just have exited
-				<-exited
-				return fmt.Errorf("the daemon passed the cap of %.0f MiB, and was killed", capMiB)
+				return fmt.Errorf("the daemon passed the cap of %.0f MiB: %w", capMiB, <-exited)
 			}
 		}
 	}
