@@ -125,3 +125,12 @@ groups:
           summary: The PCEPS certificate expires within two weeks
           description: >-
             Routers will refuse new sessions then. Replace the certificate and its key, and send SIGHUP.
+
+      - alert: PcedPanic
+        expr: increase(pced_control_panics_total[30m]) > 0 or increase(pced_worker_panics_total[30m]) > 0 or increase(pced_pcep_panics_total[30m]) > 0 or increase(pced_bgp_panics_total[30m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A panic was contained
+          description: >-
+            A search, a session or the controller was started again. This is a fault in pced: report it with the
+            stack trace in the log.

@@ -212,3 +212,19 @@ tests:
               summary: The PCEPS certificate expires within two weeks
               description: >-
                 Routers will refuse new sessions then. Replace the certificate and its key, and send SIGHUP.
+
+  - name: PcedPanic
+    interval: 1m
+    input_series:
+      - {series: 'pced_worker_panics_total{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedPanic, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedPanic
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: A panic was contained
+              description: >-
+                A search, a session or the controller was started again. This is a fault in pced: report it with
+                the stack trace in the log.
