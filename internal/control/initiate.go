@@ -175,6 +175,7 @@ func (c *Controller) prepare(w *wish) bool {
 		if c.adopts(w, other) {
 			c.forget(id)
 			w.id = c.edit(other.ID, w.own).ID
+			c.noteSent(w)
 			c.suspect(w.id)
 			return false
 		}

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"reflect"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -21,7 +23,7 @@ type script struct {
 	prefix string
 	// after returns the script's intent after n steps, and step takes the nth.
 	after func(n int) intent.Set
-	step  func(d *rig.Daemon, r *rig.Router, n int) error
+	step  func(d *rig.Daemon, n int) error
 	done  int // steps that were acknowledged
 }
 
@@ -34,10 +36,11 @@ func rewriting(prefix string, drains int) *script {
 		}
 		return set
 	}
-	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, _ *rig.Router, n int) error { return d.Put(after(n)) }}
+	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, n int) error { return d.Put(after(n)) }}
 }
 
-// cycling creates an LSP, and deletes it once the router has it.
+// cycling creates an LSP, and deletes it once pced knows that the router has it.
+// A kill may lose the record of its creation, and then it is pced's only when adopted.
 func cycling(prefix string) *script {
 	after := func(n int) intent.Set {
 		if n%2 == 0 {
@@ -45,25 +48,28 @@ func cycling(prefix string) *script {
 		}
 		return rig.Initiated(fmt.Sprint(prefix, n))
 	}
-	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, r *rig.Router, n int) error {
+	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, n int) error {
 		if n%2 == 1 {
 			return d.Put(after(n))
 		}
 		name := after(n - 1).LSPs[0].Name
-		for r.Ways()[name] == "" {
-			if err := r.Session.Err(); err != nil {
+		for {
+			owned, err := d.Call(http.MethodGet, "/api/v1/lsps?initiated=true&condition=routed", nil)
+			if err != nil {
 				return err
 			}
-			time.Sleep(time.Millisecond)
+			if strings.Contains(string(owned), strconv.Quote(name)) {
+				return d.Delete("lsps/" + name)
+			}
+			time.Sleep(5 * time.Millisecond)
 		}
-		return d.Delete("lsps/" + name)
 	}}
 }
 
 // run takes steps until the daemon is gone.
-func (s *script) run(t *testing.T, d *rig.Daemon, r *rig.Router) {
+func (s *script) run(t *testing.T, d *rig.Daemon) {
 	for {
-		if err := s.step(d, r, s.done+1); err != nil {
+		if err := s.step(d, s.done+1); err != nil {
 			if _, refused := errors.AsType[*rig.Refusal](err); refused {
 				t.Error(err)
 			}
@@ -112,7 +118,7 @@ func killWhileWriting(t *testing.T, binary string) {
 	for round := range kills {
 		var writers sync.WaitGroup
 		for _, s := range scripts {
-			writers.Go(func() { s.run(t, d, router) })
+			writers.Go(func() { s.run(t, d) })
 		}
 		time.Sleep(time.Duration(random.Int64N(int64(400 * time.Millisecond))))
 		d.Kill()
