@@ -3,7 +3,6 @@ package pcc_test
 import (
 	"context"
 	"errors"
-	"net"
 	"net/netip"
 	"slices"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
@@ -28,7 +28,7 @@ type pce struct {
 }
 
 func connect(t *testing.T) (*pcc.Client, pce) {
-	near, far := net.Pipe()
+	near, far := testenv.Pipe()
 	up := make(chan *session.Session)
 	go func() {
 		s, _ := session.Establish(t.Context(), far, session.Config{}) // a failure shows in the client

@@ -2,7 +2,6 @@ package pce_test
 
 import (
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/lspdb"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
@@ -164,7 +164,7 @@ func TestHopelessLSPCostsOnlyItself(t *testing.T) {
 
 func TestTimersAreNegotiated(t *testing.T) {
 	run(t, fan, func(r *rig) {
-		near, far := net.Pipe()
+		near, far := testenv.Pipe()
 		r.accept <- connFrom{far, addrA}
 		s, err := session.Establish(r.ctx, near, session.Config{
 			Role: session.PCC, Open: pcep.Open{Keepalive: 30, DeadTimer: 120}, MinKeepalive: 20, MaxKeepalive: 60,

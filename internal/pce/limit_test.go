@@ -3,13 +3,13 @@ package pce_test
 import (
 	"fmt"
 	"io"
-	"net"
 	"net/netip"
 	"testing"
 	"time"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 )
 
@@ -54,7 +54,7 @@ func TestOneRouterCannotUseUpTheGroups(t *testing.T) {
 func TestSilentConnectionsGiveWay(t *testing.T) {
 	run(t, fan, func(r *rig) {
 		for _, addr := range []netip.Addr{addrC, addrC, addrZ} {
-			near, far := net.Pipe()
+			near, far := testenv.Pipe()
 			r.tasks.Go(func() { _, _ = io.Copy(io.Discard, near) })
 			r.accept <- connFrom{far, addr}
 		}

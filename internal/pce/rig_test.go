@@ -25,6 +25,7 @@ import (
 	"github.com/pced/pced/internal/pool"
 	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/internal/stateless"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 	"github.com/pced/pced/ted"
@@ -230,7 +231,7 @@ func fullOpen(msd uint8) pcep.Open {
 }
 
 func (r *rig) dial(addr netip.Addr, open pcep.Open) (*router, error) {
-	near, far := net.Pipe()
+	near, far := testenv.Pipe()
 	r.accept <- connFrom{far, addr}
 	s, err := session.Establish(r.ctx, near, session.Config{Role: session.PCC, Open: open})
 	if err != nil {

@@ -1,12 +1,12 @@
 package pce_test
 
 import (
-	"net"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
@@ -14,7 +14,7 @@ import (
 func TestSessionLimit(t *testing.T) {
 	run(t, fan, func(r *rig) {
 		rt := r.connect(plainOpen())
-		near, far := net.Pipe()
+		near, far := testenv.Pipe()
 		r.accept <- connFrom{far, addrA}
 		wire, err := pcep.NewReader(near).Next()
 		r.check(err)
@@ -53,7 +53,7 @@ func TestWhatOnlyAPCEMaySend(t *testing.T) {
 
 func TestRouterThatStopsReadingHoldsNobodyUp(t *testing.T) {
 	run(t, fan, func(r *rig) {
-		near, far := net.Pipe()
+		near, far := testenv.Pipe()
 		r.accept <- connFrom{far, addrA}
 		deaf, err := session.Establish(r.ctx, near, session.Config{Role: session.PCC, Open: fullOpen(4)})
 		r.check(err)
@@ -83,7 +83,7 @@ func (f fuse) Read(b []byte) (int, error) {
 
 func TestPanicEndsOneSession(t *testing.T) {
 	run(t, fan, func(r *rig) {
-		near, far := net.Pipe()
+		near, far := testenv.Pipe()
 		lit := new(atomic.Bool)
 		r.accept <- fuse{connFrom{far, addrA}, lit}
 		s, err := session.Establish(r.ctx, near, session.Config{Role: session.PCC, Open: fullOpen(4)})

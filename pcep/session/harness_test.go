@@ -3,13 +3,13 @@ package session_test
 import (
 	"context"
 	"errors"
-	"io"
 	"net"
 	"net/netip"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/pcep/session"
 )
@@ -198,26 +198,7 @@ func (s *script) at(seconds int) {
 
 // pair establishes both ends of a pipe.
 func pair(t *testing.T, pceConfig, pccConfig session.Config) (pce, pcc *end) {
-	a, b := net.Pipe()
+	a, b := testenv.Pipe()
 	pccConfig.Role = session.PCC
-	return establish(t.Context(), t, tcpLike{a}, pceConfig), establish(t.Context(), t, tcpLike{b}, pccConfig)
-}
-
-// tcpLike lets a write succeed after the peer has hung up, as TCP does, so that
-// the peer's last message is still read.
-type tcpLike struct{ net.Conn }
-
-func (c tcpLike) Write(b []byte) (int, error) {
-	_, err := c.Conn.Write(b)
-	return len(b), ignoreClosed(err)
-}
-
-func (c tcpLike) SetReadDeadline(t time.Time) error  { return ignoreClosed(c.Conn.SetReadDeadline(t)) }
-func (c tcpLike) SetWriteDeadline(t time.Time) error { return ignoreClosed(c.Conn.SetWriteDeadline(t)) }
-
-func ignoreClosed(err error) error {
-	if errors.Is(err, io.ErrClosedPipe) {
-		return nil
-	}
-	return err
+	return establish(t.Context(), t, a, pceConfig), establish(t.Context(), t, b, pccConfig)
 }
