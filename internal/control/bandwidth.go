@@ -70,7 +70,7 @@ func (c *Controller) checkClaim(l *lspdb.LSP) {
 // process; it then displaces only paths that are not.
 func (c *Controller) relieve(a ted.ArcID, claimant *lspdb.LSP) {
 	capacity, arc := c.snapshot().Arc(a).Capacity(), c.db.Atlas().Lasting(a)
-	if !capacity.Valid || c.db.Booked(a) <= capacity.Value {
+	if !capacity.Valid || c.db.Booked(a) <= capacity.Value || claimant != nil && !c.db.AnyYields(arc.Link()) {
 		return
 	}
 	users := slices.DeleteFunc(c.db.Crossing(arc.Link()), func(l *lspdb.LSP) bool {
@@ -88,7 +88,7 @@ func (c *Controller) relieve(a ted.ArcID, claimant *lspdb.LSP) {
 		how = ifPossible
 	}
 	for _, l := range users {
-		yields := claimant == nil || (!l.Inherited || l.Pending != nil) && (claimant.Inherited || l.ID == claimant.ID)
+		yields := claimant == nil || l.Yields() && (claimant.Inherited || l.ID == claimant.ID)
 		if load > capacity.Value && l.Delegated && yields {
 			c.task(l.ID).evicted = max(how, c.task(l.ID).evicted)
 			c.suspectOf(l.ID, mayBeHit)

@@ -101,14 +101,33 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 	if j.released.Load() {
 		return
 	}
+	cutShort := false
 	p := planner{Job: j, search: func(req *compute.Request) (*compute.Result, error) {
 		if j.released.Load() {
 			return nil, errNotRun
 		}
+		if j.hurried && slices.ContainsFunc(req.Members, func(m compute.Member) bool { return m.Setup != compute.RSVPTE }) {
+			brief := opts
+			brief.Budget /= hurriedShare
+			result, err := searcher.Compute(ctx, j.around.Snapshot, req, brief)
+			if err != nil || result.Proved {
+				return result, err
+			}
+			if !slices.ContainsFunc(result.Paths, func(p compute.Path) bool { return p.NoPath != nil }) {
+				cutShort = true
+				return result, nil
+			}
+		}
 		return searcher.Compute(ctx, j.around.Snapshot, req, opts)
 	}}
-	j.plan, j.err = p.choose()
+	if j.plan, j.err = p.choose(); j.plan != nil && cutShort {
+		j.plan.unfinished = true
+	}
 }
+
+// hurriedShare divides the budget of a search over segments while other broken
+// paths wait. A tight MSD makes many such searches use all that they are given.
+const hurriedShare = 10
 
 // A planner is a job while it runs.
 type planner struct {

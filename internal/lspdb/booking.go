@@ -39,7 +39,7 @@ func (l *LSP) footprint(arcs []Arc) []Arc {
 // footprint and bookings.
 func (l *LSP) occupiesAs(m *LSP) bool {
 	return l.Reported == m.Reported && l.Pending == m.Pending && l.Wanted == m.Wanted && l.Other == m.Other &&
-		l.Status == m.Status && l.Constraints == m.Constraints && slices.Equal(l.Doubtful, m.Doubtful)
+		l.Status == m.Status && l.Constraints == m.Constraints && slices.Equal(l.Doubtful, m.Doubtful) && l.Yields() == m.Yields()
 }
 
 // holds returns what the LSP books on an arc of its footprint.
@@ -89,7 +89,7 @@ func (f *Frozen) Booked(a ted.ArcID) uint64 { return f.bookings.get(int(f.atlas.
 // pre-empted; the priority applies to reservations that only the IGP reports.
 func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 	returned := map[Arc]booking{}
-	var maybeReturned [4096]bool // spares most arcs the map
+	var maybeReturned [32]uint64 // spares most arcs the map
 	for _, l := range own {
 		if l == nil {
 			continue
@@ -100,13 +100,13 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 		for _, a := range l.footprint(nil) {
 			sum, held := returned[a], l.holds(a)
 			returned[a] = booking{sum.total + held.total, sum.signalled + held.signalled}
-			maybeReturned[a%Arc(len(maybeReturned))] = true
+			maybeReturned[a/64%32] |= 1 << (a % 64)
 		}
 	}
 	return func(a ted.ArcID) uint64 {
 		lasting, s := f.atlas.Lasting(a), f.atlas.supply[a]
 		all, mine := f.bookings.get(int(lasting)), booking{}
-		if maybeReturned[lasting%Arc(len(maybeReturned))] {
+		if maybeReturned[lasting/64%32]&(1<<(lasting%64)) != 0 {
 			mine = returned[lasting]
 		}
 		others := booking{all.total - mine.total, all.signalled - mine.signalled}

@@ -11,9 +11,9 @@ import (
 // A Frozen is the database at one moment.
 type Frozen struct {
 	atlas    *Atlas
-	lsps     table[*LSP]
-	groups   table[*Group]
-	bookings table[booking] // by Arc
+	lsps     table[*LSP, [512]*LSP]
+	groups   table[*Group, [512]*Group]
+	bookings table[booking, [32]booking] // by Arc
 	counts   Counts
 
 	lspIDs, groupIDs numbering
@@ -56,6 +56,7 @@ func (f *Frozen) Thaw() *DB {
 	for l := range f.LSPs(0) {
 		db.after = l.footprint(db.after[:0])
 		db.reindex(l.ID.Slot(), nil, db.after)
+		db.countYielding(l, db.after, +1)
 	}
 	return db
 }
@@ -94,7 +95,7 @@ func (f *Frozen) LSPs(from int) iter.Seq[*LSP] { return records(&f.lsps, from) }
 // Groups yields the groups from a slot on.
 func (f *Frozen) Groups(from int) iter.Seq[*Group] { return records(&f.groups, from) }
 
-func records[T any](t *table[*T], from int) iter.Seq[*T] {
+func records[T any](t *table[*T, [512]*T], from int) iter.Seq[*T] {
 	return func(yield func(*T) bool) {
 		for slot := max(0, from); slot < t.len(); slot++ {
 			if record := t.get(slot); record != nil && !yield(record) {
@@ -137,6 +138,8 @@ func (db *DB) replace(id ID, old, l *LSP) {
 	}
 	db.before, db.after = old.footprint(db.before[:0]), l.footprint(db.after[:0])
 	db.rebook(old, l)
+	db.countYielding(old, db.before, -1)
+	db.countYielding(l, db.after, +1)
 	db.reindex(id.Slot(), db.before, db.after)
 }
 

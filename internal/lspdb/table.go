@@ -2,43 +2,49 @@ package lspdb
 
 import "slices"
 
-const pageSize = 256
-
 // A table is an array that is copied on write, a page at a time. A copy of
 // the struct stays as it is, provided that later writes name a later era.
-type table[T any] struct {
-	pages []*page[T]
+type table[T any, P pageOf[T]] struct {
+	pages []*page[P]
 	era   uint64 // in which pages was last copied
 }
 
-type page[T any] struct {
+// pageOf is the items of a page. An era copies the list of pages, and each page
+// that it writes to: so few writes favour large pages, and scattered ones small.
+type pageOf[T any] interface{ [32]T | [512]T }
+
+type page[P any] struct {
 	era   uint64
-	items [pageSize]T
+	items P
+}
+
+func (t *table[T, P]) pageSize() uint {
+	var items P
+	return uint(len(items))
 }
 
 // len returns a bound on the places that were ever set.
-func (t *table[T]) len() int { return len(t.pages) * pageSize }
+func (t *table[T, P]) len() int { return len(t.pages) * int(t.pageSize()) }
 
-func (t *table[T]) get(i int) (item T) {
+func (t *table[T, P]) get(i int) (item T) {
 	if i >= t.len() {
 		return item
 	}
-	return t.pages[i/pageSize].items[i%pageSize]
+	return t.pages[uint(i)/t.pageSize()].items[uint(i)%t.pageSize()]
 }
 
-func (t *table[T]) set(era uint64, i int, item T) {
+func (t *table[T, P]) set(era uint64, i int, item T) {
 	if t.era != era {
 		t.pages, t.era = slices.Clone(t.pages), era
 	}
 	for i >= t.len() {
-		t.pages = append(t.pages, &page[T]{era: era})
+		t.pages = append(t.pages, &page[P]{era: era})
 	}
-	p := t.pages[i/pageSize]
-	if p.era != era {
-		p = &page[T]{era, p.items}
-		t.pages[i/pageSize] = p
+	p := &t.pages[uint(i)/t.pageSize()]
+	if (*p).era != era {
+		*p = &page[P]{era, (*p).items}
 	}
-	p.items[i%pageSize] = item
+	(*p).items[uint(i)%t.pageSize()] = item
 }
 
 // A numbering hands out IDs, and reuses the slots of those that it gets back.

@@ -16,9 +16,9 @@ import (
 	"github.com/pced/pced/internal/daemon"
 )
 
-// gcPercent lets the heap grow by half between collections, where Go would let it
-// double. Most of the daemon's heap lasts, and searches allocate little.
-const gcPercent = 50
+// gcPercent lets the heap grow by a quarter between collections, where Go would let
+// it double. Most of the daemon's heap lasts, and searches allocate little.
+const gcPercent = 25
 
 // Commands returns serve, check and version.
 func Commands() []*cobra.Command {
