@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
+
+var errImprovable = errors.New("could be disjoint, and are not")
 
 // audit checks every delegated LSP and every pair while nothing moves. It returns
 // how many pairs share nothing.
@@ -30,10 +33,10 @@ func (f *fleet) audit() (disjoint int, err error) {
 		case p.claimed&p.shared != 0:
 			f.blame("%s and %s are said to be disjoint (%v), and share (%v)", one.name(), other.name(), p.claimed, p.shared)
 		case !r.segmented && f.net.canAvoid(r.node, one.tail, other.arcs): // no MSD stands in the way
-			f.blame("%s could be disjoint from %s, and is not", one.name(), other.name())
+			err = fmt.Errorf("%s and %s %w", one.name(), other.name(), errImprovable)
 		}
 	}
-	return disjoint, errors.Join(f.faults...)
+	return disjoint, cmp.Or(errors.Join(f.faults...), err)
 }
 
 // trace brings an LSP's footprint up to date. A cut changes only those that cross it.

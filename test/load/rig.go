@@ -21,6 +21,8 @@ const (
 	// calm is how long the daemon must have had nothing to do, to count as settled.
 	// It may let a second pass before it tries a link that has returned.
 	calm = 1200 * time.Millisecond
+	// longestRest is a little over the minute for which an LSP that works may be left alone.
+	longestRest = 65 * time.Second
 )
 
 // A rig is a daemon that learns the fleet's network over BGP-LS.
@@ -29,7 +31,8 @@ type rig struct {
 	fleet    *fleet
 	speaker  *bgpls.Speaker
 	stopFeed func()
-	cuts     []ted.LinkID // no link fails twice, which would have it damped
+	cuts     []ted.LinkID  // no link fails twice, which would have it damped
+	rested   time.Duration // spent waiting for pairs that the daemon was resting
 }
 
 // newRig returns once the daemon has the topology. No router is connected yet.
@@ -106,8 +109,21 @@ func (r *rig) settle(ctx context.Context) error {
 	})
 }
 
-// audit checks the routers' LSPs, and what a settled daemon says about them.
+// audit checks the routers' LSPs, and what a settled daemon says about them. The
+// daemon may rest a pair that has moved often, but must then improve it.
 func (r *rig) audit(ctx context.Context) (disjoint int, err error) {
+	for began := time.Now(); ; {
+		if disjoint, err = r.auditOnce(ctx); !errors.Is(err, errImprovable) || time.Since(began) > longestRest {
+			return disjoint, err
+		}
+		if err := r.settle(ctx); err != nil {
+			return 0, err
+		}
+		r.rested += calm
+	}
+}
+
+func (r *rig) auditOnce(ctx context.Context) (disjoint int, err error) {
 	m, err := r.metrics(ctx)
 	if err != nil {
 		return 0, err

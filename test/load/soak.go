@@ -66,6 +66,7 @@ func soak(ctx context.Context, o *options, out io.Writer) ([]row, error) {
 	cpu, err := cpuTime(r.process.Pid)
 	churned := len(samples) * r.churners()
 	fmt.Fprintf(out, "%d cuts, %d LSPs moved, %d reconnections, %d pairs replaced, %d requests, %s of CPU\n", len(samples), moved, churned, churned, asked, seconds(cpu))
+	fmt.Fprintf(out, "%s spent waiting for pairs that had moved too often to move again\n", seconds(r.rested))
 	return []row{
 		flat("Resident memory, MiB", samples, func(s sample) float64 { return s.residentMiB }),
 		flat("Heap goal, MiB", samples, func(s sample) float64 { return s.heapMiB }),
