@@ -1,7 +1,9 @@
 package stateful
 
 import (
+	"fmt"
 	"net/netip"
+	"runtime/debug"
 	"slices"
 
 	"go.uber.org/zap"
@@ -43,7 +45,26 @@ func (c *Client) inTurn(f func()) {
 	defer d.mu.Unlock()
 	d.speaker = c
 	defer func() { d.speaker = nil }()
-	f()
+	onOwnStack(f)
+}
+
+// onOwnStack calls f on a goroutine of its own, and waits for it. The controller
+// needs a deep stack, which each of thousands of sessions would otherwise keep.
+func onOwnStack(f func()) {
+	panicked := make(chan any, 1)
+	go func() {
+		defer func() {
+			cause := recover()
+			if cause != nil {
+				cause = fmt.Sprintf("%v\n%s", cause, debug.Stack())
+			}
+			panicked <- cause
+		}()
+		f()
+	}()
+	if cause := <-panicked; cause != nil {
+		panic(cause) // for the session to contain
+	}
 }
 
 // Open announces a stateful session. Its client must be closed. It takes only

@@ -2,7 +2,7 @@
 // messages of routers, finished searches and the passing of time into events
 // for the controller, and carries out the actions that come back.
 //
-// The controller runs on the goroutine that brings the event, under one lock.
+// The controller runs while the goroutine that brings the event holds one lock.
 // No action blocks: messages and jobs are queued. A session whose reports must
 // wait is simply not read meanwhile.
 package stateful
