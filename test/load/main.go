@@ -95,7 +95,7 @@ func parse(args []string, out io.Writer) (*options, []mode, error) {
 	flags.StringVar(&o.topology, "topology", "", "the network for scale and soak")
 	flags.StringVar(&o.ratioTopology, "ratio-topology", "", "the network for ratio; with it, scale runs that too")
 	flags.IntSliceVar(&o.routers, "routers", []int{1000, 10_000}, "the sessions of each step, with 20 LSPs each; soak takes the most")
-	flags.IntVar(&o.srTE, "sr-te", 10, "percent of the SR routers and requests that minimise the TE metric, and not the IGP's")
+	flags.IntVar(&o.srTE, "sr-te", 0, "percent of the SR routers and requests that minimise the TE metric, and not the IGP's")
 	flags.IntVar(&o.cuts, "cuts", 3, "links to cut in each step, one after another")
 	flags.IntVar(&o.pairs, "pairs", 4900, "requests in each turn of ratio")
 	flags.Uint64Var(&o.seed, "seed", 1, "for the choice of routers and tails")

@@ -5,7 +5,6 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -15,10 +14,6 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/daemon"
 )
-
-// gcPercent lets the heap grow by a quarter between collections, where Go would let
-// it double. Most of the daemon's heap lasts, and searches allocate little.
-const gcPercent = 25
 
 // Commands returns serve, check and version.
 func Commands() []*cobra.Command {
@@ -52,9 +47,6 @@ func serve(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
 	log := daemon.NewLog(settings.Log, cmd.ErrOrStderr())
 	d, err := daemon.New(settings, log.Logger)
 	if err != nil {
@@ -64,6 +56,9 @@ func serve(cmd *cobra.Command, _ []string) error {
 
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
+	if os.Getenv("GOGC") == "" {
+		go paceCollector(ctx)
+	}
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
 	for {
