@@ -14,7 +14,8 @@ func (e JobDone) apply(c *Controller) {
 	if j.returned {
 		return
 	}
-	j.returned = true
+	// Thousands of jobs may wait for routers, and each copy keeps pages of its own.
+	j.returned, j.around.DB = true, nil
 	c.running[j.Urgency]--
 	if j.released.Load() {
 		return
