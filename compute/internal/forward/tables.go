@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
 )
@@ -245,46 +244,6 @@ func (t *tables) assignKeys() int {
 		assign(d)
 	}
 	return keys
-}
-
-// nextHops returns the arcs over which routers forward to a destination.
-func (t *tables) nextHops(d *destination) treecache.Bits {
-	if hops := t.routes.Get(d.key); hops != nil {
-		return hops
-	}
-	r := t.routing[d.family]()
-	distances, spans := r.igp.To(d.owners...), r.spans
-	defer distances.Release()
-	for _, n := range d.owners {
-		if t.overloaded[n] {
-			spans = slices.Clone(spans)
-			spans.Open(t.snap.In(n), t.metric[d.family])
-		}
-	}
-	// No distance is taken on trust. If none falls by more than an arc's metric,
-	// then the ways that reach the destination over tight arcs are the shortest.
-	hops := treecache.NewBits(2 * t.snap.NumLinks())
-	if !spans.Tight(hops, distances.Of, true) {
-		clear(hops)
-	}
-	t.routes.Put(d.key, hops)
-	return hops
-}
-
-// A routing is what finding the routes of one family takes.
-type routing struct {
-	igp   *graph.IGP
-	spans graph.Spans // the arcs that lead to no overloaded router
-}
-
-func (t *tables) newRouting(f family) routing {
-	r := routing{graph.Of(t.snap).NewIGP(t.metric[f]), graph.NewSpans(t.snap)}
-	for n, overloaded := range t.overloaded {
-		if !overloaded {
-			r.spans.Open(t.snap.In(ted.NodeID(n)), t.metric[f])
-		}
-	}
-	return r
 }
 
 // labelIndex returns the index that a label stands for in an SRGB, whose ranges

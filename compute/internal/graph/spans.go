@@ -34,22 +34,19 @@ func (s Spans) Open(arcs []ted.ArcID, metric []uint64) {
 	}
 }
 
-// Tight sets a bit in words for each arc along which dist falls, or rises, by the
-// whole metric. It reports whether none changes it by more. A free arc between
-// two nodes that are both Unlimited counts as tight.
-func (s Spans) Tight(words, dist []uint64, falls bool) (consistent bool) {
-	sign, word, slack := int64(2*b2i(falls)-1), 0, int64(0)
+// Tight sets a bit in words for each arc along which dist rises by the whole
+// metric. A free arc between two nodes that are both Unlimited counts as tight.
+func (s Spans) Tight(words, dist []uint64) {
+	word := 0
 	for chunk := range slices.Chunk(s, 32) {
 		var tight uint64
 		for i := len(chunk) - 1; i >= 0; i-- {
 			link := &chunk[i]
-			change := sign * int64(dist[link.ends[0]]-dist[link.ends[1]])
+			change := int64(dist[link.ends[1]] - dist[link.ends[0]])
 			there, back := link.metric[0]-change, link.metric[1]+change
 			tight = tight<<2 | uint64(b2i(back == 0)<<1|b2i(there == 0))
-			slack |= there | back
 		}
 		words[word] = tight
 		word++
 	}
-	return slack >= 0
 }

@@ -50,7 +50,7 @@ func (p *plane) grow(t tree, root ted.NodeID) {
 	snap, distances := p.snap, p.routes.From(root)
 	defer distances.Release()
 	dist := distances.Of
-	p.transit.Tight(t.bits, dist, false)
+	p.transit.Tight(t.bits, dist)
 	for _, a := range snap.Out(root) { // it may be overloaded
 		if p.metric[a] == dist[snap.To(a)] {
 			t.bits.Add(int(a))
