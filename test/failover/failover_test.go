@@ -76,10 +76,12 @@ func TestStandbyTakesOverFromKilledLeader(t *testing.T) {
 	awaitLog(t, second, "standing by")
 
 	// r2 would rather have the standby, and has to be sent to the leader.
-	n.Routers["r1"].Configure(fmt.Sprintf(secondPCE, standby, r1, 20))
 	n.Routers["r2"].Configure(fmt.Sprintf(secondPCE, standby, r2, 5))
 	awaitLog(t, second, "sending the router to the leader")
 	awaitDelegated(t, tap, leader)
+	// r1 meets the standby only once it has its paths. pathd keeps the requests that
+	// it did not send to a second PCE, and can fail an assertion on them at a takeover.
+	n.Routers["r1"].Configure(fmt.Sprintf(secondPCE, standby, r1, 20))
 
 	// Paths may date from before OSPF converged. The best has blue on r4.
 	awaitLog(t, first, fmt.Sprintf(`"links": %d`, len(n.File.Topology.Links)))
