@@ -34,11 +34,12 @@ func (r *Router) Start() {
 	r.Must("vtysh --boot")
 }
 
-// Stop shuts the daemons down in order.
+// Stop cuts the router's power. SIGTERM is not used, since pathd 8.4.4 now and
+// then faults in its own shutdown.
 func (r *Router) Stop() {
 	r.tb.Helper()
 	for _, d := range slices.Backward(r.daemons) {
-		d.Stop()
+		d.Kill()
 	}
 	r.daemons = nil
 }
