@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"ted", "internal/pcc"},
 	{"compute", "internal/risks"},
 	{"internal/intent", "internal/pool", "internal/searchlog"},
-	{"config", "internal/lspdb", "internal/query", "internal/store"},
+	{"internal/config", "internal/lspdb", "internal/query", "internal/store"},
 	{"internal/admission", "internal/control", "internal/dialect", "internal/etcd", "internal/survey"},
 	{"internal/translate"},
 	{"internal/stateful", "internal/stateless"},

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/testcert"
 	"github.com/pced/pced/internal/textfile"
 )

@@ -14,10 +14,10 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/pce"
 	"github.com/pced/pced/internal/pool"

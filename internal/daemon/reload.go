@@ -9,9 +9,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/compute"
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/risks"
 	"github.com/pced/pced/srlg"

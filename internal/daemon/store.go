@@ -8,8 +8,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/stateful"

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"

@@ -11,8 +11,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/internal/stateful"

@@ -17,8 +17,8 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/pce"

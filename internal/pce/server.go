@@ -19,8 +19,8 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/time/rate"
 
-	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/admission"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/stateful"
 	"github.com/pced/pced/internal/stateless"
 	"github.com/pced/pced/pcep/session"

@@ -17,7 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/compute"
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/pool"
 	"github.com/pced/pced/internal/searchlog"

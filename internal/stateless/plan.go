@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/translate"

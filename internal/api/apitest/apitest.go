@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/daemon"
 	"github.com/pced/pced/internal/lspdb"

@@ -21,7 +21,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/testenv"
 )

@@ -4,10 +4,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/pced/pced/internal/testenv"
 )
 
 func TestHAExamples(t *testing.T) {
-	dir := filepath.Join("..", "deploy", "ha")
+	dir := testenv.Repository(t, "deploy", "ha")
 	for _, name := range []string{"pce1", "pce2"} {
 		c := Default()
 		if err := c.readFile(filepath.Join(dir, name+".yaml")); err != nil {

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
+
+	"github.com/pced/pced/internal/intent"
 )
 
 // A Config holds every setting. Start from [Default] or [Load].
@@ -26,7 +28,7 @@ type Config struct {
 	BGP          BGP          `yaml:"bgp"`
 	Control      Control      `yaml:"control"`
 	HA           HA           `yaml:"ha"`
-	Intent       Intent       `yaml:"intent"`
+	Intent       intent.Set   `yaml:"intent"`
 }
 
 // Default returns the settings that apply where nothing else is said, except
