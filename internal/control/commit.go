@@ -163,7 +163,7 @@ func (c *Controller) keepsPromise(j *Job) bool {
 		for i, l := range members {
 			members[i] = c.refresh(l.ID)
 		}
-		o := c.overlap(members, true)
+		o := c.overlap(g, members, true)
 		for i, l := range members {
 			if g.Strict && l.Wanted != nil && o.Offenders(g.Disjoint)&(1<<i) != 0 {
 				return false

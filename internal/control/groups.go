@@ -215,13 +215,13 @@ func (c *Controller) dropFloors(l *lspdb.LSP) {
 }
 
 // overlap compares the paths that a group's members are going to have. With
-// exempt, members that go first may share with each other (RFC 8800 §5.2).
-func (c *Controller) overlap(members []*lspdb.LSP, exempt bool) lspdb.Overlap {
+// exempt, members that have the P flag there may share with each other.
+func (c *Controller) overlap(g *lspdb.Group, members []*lspdb.LSP, exempt bool) lspdb.Overlap {
 	at := c.db.Atlas()
 	parties := make([]lspdb.Party, len(members))
 	for i, l := range members {
 		parties[i] = at.Party(l, l.Target())
-		parties[i].Exempt = exempt && l.ShortestFirst()
+		parties[i].Exempt = exempt && hasP(l, g)
 	}
 	return at.Overlap(parties)
 }
@@ -244,8 +244,8 @@ func (c *Controller) statuses(l *lspdb.LSP) []GroupStatus {
 		s := GroupStatus{Association: Association{Key: g.Key, Terms: g.Terms, Role: m.Role}}
 		members := c.db.Members(g)
 		unsure := slices.ContainsFunc(members, func(l *lspdb.LSP) bool { return l.Target().Unsure() })
-		if o := c.overlap(members, false); !l.Target().Empty() {
-			if s.Shortest = m.ShortestFirst; !unsure {
+		if o := c.overlap(g, members, false); !l.Target().Empty() {
+			if s.Shortest = m.ShortestFirst && c.goesFirst(l); !unsure {
 				s.Holds = o.Holding(c.holdingBesidePromises(g))
 			}
 		}

@@ -62,7 +62,7 @@ type seat struct {
 
 	steerable, movable       bool
 	strict, protects, joined bool
-	resend, evicted          bool
+	resend, evicted, first   bool
 }
 
 // A bond is a group within a job.
@@ -340,7 +340,7 @@ func (p *planner) request(free []bool) (*compute.Request, []int) {
 		if free[i] {
 			own = append(own, s.lsp)
 		} else {
-			m, present = fixedMember(p.at, s.lsp, s.current)
+			m, present = fixedMember(p.at, s.lsp, s.current, s.first)
 		}
 		if index[i] = -1; present {
 			index[i], req.Members = len(req.Members), append(req.Members, m)
@@ -353,7 +353,7 @@ func (p *planner) request(free []bool) (*compute.Request, []int) {
 				g.Members = append(g.Members, index[i])
 			}
 		}
-		if g.Members = addPromises(p.at, b.promises, req, g.Members); len(g.Members) > 1 && !p.implied(b) {
+		if g.Members = p.addPromises(b, req, g.Members); len(g.Members) > 1 && !p.implied(b) {
 			req.Groups = append(req.Groups, g)
 		}
 	}

@@ -112,7 +112,7 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 	reconnecting := c.now.Mono < c.gatheredAt && !slices.ContainsFunc(k.lsps, broken)
 	for i, id := range k.lsps {
 		l, t := c.db.LSP(id), c.task(id)
-		s := seat{lsp: l, current: l.Expected(), steerable: c.movable(l), strict: c.strict(l), protects: protects(l)}
+		s := seat{lsp: l, current: l.Expected(), steerable: c.movable(l), strict: c.strict(l), protects: protects(l), first: c.goesFirst(l)}
 		resting := t.restUntil > c.now.Mono
 		if reconnecting && s.steerable && l.Inherited && s.current.Works() {
 			resting, j.premature = true, true
@@ -125,7 +125,7 @@ func (c *Controller) newJob(k cluster, r rank) *Job {
 			if l.Bandwidth() > 0 && j.around.DB == nil { // a copy makes the next writes dearer
 				j.around.DB = c.db.Freeze()
 			}
-			s.member = c.movingMember(l)
+			s.member = c.movingMember(l, s.first)
 			j.frugal = j.frugal || t.frugal
 			if t.gain.Valid {
 				j.gain = ted.Some(min(t.gain.Value, j.gain.Or(t.gain.Value)))
@@ -170,7 +170,7 @@ func comparePrecedence(a, b seat) int {
 		return 1
 	}
 	return cmp.Or(
-		prefer(a.lsp.ShortestFirst(), b.lsp.ShortestFirst()),
+		prefer(a.first, b.first),
 		prefer(a.current.Works(), b.current.Works()),
 		prefer(!a.current.Empty(), !b.current.Empty()),
 		prefer(!a.protects, !b.protects),
@@ -179,11 +179,11 @@ func comparePrecedence(a, b seat) int {
 	)
 }
 
-func (c *Controller) movingMember(l *lspdb.LSP) compute.Member {
+func (c *Controller) movingMember(l *lspdb.LSP, first bool) compute.Member {
 	at := c.db.Atlas()
 	m := compute.Member{
 		From: at.Node(l.Source), To: at.Node(l.Destination), Constraints: *l.Constraints,
-		ShortestFirst: l.ShortestFirst(), Placed: l.Expected().Works(),
+		ShortestFirst: first, Placed: l.Expected().Works(),
 	}
 	// The topology may have lacked an interface when the LSP was reported.
 	m.Include = slices.Clone(m.Include)
@@ -195,11 +195,11 @@ func (c *Controller) movingMember(l *lspdb.LSP) compute.Member {
 }
 
 // fixedMember returns an LSP on a path as an obstacle, if it is one.
-func fixedMember(at *lspdb.Atlas, l *lspdb.LSP, p *lspdb.Path) (compute.Member, bool) {
+func fixedMember(at *lspdb.Atlas, l *lspdb.LSP, p *lspdb.Path, first bool) (compute.Member, bool) {
 	if at == nil || p.Empty() || p.State == lspdb.Cut {
 		return compute.Member{}, false
 	}
-	m := compute.Member{From: at.Node(l.Source), To: at.Node(l.Destination), ShortestFirst: l.ShortestFirst(), Fixed: at.Arcs(p)}
+	m := compute.Member{From: at.Node(l.Source), To: at.Node(l.Destination), ShortestFirst: first, Fixed: at.Arcs(p)}
 	if m.To == lspdb.Nowhere {
 		m.To = m.From
 	}

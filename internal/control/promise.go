@@ -14,7 +14,7 @@ type Promise struct {
 	Source, Destination netip.Addr
 	Setup               compute.Setup
 	Route               lspdb.Route
-	ShortestFirst       bool
+	ShortestFirst       bool // in this group
 	// Ambiguous says that it may be an old path of a reported member. Nothing is
 	// claimed against it, but it is no obstacle, or an LSP could block itself.
 	Ambiguous bool
@@ -43,12 +43,12 @@ func (p Promise) Trace(at *lspdb.Atlas) (*lspdb.LSP, *lspdb.Path) {
 	return l, new(lspdb.Tracer).Trace(at, l, p.Route, "")
 }
 
-// addPromises adds the obstacles among them to a search, as members of its group.
-func addPromises(at *lspdb.Atlas, promises []Promise, req *compute.Request, members []int) []int {
-	for _, p := range promises {
-		l, path := p.Trace(at)
-		if m, ok := fixedMember(at, l, path); ok && !p.Ambiguous && path.Works() {
-			m.ShortestFirst = p.ShortestFirst
+// addPromises adds the obstacles among a bond's promises to a search, as members
+// of its group.
+func (j *Job) addPromises(b bond, req *compute.Request, members []int) []int {
+	for _, p := range b.promises {
+		l, path := p.Trace(j.at)
+		if m, ok := fixedMember(j.at, l, path, p.ShortestFirst && j.excusesFirsts(b)); ok && !p.Ambiguous && path.Works() {
 			members, req.Members = append(members, len(req.Members)), append(req.Members, m)
 		}
 	}

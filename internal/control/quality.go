@@ -31,7 +31,7 @@ func (p *planner) overlap(b bond, paths []*lspdb.Path) lspdb.Overlap {
 	parties := make([]lspdb.Party, len(b.seats))
 	for k, i := range b.seats {
 		parties[k] = p.at.Party(p.seats[i].lsp, paths[i])
-		parties[k].Exempt = p.seats[i].lsp.ShortestFirst()
+		parties[k].Exempt = hasP(p.seats[i].lsp, b.group)
 	}
 	return p.at.Overlap(parties)
 }
@@ -112,7 +112,9 @@ func (p *planner) swapTwins(pl *plan) {
 func twins(a, b *seat) bool {
 	x, y := a.member, b.member
 	x.Placed = y.Placed
-	return reflect.DeepEqual(x, y) && slices.EqualFunc(a.lsp.Groups, b.lsp.Groups, func(m, n lspdb.Membership) bool { return m.Group == n.Group })
+	return reflect.DeepEqual(x, y) && slices.EqualFunc(a.lsp.Groups, b.lsp.Groups, func(m, n lspdb.Membership) bool {
+		return m.Group == n.Group && m.ShortestFirst == n.ShortestFirst
+	})
 }
 
 // trim takes back each move that a plan is as good without. If thrifty, a

@@ -157,7 +157,7 @@ func (c *Controller) reviewGroup(g *lspdb.Group, reviewed lspdb.ID, why suspicio
 	if len(members) < 2 {
 		return false
 	}
-	o := c.overlap(members, true)
+	o := c.overlap(g, members, true)
 	offenders, r := o.Offenders(g.Disjoint|g.Fewest), rankOverlapping
 	if why == mayImprove && !g.Strict {
 		r = rankImprove

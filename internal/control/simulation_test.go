@@ -260,14 +260,14 @@ func (s *simulation) calm() {
 
 func (s *simulation) check() {
 	for _, g := range s.groups {
-		s.checkGroup(g.Terms, s.members(g.Key))
+		s.checkGroup(g.Key, g.Terms, s.members(g.Key))
 	}
 	for _, l := range s.intent.LSPs {
 		pair := slices.DeleteFunc(s.tunnels(), func(t *controltest.Tunnel) bool { return !strings.HasPrefix(t.Name, l.Name) })
 		if len(pair) > 2 {
 			s.t.Errorf("%s was created %d times", l.Name, len(pair))
 		}
-		s.checkGroup(lspdb.Terms{Disjoint: compute.NodeDisjoint, Strict: true}, pair)
+		s.checkGroup(lspdb.GroupKey{}, lspdb.Terms{Disjoint: compute.NodeDisjoint, Strict: true}, pair)
 	}
 	for _, t := range s.tunnels() {
 		s.checkTunnel(t)
@@ -306,13 +306,17 @@ func first(t *controltest.Tunnel) bool {
 	return slices.ContainsFunc(t.Groups, func(a control.Association) bool { return a.ShortestFirst })
 }
 
-func (s *simulation) checkGroup(terms lspdb.Terms, members []*controltest.Tunnel) {
+func firstIn(t *controltest.Tunnel, key lspdb.GroupKey) bool {
+	return slices.ContainsFunc(t.Groups, func(a control.Association) bool { return a.ShortestFirst && a.Key == key })
+}
+
+func (s *simulation) checkGroup(key lspdb.GroupKey, terms lspdb.Terms, members []*controltest.Tunnel) {
 	shares := false
 	for i, a := range members {
 		for _, b := range members[:i] {
 			what := s.shared(a, b, terms.Disjoint)
 			shares = shares || what != ""
-			if what != "" && terms.Strict && (a.Delegated || b.Delegated) && (!first(a) || !first(b)) {
+			if what != "" && terms.Strict && (a.Delegated || b.Delegated) && (!firstIn(a, key) || !firstIn(b, key)) {
 				s.t.Errorf("%s (%s) and %s (%s) share %s", a.Name, a.Via(), b.Name, b.Via(), what)
 			}
 		}

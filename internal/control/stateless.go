@@ -93,7 +93,7 @@ func (c *Controller) Group(key lspdb.GroupKey, peer netip.Addr) (*KnownGroup, *F
 			path = new(lspdb.Tracer).Retrace(c.db.Atlas(), l, path)
 		}
 		known.Unverified = known.Unverified || path.Unsure()
-		if m, ok := fixedMember(c.db.Atlas(), l, path); ok {
+		if m, ok := fixedMember(c.db.Atlas(), l, path, hasP(l, g)); ok {
 			known.Members = append(known.Members, KnownMember{l, m})
 		}
 	}

@@ -245,3 +245,15 @@ func TestSVECAndAssociationOverlap(t *testing.T) {
 		rt.want("1: b z [0x9]", "2: c z", "3: c z [0x1]")
 	})
 }
+
+func TestAnEarlierPathsPFlagCountsOnlyInItsGroup(t *testing.T) {
+	run(t, fan, func(r *rig) {
+		rt := r.connect(plainOpen())
+		rt.ask(request(1, in(group(1, link|strict|first), group(2, link|strict))))
+		rt.want("1: b z [0x9] [0x1]")
+		rt.ask(request(2, in(group(1, link|strict|first))))
+		rt.want("2: b z [0x8]")
+		rt.ask(request(3, in(group(2, link|strict|first))))
+		rt.want("3: no path 0x100000")
+	})
+}

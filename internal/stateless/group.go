@@ -27,10 +27,11 @@ type group struct {
 
 // An answer is a path that was given in a PCRep. It never changes.
 type answer struct {
-	control.Promise
-	client  *Client
-	lsp     *pcep.LSP // nil unless the request named it
-	expires time.Time
+	control.Promise          // without ShortestFirst
+	firstIn         []*group // where it has the P flag
+	client          *Client
+	lsp             *pcep.LSP // nil unless the request named it
+	expires         time.Time
 }
 
 // enrol enters a request in its groups, and into one batch with their other
@@ -92,6 +93,7 @@ func (s *Service) promises(key lspdb.GroupKey, reported []*lspdb.LSP) (list []co
 	}
 	for _, a := range g.answers {
 		p := a.Promise
+		p.ShortestFirst = slices.Contains(a.firstIn, g)
 		p.Ambiguous = a.lsp == nil && slices.ContainsFunc(reported, func(l *lspdb.LSP) bool {
 			return l.Peer == a.client.peer.Addr && l.Source == a.Source && l.Destination == a.Destination
 		})
@@ -130,15 +132,16 @@ func (m *member) remember(now time.Time) {
 	c := m.batch.client
 	lifetime := c.service.settings.Associations.Remember
 	a := &answer{
-		Promise: control.Promise{
-			Source: m.Source, Destination: m.Destination, Setup: m.Setup, Route: m.outcome.route, ShortestFirst: m.ShortestFirst(),
-		},
-		client: c, lsp: m.LSP, expires: now.Add(lifetime),
+		Promise: control.Promise{Source: m.Source, Destination: m.Destination, Setup: m.Setup, Route: m.outcome.route},
+		client:  c, lsp: m.LSP, expires: now.Add(lifetime),
 	}
 	if c.sweeper == nil {
 		c.answered, c.sweeper = map[*group]struct{}{}, time.AfterFunc(lifetime, c.sweepLater)
 	}
 	for i, g := range m.groups {
+		if m.Groups[i].ShortestFirst {
+			a.firstIn = append(a.firstIn, g)
+		}
 		g.answers = slices.DeleteFunc(g.answers, func(old *answer) bool { return slices.Contains(m.outcome.replaced, old) })
 		g.answerTerms, g.answers = m.Groups[i].Terms, append(g.answers, a)
 		c.answered[g] = struct{}{}

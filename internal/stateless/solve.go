@@ -67,14 +67,14 @@ func (p *plan) request() *compute.Request {
 	if len(r.Members) == 0 {
 		return r
 	}
-	var obstacles map[any]int
+	var obstacles map[obstacle]int
 	for _, part := range p.parts {
 		members := places(part.joining)
 		if len(members) == 0 {
 			continue
 		}
 		if obstacles == nil && len(part.reported)+len(part.remembered) > 0 {
-			obstacles = map[any]int{}
+			obstacles = map[obstacle]int{}
 		}
 		terms := part.terms.Value
 		part.index = len(r.Groups)
@@ -152,10 +152,17 @@ func (p *plan) locate(m *member) (compute.Member, bool) {
 	return member, true
 }
 
+// An obstacle is an LSP or an answer, with its P flag in some group.
+type obstacle struct {
+	path  any
+	first bool
+}
+
 // addObstacles adds a group's earlier paths to the search as fixed members, and
-// returns their indices. One that is in several groups is added once.
-func (p *plan) addObstacles(r *compute.Request, part *part, added map[any]int) (indices []int) {
-	add := func(id any, m compute.Member) {
+// returns their indices. One that is alike in several groups is added once.
+func (p *plan) addObstacles(r *compute.Request, part *part, added map[obstacle]int) (indices []int) {
+	add := func(path any, m compute.Member) {
+		id := obstacle{path, m.ShortestFirst}
 		if _, ok := added[id]; !ok {
 			added[id], r.Members = len(r.Members), append(r.Members, m)
 		}
@@ -170,7 +177,7 @@ func (p *plan) addObstacles(r *compute.Request, part *part, added map[any]int) (
 		if arcs, exact := p.trace(a.Promise); len(arcs) > 0 {
 			from, _ := snap.NodeByAddr(a.Source)
 			to, _ := snap.NodeByAddr(a.Destination)
-			add(a, compute.Member{From: from, To: to, Fixed: arcs, ShortestFirst: a.ShortestFirst, Placed: true})
+			add(a, compute.Member{From: from, To: to, Fixed: arcs, ShortestFirst: slices.Contains(a.firstIn, part.group), Placed: true})
 			part.unverified = part.unverified || !exact
 		}
 	}
