@@ -1,6 +1,7 @@
 package forward
 
 import (
+	"math"
 	"net/netip"
 	"slices"
 	"sync"
@@ -58,7 +59,6 @@ type tables struct {
 
 	overloaded []bool // by node
 	routes     *treecache.Cache
-	inherited  sync.Once
 }
 
 var tablesView = ted.NewView(newTables)
@@ -85,12 +85,13 @@ func newTables(snap *ted.Snapshot) *tables {
 // inherit takes over an earlier snapshot's routes to routers if the IGP has not
 // changed, as after an update of bandwidth or delay.
 func (t *tables) inherit(old *tables) {
-	t.inherited.Do(func() {
-		if treecache.SameGraph(t.snap, old.snap) && slices.Equal(t.overloaded, old.overloaded) &&
-			slices.Equal(t.metric[ipv4], old.metric[ipv4]) && slices.Equal(t.metric[ipv6], old.metric[ipv6]) {
-			t.routes.Inherit(old.routes, 0, t.routerKeys())
-		}
-	})
+	if treecache.SameGraph(t.snap, old.snap) && slices.Equal(t.overloaded, old.overloaded) &&
+		slices.Equal(t.metric[ipv4], old.metric[ipv4]) && slices.Equal(t.metric[ipv6], old.metric[ipv6]) {
+		t.routes.Inherit(old.routes, 0, t.routerKeys())
+	}
+	if treecache.Supersedes(t.snap, old.snap) {
+		old.routes.Forget(0, math.MaxInt)
+	}
 }
 
 // own enters n as an owner of a SID.

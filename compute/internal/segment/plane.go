@@ -93,8 +93,7 @@ type plane struct {
 	snap *ted.Snapshot
 	kind kind
 	igp
-	trees     *treecache.Cache
-	inherited sync.Once
+	trees *treecache.Cache
 
 	nodeSIDs []sid        // by node
 	indices  []uint32     // by node: it can forward the node SIDs with a lower value
@@ -124,12 +123,14 @@ func (p *plane) crossings(n ted.NodeID) []crossing {
 // inherit takes over an earlier snapshot's trees if nothing that shapes them has
 // changed, as after an update of bandwidth or delay.
 func (p *plane) inherit(old *plane) {
-	p.inherited.Do(func() {
-		if treecache.SameGraph(p.snap, old.snap) && p.sameIGP(&old.igp) &&
-			slices.Equal(p.nodeSIDs, old.nodeSIDs) && slices.Equal(p.indices, old.indices) {
-			p.trees.Inherit(old.trees, p.treeKey(0), p.treeKey(0)+p.snap.NumNodes())
-		}
-	})
+	first, end := old.treeKey(0), old.treeKey(0)+old.snap.NumNodes()
+	if treecache.SameGraph(p.snap, old.snap) && p.sameIGP(&old.igp) &&
+		slices.Equal(p.nodeSIDs, old.nodeSIDs) && slices.Equal(p.indices, old.indices) {
+		p.trees.Inherit(old.trees, first, end)
+	}
+	if treecache.Supersedes(p.snap, old.snap) {
+		old.trees.Forget(first, end)
+	}
 }
 
 func newPlane(snap *ted.Snapshot, k kind, trees *treecache.Cache) *plane {

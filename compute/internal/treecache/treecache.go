@@ -68,6 +68,19 @@ func (c *Cache) Inherit(old *Cache, first, end int) {
 	}
 }
 
+// Forget drops the trees for the keys from first to end-1.
+func (c *Cache) Forget(first, end int) {
+	for i := range c.slots {
+		if e := c.slots[i].Load(); e != nil && first <= e.key && e.key < end {
+			c.slots[i].Store(nil)
+		}
+	}
+}
+
+// Supersedes reports whether s was published after old. The trees of old are then
+// of no more use, though an idle searcher may keep it alive for long.
+func Supersedes(s, old *ted.Snapshot) bool { return 0 < old.Version() && old.Version() < s.Version() }
+
 // SameGraph reports whether each index names the same arc between the same
 // nodes in two snapshots, so that a tree's bits mean the same in both.
 func SameGraph(s, t *ted.Snapshot) bool {
