@@ -88,8 +88,8 @@ func (f *Frozen) Booked(a ted.ArcID) uint64 { return f.bookings.get(int(f.atlas.
 // if they give up what they hold. LSPs that the database knows are never
 // pre-empted; the priority applies to reservations that only the IGP reports.
 func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
-	returned := map[Arc]booking{}
-	var maybeReturned [32]uint64 // spares most arcs the map
+	var holders []*LSP
+	var maybeHeld [64]uint64 // spares most arcs a look at their paths
 	for _, l := range own {
 		if l == nil {
 			continue
@@ -97,17 +97,18 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 		if l = f.LSP(l.ID); l == nil || l.Bandwidth() == 0 {
 			continue
 		}
-		for _, a := range l.footprint(nil) {
-			sum, held := returned[a], l.holds(a)
-			returned[a] = booking{sum.total + held.total, sum.signalled + held.signalled}
-			maybeReturned[a/64%32] |= 1 << (a % 64)
+		holders = append(holders, l)
+		for p := range l.paths {
+			for _, a := range p.Arcs {
+				maybeHeld[a/64%64] |= 1 << (a % 64)
+			}
 		}
 	}
 	return func(a ted.ArcID) uint64 {
 		lasting, s := f.atlas.Lasting(a), f.atlas.supply[a]
 		all, mine := f.bookings.get(int(lasting)), booking{}
-		if maybeReturned[lasting/64%32]&(1<<(lasting%64)) != 0 {
-			mine = returned[lasting]
+		if maybeHeld[lasting/64%64]&(1<<(lasting%64)) != 0 {
+			mine = heldBy(holders, lasting)
 		}
 		others := booking{all.total - mine.total, all.signalled - mine.signalled}
 		free := minus(s.capacity, others.total)
@@ -120,6 +121,20 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 		}
 		return min(free, advertised)
 	}
+}
+
+// heldBy returns what some LSPs book on an arc.
+func heldBy(lsps []*LSP, a Arc) (sum booking) {
+	for _, l := range lsps {
+		for p := range l.paths {
+			if slices.Contains(p.Arcs, a) {
+				held := l.holds(a)
+				sum = booking{sum.total + held.total, sum.signalled + held.signalled}
+				break
+			}
+		}
+	}
+	return sum
 }
 
 func minus(a, b uint64) uint64 { return a - min(a, b) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/intent"
@@ -132,10 +133,17 @@ type use struct {
 	party    int
 }
 
+var spareUses = sync.Pool{New: func() any { return new([3][]use) }}
+
 // Overlap compares up to [MaxMembers] paths. One that is cut counts for nothing.
 func (at *Atlas) Overlap(parties []Party) Overlap {
 	snap := at.Snapshot
-	links, nodes, srlgs := make([]use, 0, 64), make([]use, 0, 128), make([]use, 0, 128)
+	spare := spareUses.Get().(*[3][]use)
+	links, nodes, srlgs := spare[0][:0], spare[1][:0], spare[2][:0]
+	defer func() {
+		*spare = [3][]use{links, nodes, srlgs}
+		spareUses.Put(spare)
+	}()
 	for i, party := range parties {
 		if party.Path.Empty() || party.Path.State == Cut || len(party.Path.Arcs) == 0 {
 			continue
