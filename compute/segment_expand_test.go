@@ -104,6 +104,31 @@ links:
 	}
 }
 
+// The IGP may carry IPv4 round by b, where the topology has it go straight.
+func TestIPv4NodeSIDOverIPv6OnlyLinkIsApproximate(t *testing.T) {
+	const six = `a_addr6: "2001:db8::1", b_addr6: "2001:db8::2"`
+	for _, tt := range []struct {
+		straight, others string
+		approximate      bool
+	}{
+		{straight: six, approximate: true},
+		{straight: "a_interface_id: 1, b_interface_id: 1, ipv6_only: true", approximate: true},
+		{straight: six + ", a_addr: 10.1.0.0"},
+		{straight: six + ", a_interface_id: 1"},
+		{straight: "ipv6_only: true", others: "ipv6_only: true"},
+	} {
+		snap := segmentNetwork(t, "verbatim: true\n"+fourRouters(map[string]string{"d": `srv6_sids: [{sid: "2001:db8::d"}]`})+
+			fmt.Sprintf("links: [{a: a, b: d, %s}, {a: a, b: b, %s}, {a: b, b: d, %[2]s}]", tt.straight, tt.others))
+		var expander compute.Expander
+		if f, err := expander.Expand(snap, 0, labelStack(16004)); err != nil || f.Approximate != tt.approximate {
+			t.Errorf("%+v: approximate %v, %v", tt, f.Approximate, err)
+		}
+		if f, err := expander.Expand(snap, 0, []compute.SID{{SRv6: netip.MustParseAddr("2001:db8::d")}}); err != nil || f.Approximate {
+			t.Errorf("%+v: SRv6 is approximate %v, %v", tt, f.Approximate, err)
+		}
+	}
+}
+
 func ExampleExpander() {
 	topo, _ := topofile.Parse([]byte(`
 version: 1

@@ -15,6 +15,8 @@ type Link struct {
 	AB, BA Direction
 	SRLGs  srlg.Set // of either direction
 	Areas  []string // IGP areas or levels that it is in; empty in a flat network
+	// IPv6Only says that no IPv4 topology has the link, whatever its addresses.
+	IPv6Only bool
 }
 
 // A Direction describes a link as the node that sends over it advertises it.

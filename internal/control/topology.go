@@ -111,7 +111,7 @@ func (c *Controller) compareLink(old *lspdb.Atlas, l lspdb.Link, ch *change) {
 			continue
 		}
 		d, e := old.Snapshot.Arc(before), at.Snapshot.Arc(after)
-		if d.IGPMetric != e.IGPMetric || d.IGPMetric6 != e.IGPMetric6 || !slices.Equal(p.Areas, q.Areas) {
+		if d.IGPMetric != e.IGPMetric || d.IGPMetric6 != e.IGPMetric6 || !slices.Equal(p.Areas, q.Areas) || p.IPv6Only != q.IPv6Only {
 			ch.shortcuts, ch.gained, hit = append(ch.shortcuts, after), true, true
 		}
 		if !sameRouting(d, e) || !slices.Equal(p.SRLGs, q.SRLGs) {

@@ -43,6 +43,8 @@ func everything() *ted.Topology {
 	ontoLAN := plain("10.2.0.1", 0)
 	ontoLAN.AdjSIDs = []ted.AdjSID{{Label: 24010, Neighbor: "Århus C"}}
 	ontoLAN.SRv6SIDs = []ted.SRv6SID{{SID: addr("fc00:0:1:e001::"), Behavior: 5, Neighbor: "Århus C"}}
+	six := plain("", 3)
+	six.IGPMetric6 = six.IGPMetric
 	l1, l2 := []string{"L1"}, []string{"L2"}
 	return &ted.Topology{
 		Nodes: []*ted.Node{
@@ -66,6 +68,7 @@ func everything() *ted.Topology {
 			{A: "b", B: "a", AB: plain("10.1.0.3", 0), BA: plain("10.1.0.2", 0), Areas: []string{"L2/7"}},
 			{A: "b", B: "Århus C", AB: plain("", 1), BA: plain("", 2), SRLGs: srlg.NewSet(1), Areas: l1},
 			{A: "b", B: "Århus C", AB: plain("", 2), BA: plain("", 1), SRLGs: srlg.NewSet(2), Areas: l1},
+			{A: "a", B: "Århus C", AB: six, BA: six, Areas: l2, IPv6Only: true},
 			{A: "a", B: "exchange", AB: ontoLAN, Areas: l2},
 			{A: "Århus C", B: "exchange", AB: plain("10.2.0.3", 0), Areas: l2},
 		},

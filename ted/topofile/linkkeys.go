@@ -30,6 +30,7 @@ var linkKeys = record([]string{"a", "b"}, slices.Concat(
 	perEnd(segmentFields...),
 	[]field[linkEntry]{
 		bind("areas", listOf(name), func(l *linkEntry) *[]string { return &l.Areas }),
+		bind("ipv6_only", flag, func(l *linkEntry) *bool { return &l.IPv6Only }),
 		{key: "srlgs", read: func(v *value, l *linkEntry) error { l.risks = v; return nil }, write: writeSRLGs},
 	},
 )...)

@@ -77,6 +77,7 @@ func newTables(snap *ted.Snapshot) *tables {
 		}
 	}
 	t.addMetrics()
+	t.doubtIPv6Only()
 	t.addAreas()
 	t.routes = treecache.New(t.assignKeys(), 2*snap.NumLinks())
 	return t
@@ -178,6 +179,24 @@ func (t *tables) addMetrics() {
 			}
 			t.metric[f][a] = uint64(metric)
 			t.unsure[f][a] = t.unsure[f][a] || outside || metric == 0 || metric == withdrawnMetric
+		}
+	}
+}
+
+// doubtIPv6Only marks the links that IPv4 may not be routed over, unless that
+// would be all of them.
+func (t *tables) doubtIPv6Only() {
+	ipv6Only := func(l *ted.Link) bool {
+		return l.IPv6Only || !l.AB.Addr.IsValid() && !l.BA.Addr.IsValid() && l.AB.InterfaceID == 0 && l.BA.InterfaceID == 0 &&
+			(l.AB.Addr6.IsValid() || l.BA.Addr6.IsValid())
+	}
+	links := t.snap.Topology().Links
+	if !slices.ContainsFunc(links, func(l *ted.Link) bool { return !ipv6Only(l) }) {
+		return
+	}
+	for l, link := range links {
+		if a := ted.LinkID(l).Arc(); ipv6Only(link) {
+			t.unsure[ipv4][a], t.unsure[ipv4][a.Reverse()] = true, true
 		}
 	}
 }

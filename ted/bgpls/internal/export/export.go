@@ -268,11 +268,10 @@ func (e *exporter) addArc(a ted.ArcID) error {
 	if !attr.IGPMetric.Valid && !s.Node(s.From(a)).LAN {
 		attr.IGPMetric = ted.Some[uint32](ted.DefaultIGPMetric)
 	}
-	if err := e.add(nlri, attr, levelsOf(link)); err != nil {
-		return err
-	}
-	if !d.IGPMetric6.Valid && !back.IGPMetric6.Valid {
-		return nil
+	if !link.IPv6Only {
+		if err := e.add(nlri, attr, levelsOf(link)); err != nil || !d.IGPMetric6.Valid && !back.IGPMetric6.Valid {
+			return err
+		}
 	}
 	nlri.Topology = wire.TopologyIPv6
 	if d.IGPMetric6.Valid {

@@ -166,6 +166,8 @@ func (m *matcher) addPair(ab, ba *half) {
 	if ab.layer.isIPv6() && (ab.layer.topology != 0 || len(m.drafts) > 0) {
 		link.AB.IGPMetric6, link.BA.IGPMetric6 = link.AB.IGPMetric, link.BA.IGPMetric
 	}
+	// The layers of IPv4 come first, so no later one can have the link. OSPFv3 may carry either family.
+	link.IPv6Only = ab.layer.isIPv6() && (ab.layer.topology != 0 || !cmp.Or(next.interfaces[0].addr4, next.interfaces[1].addr4).IsValid())
 	switch candidates := m.candidates(&next); {
 	case len(candidates) == 0 && ab.layer.unicast():
 		m.drafts = append(m.drafts, next)

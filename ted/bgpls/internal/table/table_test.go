@@ -239,6 +239,22 @@ func TestLevelsAndTopologiesDoNotOverwriteEachOther(t *testing.T) {
 	check(t, "what is left", snapshot(t, tab).Topology().Links, assemble(t, twoRouters, base).Topology().Links)
 }
 
+func TestLinkThatNoIPv4TopologyHas(t *testing.T) {
+	unnumbered := with(numbered(1), link(1, 2, 0)...)
+	for name, c := range map[string]struct {
+		routes []route
+		want   bool
+	}{
+		"the default topology": {unnumbered, false},
+		"the IPv6 topology":    {with(ipv6Topology, unnumbered...), true},
+		"both topologies":      {append(with(ipv6Topology, unnumbered...), unnumbered...), false},
+		"OSPFv3":               {with(ospf(wire.OSPFv3, 0), unnumbered...), true},
+		"OSPFv3 for IPv4":      {with(ospf(wire.OSPFv3, 0), link(1, 2, 1)...), false},
+	} {
+		check(t, name, assemble(t, c.routes).Link(0).IPv6Only, c.want)
+	}
+}
+
 func TestBorderRouterIsOneRouter(t *testing.T) {
 	s := assemble(t,
 		with(ospf(wire.OSPFv2, 0), append(link(1, 2, 1), node(1), node(2))...),
