@@ -1,5 +1,5 @@
-// Package testenv finds what tests need from outside the repository, and skips
-// them, saying why, where it is missing.
+// Package testenv holds the helpers that all tests share. It finds what they need
+// from outside the repository, and skips them, saying why, where that is missing.
 package testenv
 
 import (

@@ -55,7 +55,7 @@ func certificates(s *site) {
 		{address: 127.0.0.2, identity: {name: r2}}, {address: 127.0.0.3, identity: {fingerprints: [%v]}}]}}`, admission.Fingerprint(pinned.Certificate.Leaf)))
 	good, err := s.viaOpenSSL("127.0.0.1", as("r1")...)
 	s.check(err)
-	s.wantLog(`session up.*"tls": "TLS 1.3", "subject": "CN=r1"`)
+	s.AwaitLog(`session up.*"tls": "TLS 1.3", "subject": "CN=r1"`)
 
 	for i, c := range []struct {
 		from, why string
@@ -69,13 +69,13 @@ func certificates(s *site) {
 	} {
 		_, err := s.viaOpenSSL(c.from, c.args...)
 		s.wantError(err, "alert bad certificate")
-		s.wantLog(`WARN\tconnection refused.*"` + c.from + `".*` + c.why)
+		s.AwaitLog(`WARN\tconnection refused.*"` + c.from + `".*` + c.why)
 		s.wantCount(refused, "certificate", fmt.Sprint(i+1))
 	}
 
 	_, err = s.dial(s.Context(), "127.0.0.6", pcc.Config{})
 	s.wantError(err, "1/1")
-	s.wantLog(`WARN\tconnection refused.*"127.0.0.6".*plain text`)
+	s.AwaitLog(`WARN\tconnection refused.*"127.0.0.6".*plain text`)
 	s.wantCount(refused, "plain_text", "1")
 
 	_, err = s.viaOpenSSL("127.0.0.7", as("r1", "-tls1_1", "-cipher", "DEFAULT@SECLEVEL=0")...)
@@ -88,7 +88,7 @@ func certificates(s *site) {
 	known, err := s.viaOpenSSL("127.0.0.3", as("pinned")...)
 	s.check(err)
 	s.wantServed(good, named, known)
-	s.await(`"tls":"TLS 1.2","subject":"CN=r2","issuer":"CN=ca","names":\["r2"\]`, func() string { return s.get("/api/v1/sessions/127.0.0.2") })
+	s.awaitPage("/api/v1/sessions/127.0.0.2", `"tls":"TLS 1.2","subject":"CN=r2","issuer":"CN=ca","names":\["r2"\]`)
 }
 
 // showing returns a router's settings for TLS with the site's daemon.
@@ -100,11 +100,11 @@ func (s *site) showing(id testcert.Identity) pcc.Config {
 func optionalTLS(s *site) {
 	s.start(`{topology: network.yaml, pcep: {tls: {cert: pce.pem, key: pce.key, ca: ca.pem}, peers: [
 		{address: 127.0.1.0/24, tls: optional}, {address: 127.0.2.0/24, tls: off}]}}`)
-	s.wantLog("WARN\tTLS is optional for some routers")
+	s.AwaitLog("WARN\tTLS is optional for some routers")
 	router := s.showing(s.ca.Issue(s, "r1"))
 	s.connect("127.0.1.1", router)
 	s.connect("127.0.1.2", pcc.Config{})
-	s.wantLog(`WARN\tthe session is in plain text.*"127.0.1.2"`)
+	s.AwaitLog(`WARN\tthe session is in plain text.*"127.0.1.2"`)
 
 	// Having the choice does not excuse a wrong certificate.
 	_, err := s.dial(s.Context(), "127.0.1.3", s.showing(testcert.New(s, "r1")))
@@ -113,13 +113,13 @@ func optionalTLS(s *site) {
 
 	_, err = s.dial(s.Context(), "127.0.2.1", router)
 	s.wantError(err, "no TLS session")
-	s.wantLog(`WARN\tconnection refused.*"127.0.2.1".*25/4`)
+	s.AwaitLog(`WARN\tconnection refused.*"127.0.2.1".*25/4`)
 	s.connect("127.0.2.1", pcc.Config{})
 }
 
 func addresses(s *site) {
 	out, _ := s.command(s.binary, "check", "--pcep-listen", "0.0.0.0:4189").CombinedOutput()
-	s.await("not loopback, so pcep.allow", func() string { return string(out) })
+	s.wantText(string(out), "not loopback, so pcep.allow")
 
 	s.start("{topology: network.yaml, pcep: {allow: [127.0.0.2]}}")
 	good := s.connect("127.0.0.2", pcc.Config{})
@@ -128,9 +128,9 @@ func addresses(s *site) {
 		_, err := s.dial(s.Context(), "127.0.0.3", pcc.Config{})
 		s.wantError(err, "conn")
 	}
-	s.wantLog(`WARN\tconnection refused.*"127.0.0.3".*not in pcep.allow`)
+	s.AwaitLog(`WARN\tconnection refused.*"127.0.0.3".*not in pcep.allow`)
 	s.wantCount(refused, "unlisted", fmt.Sprint(attempts))
-	if lines := strings.Count(s.log(), "connection refused"); lines >= attempts/2 {
+	if lines := strings.Count(s.Logged(), "connection refused"); lines >= attempts/2 {
 		s.Errorf("a stranger wrote %d lines of the log", lines)
 	}
 	s.wantServed(good)
@@ -152,10 +152,10 @@ func pcepKeys(s *site) {
 		{address: 127.0.1.0/24, md5_key_file: md5}, {address: 127.0.1.2, md5_key_env: ROUTER_KEY}, {address: 127.0.1.3, dialect: standard}]}}`
 	s.start(settings)
 	good := s.connect("127.0.1.2", pcc.Config{MD5Key: variableKey})
-	s.wantSilence("127.0.1.1", s.pcep, "wrong")
-	s.wantLog("WARN\tPCEP connection refused: wrong, missing or unexpected TCP-MD5 signature")
+	s.wantSilence("127.0.1.1", s.PCEP, "wrong")
+	s.AwaitLog("WARN\tPCEP connection refused: wrong, missing or unexpected TCP-MD5 signature")
 	s.wantCount(refused, "md5", some)
-	s.wantSilence("127.0.1.3", s.pcep, "")
+	s.wantSilence("127.0.1.3", s.PCEP, "")
 	old := s.connect("127.0.1.3", pcc.Config{MD5Key: fileKey})
 
 	s.write("md5", "new key")
@@ -163,7 +163,7 @@ func pcepKeys(s *site) {
 	s.connect("127.0.1.4", pcc.Config{MD5Key: fileKey})
 	s.reload(settings)
 	<-old.Session.Done()
-	s.wantSilence("127.0.1.3", s.pcep, fileKey)
+	s.wantSilence("127.0.1.3", s.PCEP, fileKey)
 	s.wantServed(good, s.connect("127.0.1.3", pcc.Config{MD5Key: "new key"}))
 }
 
@@ -190,10 +190,10 @@ func bgpKeys(s *site) {
 	s.announce(bgp, "md5")
 	good := s.connect("127.0.0.1", pcc.Config{})
 	s.wantSilence("127.0.0.2", bgp, fileKey)
-	s.wantLog("BGP connection refused: wrong, missing or unexpected TCP-MD5 signature")
+	s.AwaitLog("BGP connection refused: wrong, missing or unexpected TCP-MD5 signature")
 	s.wantCount("pced_bgp_refused_total", "md5", some)
 	s.wantServed(good)
-	s.await("pced_topology_stale 0", func() string { return s.get("/metrics") })
+	s.AwaitMetric("pced_topology_stale", 0)
 }
 
 func reload(s *site) {
@@ -214,18 +214,18 @@ func reload(s *site) {
 	s.write("pce.pem", string(renewed.CertPEM))
 	s.write("ca.crl", string(s.ca.Revoke(s, lost)))
 	s.reload(stricter)
-	s.wantLog("reload failed.*pcep.tls: cert and key")
+	s.AwaitLog("reload failed.*pcep.tls: cert and key")
 	for _, router := range dropped {
 		s.wantServed(router)
 	}
 
 	s.save("pce", renewed)
 	s.reload(stricter)
-	s.wantLog(`need a restart.*\["control.settle", "search.workers"\]`)
+	s.AwaitLog(`need a restart.*\["control.settle", "search.workers"\]`)
 	for why, router := range dropped {
 		<-router.Session.Done()
 		s.wantError(router.Session.Err(), "Close")
-		s.wantLog(fmt.Sprintf(`WARN\tsession down.*"%v".*%s`, router.LocalAddr, why))
+		s.AwaitLog(fmt.Sprintf(`WARN\tsession down.*"%v".*%s`, router.LocalAddr, why))
 	}
 	s.wantCount(ended, "revoked", "3")
 	s.wantServed(secure, plain)
@@ -252,11 +252,11 @@ func secrets(s *site) {
 
 	var shown strings.Builder
 	for _, path := range []string{"summary", "sessions", "sessions/127.0.0.2", "peers", "warnings", "intent", "topology", "topology/status", "openapi.json"} {
-		shown.WriteString(s.get("/api/v1/" + path))
+		shown.WriteString(s.Get("/api/v1/" + path))
 	}
-	shown.WriteString(s.get("/metrics"))
+	shown.WriteString(s.Get("/metrics"))
 	shown.WriteString(testenv.Output(s, s.command(s.binary, "check", "pced.yaml")))
-	shown.WriteString(testenv.Output(s, s.command(s.binary, "intent", "export", "--server", "http://"+s.http)))
+	shown.WriteString(testenv.Output(s, s.command(s.binary, "intent", "export", "--server", "http://"+s.HTTP)))
 
 	// Every secret in a file that is faulty, or in the wrong place.
 	for name, content := range map[string]string{"md5": fileKey, "bgp": bgpKey, "token": readToken} {
@@ -267,8 +267,8 @@ func secrets(s *site) {
 	s.reload(strings.NewReplacer("pce.pem", "md5").Replace(settings))
 	s.reload(strings.NewReplacer("md5_key_file: md5", "md5_key: "+fileKey, "file: token", "token: "+readToken).Replace(settings))
 	s.reload(strings.NewReplacer("ROUTER_KEY", variableKey, "pce.key", fmt.Sprintf("%q", s.pce.KeyPEM)).Replace(settings))
-	s.wantLog(`(?s)(reload failed.*){5}`)
-	shown.WriteString(s.log())
+	s.AwaitLog(`(?s)(reload failed.*){5}`)
+	shown.WriteString(s.Logged())
 	state, err := os.ReadDir(filepath.Join(s.dir, "state"))
 	s.check(err)
 	for _, file := range state {
@@ -293,6 +293,6 @@ func shippedSettings(s *site) {
 		if strings.HasPrefix(file, "compose") {
 			check = s.command(s.binary, check.Args[1:]...) // its API needs a token
 		}
-		s.await("settings: ok", func() string { return testenv.Output(s, check) })
+		s.wantText(testenv.Output(s, check), "settings: ok")
 	}
 }

@@ -8,28 +8,24 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"net/http"
 	"net/netip"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/tcpauth"
 	"github.com/pced/pced/internal/testcert"
 	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
+	"github.com/pced/pced/test/internal/rig"
 )
 
 const (
-	patience = 30 * time.Second
-	network  = "{version: 1, nodes: [a, z], links: [{a: a, b: z}]}"
-	token    = "token-of-the-operator"
+	network = "{version: 1, nodes: [a, z], links: [{a: a, b: z}]}"
+	token   = "token-of-the-operator"
 )
 
 var ip = netip.MustParseAddr
@@ -37,15 +33,16 @@ var ip = netip.MustParseAddr
 // A site is a directory of settings, and the daemon that runs on them.
 type site struct {
 	*testing.T
+	*rig.Handle
 	binary, dir string
 	ca, pce     testcert.Identity
 	daemon      *exec.Cmd
-	pcep, http  string // addresses
 }
 
 func newSite(t *testing.T, binary string) *site {
 	t.Parallel()
-	s := &site{T: t, binary: binary, dir: t.TempDir(), ca: testcert.New(t, "ca", testcert.AsAuthority)}
+	s := &site{T: t, Handle: rig.NewHandle(t), binary: binary, dir: t.TempDir(), ca: testcert.New(t, "ca", testcert.AsAuthority)}
+	s.Token = token
 	s.write("ca.pem", string(s.ca.CertPEM))
 	s.write("network.yaml", network)
 	s.pce = s.save("pce", s.ca.Issue(t, "pce"))
@@ -54,14 +51,12 @@ func newSite(t *testing.T, binary string) *site {
 
 func (s *site) check(err error) {
 	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
+	testenv.Check(s, err)
 }
 
 func (s *site) write(name, content string) {
 	s.Helper()
-	s.check(os.WriteFile(filepath.Join(s.dir, name), []byte(content), 0o600))
+	testenv.WriteFile(s, s.dir, name, content)
 }
 
 // save writes NAME.pem and NAME.key.
@@ -80,75 +75,40 @@ func (s *site) command(program string, args ...string) *exec.Cmd {
 func (s *site) start(settings string) {
 	s.Helper()
 	s.write("pced.yaml", settings)
-	log, err := os.Create(filepath.Join(s.dir, "log"))
-	s.check(err)
-	defer log.Close()
 	s.daemon = s.command(s.binary, "serve", "--config", "pced.yaml", "--pcep-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0")
-	s.daemon.Stdout, s.daemon.Stderr = log, log
-	s.check(s.daemon.Start())
-	s.Cleanup(func() { _ = s.daemon.Wait() }) // the test's context has killed it
-	found := s.wantLog(`listening.*"pcep": "(.*?)", "http": "(.*?)"`)
-	s.pcep, s.http = found[1], found[2]
+	s.check(s.Spawn(s.daemon))
+	s.AwaitListening()
 }
 
 // reload sends SIGHUP, and waits for the outcome.
 func (s *site) reload(settings string) {
 	s.Helper()
-	outcomes := strings.Count(s.log(), "\treload")
+	outcomes := strings.Count(s.Logged(), "\treload")
 	s.write("pced.yaml", settings)
 	s.check(s.daemon.Process.Signal(syscall.SIGHUP))
-	s.await(fmt.Sprintf(`(?s)(\treload.*){%d}`, outcomes+1), s.log)
+	s.AwaitLog(fmt.Sprintf(`(?s)(\treload.*){%d}`, outcomes+1))
 }
 
-func (s *site) log() string {
-	text, err := os.ReadFile(filepath.Join(s.dir, "log"))
-	s.check(err)
-	return string(text)
-}
-
-func (s *site) get(path string) string {
+// awaitPage waits until a page of the API matches a pattern.
+func (s *site) awaitPage(path, pattern string) {
 	s.Helper()
-	request, err := http.NewRequestWithContext(s.Context(), http.MethodGet, "http://"+s.http+path, nil)
-	s.check(err)
-	request.Header.Set("Authorization", "Bearer "+token)
-	response, err := http.DefaultClient.Do(request)
-	s.check(err)
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if s.check(err); response.StatusCode != http.StatusOK {
-		s.Fatalf("%s: %s: %s", path, response.Status, body)
-	}
-	return string(body)
-}
-
-func (s *site) await(pattern string, read func() string) []string {
-	s.Helper()
-	want := regexp.MustCompile(pattern)
-	for deadline := time.Now().Add(patience); ; time.Sleep(20 * time.Millisecond) {
-		text := read()
-		if found := want.FindStringSubmatch(text); found != nil {
-			return found
+	testenv.Await(s, pattern, func() error {
+		if page := s.Get(path); !regexp.MustCompile(pattern).MatchString(page) {
+			return fmt.Errorf("%s is:\n%s", path, page)
 		}
-		if time.Now().After(deadline) {
-			s.Fatalf("no %s in:\n%s", pattern, text)
-		}
-	}
-}
-
-func (s *site) wantLog(pattern string) []string {
-	s.Helper()
-	return s.await(pattern, s.log)
+		return nil
+	})
 }
 
 // wantCount waits for a counter's value, which is a pattern.
 func (s *site) wantCount(name, reason, value string) {
 	s.Helper()
-	s.await(fmt.Sprintf(`%s\{reason="%s"\} %s\n`, name, reason, value), func() string { return s.get("/metrics") })
+	s.awaitPage("/metrics", fmt.Sprintf(`%s\{reason="%s"\} %s\n`, name, reason, value))
 }
 
 // dial connects a router from an address of loopback.
 func (s *site) dial(ctx context.Context, from string, cfg pcc.Config) (*pcc.Client, error) {
-	cfg.Address, cfg.Source = s.pcep, ip(from)
+	cfg.Address, cfg.Source = s.PCEP, ip(from)
 	return pcc.Dial(ctx, cfg)
 }
 
@@ -165,7 +125,7 @@ func (s *site) wantServed(routers ...*pcc.Client) {
 	for _, router := range routers {
 		answers, err := router.Ask(s.Context(), pcc.Query{Members: []pcep.Request{pcc.Path(ip("10.0.0.1"), ip("10.0.0.2"))}})
 		if err != nil || answers[0].Path() == nil {
-			s.Fatalf("%v got %v, %v; the log:\n%s", router.LocalAddr, answers, err, s.log())
+			s.Fatalf("%v got %v, %v", router.LocalAddr, answers, err)
 		}
 	}
 }
@@ -174,6 +134,13 @@ func (s *site) wantError(err error, text string) {
 	s.Helper()
 	if err == nil || !strings.Contains(err.Error(), text) {
 		s.Errorf("got %v, want %q", err, text)
+	}
+}
+
+func (s *site) wantText(got, want string) {
+	s.Helper()
+	if !strings.Contains(got, want) {
+		s.Errorf("no %q in:\n%s", want, got)
 	}
 }
 
@@ -221,7 +188,7 @@ func (s *site) viaOpenSSL(from string, args ...string) (*pcc.Client, error) {
 func (s *site) startTLS(from string) string {
 	s.Helper()
 	const message = "\x20\x0d\x00\x04" // RFC 8253 §3.3
-	daemon, err := tcpauth.Dial(s.Context(), ip(from), netip.MustParseAddrPort(s.pcep), "")
+	daemon, err := tcpauth.Dial(s.Context(), ip(from), netip.MustParseAddrPort(s.PCEP), "")
 	s.check(err)
 	s.Cleanup(func() { daemon.Close() })
 	_, err = io.WriteString(daemon, message)

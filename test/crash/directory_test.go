@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/pced/pced/internal/store"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/test/internal/rig"
 )
 
@@ -36,7 +37,7 @@ func directories(t *testing.T, binary string) {
 	})
 	t.Run("a damaged store stops the start", func(t *testing.T) {
 		dir := t.TempDir()
-		rig.Check(t, os.WriteFile(filepath.Join(dir, store.FileName), make([]byte, 1<<16), 0o600))
+		testenv.Check(t, os.WriteFile(filepath.Join(dir, store.FileName), make([]byte, 1<<16), 0o600))
 		wantFailure(t, rig.NewDaemon(t, binary, map[string]any{"state_dir": dir}), "intent.db is damaged", "serve")
 	})
 	t.Run("the default one hinders no daemon that stores nothing", func(t *testing.T) {
@@ -47,7 +48,7 @@ func directories(t *testing.T, binary string) {
 			return d.Start()
 		}
 		first, second := start(), start()
-		rig.Check(t, second.Put(rig.Drain("works", "spare")))
+		testenv.Check(t, second.Put(rig.Drain("works", "spare")))
 		for _, d := range []*rig.Daemon{first, start()} {
 			rig.Connect(t, d, rig.Delegated(1, "red")).AwaitWays(map[string]string{"red": "w1"})
 			wantUnavailable(t, d.Put(rig.Drain("other", "spare")), "in use by another pced")

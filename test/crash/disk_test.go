@@ -23,11 +23,11 @@ func smallDisk(t *testing.T) (dir string, remount func(flags uintptr, size strin
 	if err := syscall.Unshare(syscall.CLONE_NEWNS); err != nil {
 		testenv.Unavailable(t, "mounting needs root: %v", err)
 	}
-	rig.Check(t, syscall.Mount("", "/", "", syscall.MS_REC|syscall.MS_PRIVATE, ""))
-	rig.Check(t, syscall.Mount("tmpfs", dir, "tmpfs", 0, "size=256k"))
-	t.Cleanup(func() { rig.Check(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
+	testenv.Check(t, syscall.Mount("", "/", "", syscall.MS_REC|syscall.MS_PRIVATE, ""))
+	testenv.Check(t, syscall.Mount("tmpfs", dir, "tmpfs", 0, "size=256k"))
+	t.Cleanup(func() { testenv.Check(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
 	return dir, func(flags uintptr, size string) {
-		rig.Check(t, syscall.Mount("tmpfs", dir, "tmpfs", syscall.MS_REMOUNT|flags, "size="+size))
+		testenv.Check(t, syscall.Mount("tmpfs", dir, "tmpfs", syscall.MS_REMOUNT|flags, "size="+size))
 	}
 }
 
@@ -59,12 +59,12 @@ func diskFullAndReadOnly(t *testing.T, binary string) {
 		err = put()
 	}
 	wantUnavailable(t, err, "no space left on device")
-	d.AwaitMetric("pced_store_write_failures_total 1")
+	d.AwaitMetric("pced_store_write_failures_total", 1)
 	wantNothingLost()
 	d.Cut("w1")
 	router.AwaitWays(map[string]string{"red": "w2"})
 	remount(0, "4m")
-	rig.Check(t, put())
+	testenv.Check(t, put())
 
 	d.Kill()
 	remount(syscall.MS_RDONLY, "4m")
@@ -76,7 +76,7 @@ func diskFullAndReadOnly(t *testing.T, binary string) {
 		t.Errorf("%d updates for one cut", router.Updates())
 	}
 	remount(0, "4m")
-	rig.Check(t, put())
+	testenv.Check(t, put())
 	d.Kill()
 	d.Start()
 	wantNothingLost()

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/intent"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/test/internal/rig"
 )
 
@@ -103,14 +104,14 @@ func killWhileWriting(t *testing.T, binary string) {
 	d := rig.NewDaemon(t, binary, map[string]any{"state_dir": "state"}).Start()
 
 	// These paths are valid but not the cheapest, so a fresh placement would show.
-	rig.Check(t, d.Put(rig.Drain("w1", "w1").Merge(rig.Initiated("own")).Merge(intent.Set{Groups: []intent.Group{{
+	testenv.Check(t, d.Put(rig.Drain("w1", "w1").Merge(rig.Initiated("own")).Merge(intent.Set{Groups: []intent.Group{{
 		Name: "pair", Disjoint: []string{"node"}, Strict: true,
 		Members: []intent.Member{{From: "head", LSP: "red", ShortestFirst: true}, {From: "head", LSP: "blue"}},
 	}}})))
 	router := rig.Connect(t, d, rig.Delegated(1, "red"), rig.Delegated(2, "blue"))
 	want := map[string]string{"red": "w2", "blue": "w3", "own": "w2"}
 	router.AwaitWays(want)
-	rig.Check(t, d.Delete("drains/w1"))
+	testenv.Check(t, d.Delete("drains/w1"))
 
 	const kills = 25
 	lsps := cycling("lsp")
@@ -138,7 +139,7 @@ func killWhileWriting(t *testing.T, binary string) {
 	for _, l := range lsps.after(lsps.done).Merge(rig.Initiated("last")).LSPs {
 		want[l.Name] = "w1"
 	}
-	rig.Check(t, d.Put(rig.Initiated("last")))
+	testenv.Check(t, d.Put(rig.Initiated("last")))
 	if router.AwaitWays(want); router.Updates() > 0 {
 		t.Error("the last restart moved an LSP")
 	}
@@ -151,13 +152,13 @@ func killWhileWriting(t *testing.T, binary string) {
 
 func deletedWhileAway(t *testing.T, binary string) {
 	d := rig.NewDaemon(t, binary, map[string]any{"intent": rig.Initiated("file")}).Start()
-	rig.Check(t, d.Put(rig.Initiated("stored", "kept")))
+	testenv.Check(t, d.Put(rig.Initiated("stored", "kept")))
 	theirs := rig.Delegated(900, "theirs")
 	theirs.LSP.Create = true // as if by another PCE
 	router := rig.Connect(t, d, theirs)
 	router.AwaitWays(map[string]string{"file": "w1", "stored": "w1", "kept": "w1", "theirs": "w1"})
 	router.Close()
-	rig.Check(t, d.Delete("lsps/stored"))
+	testenv.Check(t, d.Delete("lsps/stored"))
 	d.Kill()
 
 	d.Configure(map[string]any{"intent": intent.Set{}})

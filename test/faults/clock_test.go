@@ -19,12 +19,12 @@ func TestClockJumps(t *testing.T) {
 	// A router's LSPs wait for its return, and work is planned on a head-end, which no LSP can leave.
 	away := s.connect(1)
 	s.place(away, 1, 1)
-	s.awaitMetric(`pced_groups{state="disjoint"}`, 2)
+	s.AwaitMetric(`pced_groups{state="disjoint"}`, 2)
 	away.Close()
-	s.awaitMetric("pced_lsps_orphaned", 2)
+	s.AwaitMetric("pced_lsps_orphaned", 2)
 	at := func(d time.Duration) string { return time.Now().Add(d).Format(time.RFC3339) }
 	drain := fmt.Sprintf(`{"nodes":["n0"],"start":%q,"end":%q}`, at(day), at(2*day))
-	if status, text := s.call(http.MethodPut, "/api/v1/intent/drains/works", drain); status != http.StatusCreated {
+	if status, text := s.Try(http.MethodPut, "/api/v1/intent/drains/works", drain); status != http.StatusCreated {
 		t.Fatal(status, text)
 	}
 
@@ -33,8 +33,8 @@ func TestClockJumps(t *testing.T) {
 		drains float64
 	}{{-3650 * day, 0}, {36 * time.Hour, 1}, {0, 0}, {36 * time.Hour, 1}, {3650 * day, 0}} {
 		offset.Store(int64(jump.to))
-		s.awaitMetric("pced_drains_active", jump.drains)
+		s.AwaitMetric("pced_drains_active", jump.drains)
 		s.wantUnharmed()
 	}
-	s.awaitMetric("pced_lsps_orphaned", 2) // ten years on, the state timeout has not passed
+	s.AwaitMetric("pced_lsps_orphaned", 2) // ten years on, the state timeout has not passed
 }

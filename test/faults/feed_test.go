@@ -10,6 +10,7 @@ import (
 
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
@@ -32,7 +33,7 @@ type feed struct {
 // startWithFeed has the speaker listen on an address of its own, so that no
 // other socket can take its port while it is down.
 func startWithFeed(t *testing.T, addr string) *feed {
-	f := &feed{scene: newScene(t), whole: must(topofile.Parse(grid())), listen: netip.MustParseAddrPort(addr + ":0")}
+	f := &feed{scene: newScene(t), whole: testenv.Must(topofile.Parse(grid())), listen: netip.MustParseAddrPort(addr + ":0")}
 	f.speak()
 	f.start(func(c *config.Config) {
 		c.Topology, c.BGP.AS, c.BGP.HoldDown = "", privateAS, 5*patience
@@ -42,7 +43,7 @@ func startWithFeed(t *testing.T, addr string) *feed {
 }
 
 func (f *feed) speak() {
-	speaker := must(bgpls.NewSpeaker(bgpls.Peering{
+	speaker := testenv.Must(bgpls.NewSpeaker(bgpls.Peering{
 		AS: privateAS, RouterID: netip.MustParseAddr("192.0.2.1"), Listen: f.listen.String(), Peers: []bgpls.Peer{{Address: loopback}},
 	}))
 	f.check(speaker.Announce(f.whole))
@@ -74,12 +75,12 @@ func TestFeedFlaps(t *testing.T) {
 	f := startWithFeed(t, "127.2.0.1")
 	for range 3 {
 		f.stop()
-		f.awaitMetric("pced_topology_stale", 1)
+		f.AwaitMetric("pced_topology_stale", 1)
 		f.wantServed(f.witness)
 		f.speak()
-		f.awaitMetric("pced_topology_stale", 0)
+		f.AwaitMetric("pced_topology_stale", 0)
 	}
-	f.awaitMetric("pced_topology_links", float64(len(f.whole.Links)))
+	f.AwaitMetric("pced_topology_links", float64(len(f.whole.Links)))
 	f.wantUnharmed()
 	f.wantRepair()
 }
@@ -88,11 +89,11 @@ func TestFeedWithdrawsMostOfTheNetwork(t *testing.T) {
 	f := startWithFeed(t, "127.2.0.2")
 	for range 2 {
 		f.announceWithout(func(l *ted.Link) bool { return !slices.Contains(f.whole.Links[:10], l) })
-		f.awaitMetric("pced_bgpls_hold_down", 1)
+		f.AwaitMetric("pced_bgpls_hold_down", 1)
 		f.wantUnharmed()
 		f.check(f.speaker.Announce(f.whole))
-		f.awaitMetric("pced_bgpls_hold_down", 0)
-		f.awaitMetric("pced_topology_links", float64(len(f.whole.Links)))
+		f.AwaitMetric("pced_bgpls_hold_down", 0)
+		f.AwaitMetric("pced_topology_links", float64(len(f.whole.Links)))
 	}
 	f.wantUnharmed()
 	f.wantRepair()

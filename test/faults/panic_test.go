@@ -9,6 +9,7 @@ import (
 
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 )
 
@@ -17,7 +18,7 @@ import (
 
 func (s *scene) awaitEnd(client *pcc.Client) {
 	s.Helper()
-	s.await("the session's end", func() bool { return client.Session.Err() != nil })
+	testenv.Eventually(s, "the session's end", func() bool { return client.Session.Err() != nil })
 }
 
 func TestPanicInASearch(t *testing.T) {
@@ -30,8 +31,8 @@ func TestPanicInASearch(t *testing.T) {
 	if noPath := answers[0].NoPath; noPath == nil || noPath.Vector != pcep.NoPathUnavailable {
 		t.Errorf("the answer is %+v", answers[0])
 	}
-	s.awaitMetric("pced_worker_panics_total", 1)
-	s.awaitLog("a search panicked")
+	s.AwaitMetric("pced_worker_panics_total", 1)
+	s.AwaitLog("a search panicked")
 	s.wantUnharmed()
 }
 
@@ -44,31 +45,31 @@ func TestPanicInASession(t *testing.T) {
 	faulty.RP = pcep.RP{ID: 1, Bidirectional: true}
 	s.check(client.Session.Send(&pcep.PCReq{Requests: []pcep.Request{faulty}}))
 	s.awaitEnd(client)
-	s.awaitMetric("pced_pcep_panics_total", 1)
-	s.awaitLog("a session panicked")
+	s.AwaitMetric("pced_pcep_panics_total", 1)
+	s.AwaitLog("a session panicked")
 
 	client = s.connect(1)
 	s.check(client.Sync(lsps...))
 	s.wantServed(client)
-	s.awaitMetric("pced_requests_pending", 0)
+	s.AwaitMetric("pced_requests_pending", 0)
 	s.wantUnharmed()
-	s.awaitMetric("pced_orders_total", 4) // the first placements
+	s.AwaitMetric("pced_orders_total", 4) // the first placements
 }
 
 func TestPanicInTheController(t *testing.T) {
 	s := newScene(t).start(func(c *config.Config) { c.Control.SyncTimeout = 2 * time.Second })
-	s.awaitMetric("pced_lsp_moves_total", 2)
+	s.AwaitMetric("pced_lsp_moves_total", 2)
 	recovered := func(panics float64) {
 		s.awaitEnd(s.witness)
-		s.awaitMetric("pced_control_panics_total", panics)
+		s.AwaitMetric("pced_control_panics_total", panics)
 		s.reconnect()
 		s.wantUnharmed()
-		s.awaitMetric(`pced_groups{state="disjoint"}`, 1)
+		s.AwaitMetric(`pced_groups{state="disjoint"}`, 1)
 	}
 
 	s.log.trap("sync_overdue") // on a timer's goroutine
 	s.awaitEnd(s.connect(1))
-	s.awaitLog("the controller panicked")
+	s.AwaitLog("the controller panicked")
 	recovered(1)
 
 	// A router whose messages panic twice is kept out.
@@ -80,7 +81,7 @@ func TestPanicInTheController(t *testing.T) {
 	if barred, err := s.dial(2); err == nil {
 		s.awaitEnd(barred)
 	}
-	s.awaitLog("the router is kept out")
+	s.AwaitLog("the router is kept out")
 	s.place(s.connect(3), 3, 1)
 	s.wantUnharmed()
 }

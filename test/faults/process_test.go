@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -61,36 +60,21 @@ func mountDisk() error {
 
 // spawn runs the daemon in a process of its own, and returns its ID.
 func (s *scene) spawn(stateDir string, tune ...func(*exec.Cmd)) int {
-	cmd := exec.CommandContext(s.Context(), must(os.Executable()),
+	cmd := exec.Command(testenv.Must(os.Executable()),
 		"--topology", s.topologyFile(), "--state-dir", stateDir, "--pcep-listen", anyPort, "--http-listen", anyPort)
-	cmd.Env, cmd.Stderr = append(os.Environ(), asDaemon+"=1"), &s.log
+	cmd.Env = append(os.Environ(), asDaemon+"=1")
 	for _, change := range tune {
 		change(cmd)
 	}
-	earlier := len(s.log.String())
-	if err := cmd.Start(); err != nil && cmd.SysProcAttr != nil {
+	if err := s.Spawn(cmd); err != nil && cmd.SysProcAttr != nil {
 		testenv.Unavailable(s, "cannot make namespaces: %v", err)
 	} else {
 		s.check(err)
 	}
-	s.Cleanup(func() {
-		_ = cmd.Wait() // it was killed
-		if strings.Contains(s.log.String(), "DATA RACE") {
-			s.Error(s.log.String())
-		}
-	})
-	listening := regexp.MustCompile(`"pcep": "(.+)", "http": "(.+)"`)
-	s.await("the daemon to listen", func() bool {
-		text := s.log.String()[earlier:]
-		if strings.Contains(text, "cannot mount") {
-			testenv.Unavailable(s, "%s", text)
-		}
-		found := listening.FindStringSubmatch(text)
-		if found != nil {
-			s.pcep, s.http = found[1], found[2]
-		}
-		return found != nil
-	})
+	if found := s.AwaitLog("listening|cannot mount"); found[0] != "listening" {
+		testenv.Unavailable(s, "%s", s.Logged())
+	}
+	s.AwaitListening()
 	return cmd.Process.Pid
 }
 
@@ -115,10 +99,10 @@ func (s *scene) wantRefusal(cause string) {
 		if status == http.StatusCreated {
 			continue
 		}
-		if status != http.StatusServiceUnavailable || !strings.Contains(text+s.log.String(), cause) {
+		if status != http.StatusServiceUnavailable || !strings.Contains(text+s.Logged(), cause) {
 			s.Fatalf("%d %s, want the cause %q", status, text, cause)
 		}
-		if status, _ := s.call(http.MethodGet, "/api/v1/groups/"+name, ""); status != http.StatusNotFound || s.metric("pced_store_write_failures_total") == 0 {
+		if status, _ := s.Try(http.MethodGet, "/api/v1/groups/"+name, ""); status != http.StatusNotFound || s.Metric("pced_store_write_failures_total") == 0 {
 			s.Errorf("the refused group has the status %d, or the failure was not counted", status)
 		}
 		return
@@ -176,7 +160,7 @@ func TestDescriptorsRunOut(t *testing.T) {
 	for i := range limit {
 		crowd = append(crowd, s.opened(1+i, 0))
 	}
-	s.awaitLog("too many open files")
+	s.AwaitLog("too many open files")
 	s.mustDefine("meanwhile") // over a connection that was open
 	s.wantUnharmed()
 
@@ -184,6 +168,6 @@ func TestDescriptorsRunOut(t *testing.T) {
 		conn.Close()
 	}
 	s.place(s.connect(100), 100, 1)
-	s.web.CloseIdleConnections()
+	s.Web.CloseIdleConnections()
 	s.wantUnharmed()
 }

@@ -16,12 +16,13 @@ import (
 
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 )
 
 func encode(messages ...pcep.Message) (wire []byte) {
 	for _, m := range messages {
-		wire = must(pcep.Append(wire, m))
+		wire = testenv.Must(pcep.Append(wire, m))
 	}
 	return wire
 }
@@ -30,7 +31,7 @@ func encode(messages ...pcep.Message) (wire []byte) {
 func (s *scene) socket(router int) *net.TCPConn {
 	s.Helper()
 	local := net.TCPAddrFromAddrPort(netip.AddrPortFrom(source(router), 0))
-	conn, err := net.DialTCP("tcp", local, net.TCPAddrFromAddrPort(netip.MustParseAddrPort(s.pcep)))
+	conn, err := net.DialTCP("tcp", local, net.TCPAddrFromAddrPort(netip.MustParseAddrPort(s.PCEP)))
 	s.check(err)
 	context.AfterFunc(s.Context(), func() { conn.Close() })
 	s.check(conn.SetDeadline(time.Now().Add(2 * patience)))
@@ -99,11 +100,11 @@ func TestRouterStopsReading(t *testing.T) {
 		}
 		return m
 	})()
-	s.await("the session's end", func() bool {
+	testenv.Eventually(s, "the session's end", func() bool {
 		s.wantServed(s.witness)
-		return s.metric(`pced_pcep_sessions_ended_total{reason="slow_reader"}`) == 1
+		return s.Metric(`pced_pcep_sessions_ended_total{reason="slow_reader"}`) == 1
 	})
-	s.awaitMetric("pced_requests_pending", 0)
+	s.AwaitMetric("pced_requests_pending", 0)
 	s.wantUnharmed()
 }
 
@@ -111,7 +112,7 @@ func TestRouterSendsAByteASecond(t *testing.T) {
 	s := newScene(t).start()
 	opening, up := s.socket(1), s.opened(2, 3)
 	open, request := encode(&pcep.Open{}), encode(hundredRequests(1))
-	for i := 0; s.metric(`pced_pcep_sessions_ended_total{reason="dead_timer"}`) == 0; i++ {
+	for i := 0; s.Metric(`pced_pcep_sessions_ended_total{reason="dead_timer"}`) == 0; i++ {
 		if i == len(open)-1 {
 			t.Fatal("bytes that make no message keep the session alive")
 		}
@@ -120,7 +121,7 @@ func TestRouterSendsAByteASecond(t *testing.T) {
 		s.wantServed(s.witness)
 		time.Sleep(time.Second)
 	}
-	s.awaitMetric("pced_pcep_half_open_connections", 1)
+	s.AwaitMetric("pced_pcep_half_open_connections", 1)
 	s.wantServed(s.connect(1)) // a connection that is stuck does not hold its address
 	s.wantUnharmed()
 }
@@ -131,16 +132,16 @@ func TestRouterFloodsRequests(t *testing.T) {
 	loud := s.opened(1, 0)
 	discard(loud)
 	stop := pour(loud, hundredRequests)
-	s.await("requests to be shed", func() bool {
+	testenv.Eventually(s, "requests to be shed", func() bool {
 		s.wantServed(s.witness)
-		if pending := s.metric("pced_requests_pending"); pending > limit+101 { // a message counts whole, and the witness asks
+		if pending := s.Metric("pced_requests_pending"); pending > limit+101 { // a message counts whole, and the witness asks
 			t.Fatalf("%v requests are pending", pending)
 		}
-		return s.metric(`pced_requests_total{outcome="overload"}`) > 10*limit
+		return s.Metric(`pced_requests_total{outcome="overload"}`) > 10*limit
 	})
 	s.wantBoundedHeap()
 	stop()
-	s.awaitMetric("pced_requests_pending", 0)
+	s.AwaitMetric("pced_requests_pending", 0)
 	s.wantUnharmed()
 }
 
@@ -153,11 +154,11 @@ func TestRouterFloodsReports(t *testing.T) {
 		lsp := pcc.Delegated(1+id/100%0xfffff, "again", pcep.SetupRSVP, node(1), node(2))
 		return &pcep.PCRpt{Reports: []pcep.Report{lsp}}
 	})()
-	s.await("the session's end", func() bool {
+	testenv.Eventually(s, "the session's end", func() bool {
 		s.wantServed(s.witness)
-		return s.metric("pced_pcep_sessions_ended_total") == 1
+		return s.Metric("pced_pcep_sessions_ended_total") == 1
 	})
-	s.awaitMetric("pced_lsps", float64(limit+len(s.placed)))
+	s.AwaitMetric("pced_lsps", float64(limit+len(s.placed)))
 	s.wantUnharmed()
 }
 
@@ -177,20 +178,20 @@ func TestRouterAsksForTheHardestSearches(t *testing.T) {
 	greedy := s.opened(1, 0)
 	discard(greedy)
 	s.write(greedy, wire)
-	s.await("searches to use up their budget", func() bool { return s.metric(`pced_search_unproved_total{origin="request"}`) >= 2 })
-	s.await("a backlog", func() bool { return s.metric("pced_requests_pending") > groups*members*0.7 })
+	testenv.Eventually(s, "searches to use up their budget", func() bool { return s.Metric(`pced_search_unproved_total{origin="request"}`) >= 2 })
+	testenv.Eventually(s, "a backlog", func() bool { return s.Metric("pced_requests_pending") > groups*members*0.7 })
 
 	// Others go ahead of the backlog, with requests and with delegated LSPs.
 	for range 5 {
 		s.wantServed(s.witness)
 	}
 	s.place(s.connect(2), 2, 1)
-	if pending := s.metric("pced_requests_pending"); pending < groups*members*0.3 {
+	if pending := s.Metric("pced_requests_pending"); pending < groups*members*0.3 {
 		t.Errorf("others were served only when the backlog had fallen to %v", pending)
 	}
 	s.wantBoundedHeap()
 	greedy.Close()
-	s.awaitMetric("pced_requests_pending", 0)
+	s.AwaitMetric("pced_requests_pending", 0)
 	s.wantUnharmed()
 }
 
@@ -209,8 +210,8 @@ func TestAllRoutersReconnectAtOnce(t *testing.T) {
 		clients[i] = s.connect(1 + i)
 		lsps[i] = s.place(clients[i], 1+i, pairsEach)
 	}
-	s.awaitMetric(`pced_groups{state="disjoint"}`, 1+routers*pairsEach)
-	orders := s.metric("pced_orders_total")
+	s.AwaitMetric(`pced_groups{state="disjoint"}`, 1+routers*pairsEach)
+	orders := s.Metric("pced_orders_total")
 	for range 2 {
 		each(func(i int) (err error) {
 			clients[i].Close()
@@ -224,9 +225,9 @@ func TestAllRoutersReconnectAtOnce(t *testing.T) {
 		})
 		s.wantUnharmed()
 	}
-	s.awaitMetric("pced_lsps_orphaned", 0)
-	s.awaitMetric(`pced_groups{state="disjoint"}`, 1+routers*pairsEach)
-	if more := s.metric("pced_orders_total") - orders; more != 0 {
+	s.AwaitMetric("pced_lsps_orphaned", 0)
+	s.AwaitMetric(`pced_groups{state="disjoint"}`, 1+routers*pairsEach)
+	if more := s.Metric("pced_orders_total") - orders; more != 0 {
 		t.Errorf("%v orders were sent", more)
 	}
 }
@@ -235,9 +236,9 @@ func TestRouterVanishesWhileSynchronising(t *testing.T) {
 	s := newScene(t).start()
 	client := s.connect(1)
 	lsps := s.place(client, 1, 4)
-	s.awaitMetric(`pced_groups{state="disjoint"}`, 5)
+	s.AwaitMetric(`pced_groups{state="disjoint"}`, 5)
 	client.Close()
-	s.awaitMetric("pced_lsps_orphaned", 8)
+	s.AwaitMetric("pced_lsps_orphaned", 8)
 
 	// It reports one and a half pairs and half a message, and is then reset, or falls silent.
 	var wire []byte
@@ -249,19 +250,19 @@ func TestRouterVanishesWhileSynchronising(t *testing.T) {
 		conn := s.opened(1, deadTimer)
 		s.write(conn, wire[:len(wire)-10])
 		if deadTimer == 0 {
-			s.awaitMetric("pced_lsps_orphaned", 5)
+			s.AwaitMetric("pced_lsps_orphaned", 5)
 			s.check(conn.SetLinger(0))
 			conn.Close()
 		}
 		s.wantServed(s.witness)
-		s.awaitMetric("pced_pcep_sessions_ended_total", float64(2+i))
-		s.awaitMetric("pced_lsps_orphaned", 8)
+		s.AwaitMetric("pced_pcep_sessions_ended_total", float64(2+i))
+		s.AwaitMetric("pced_lsps_orphaned", 8)
 	}
 
 	client = s.connect(1)
 	s.check(client.Sync(lsps...))
-	s.awaitMetric("pced_lsps_orphaned", 0)
+	s.AwaitMetric("pced_lsps_orphaned", 0)
 	s.wantUnharmed()
-	s.awaitMetric(`pced_groups{state="disjoint"}`, 5)
-	s.awaitMetric("pced_orders_total", 10) // the first placements
+	s.AwaitMetric(`pced_groups{state="disjoint"}`, 5)
+	s.AwaitMetric("pced_orders_total", 10) // the first placements
 }

@@ -7,18 +7,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"maps"
 	"math/rand/v2"
 	"net/http"
 	"net/netip"
-	"os"
-	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -31,6 +25,7 @@ import (
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
+	"github.com/pced/pced/test/internal/rig"
 )
 
 const (
@@ -41,13 +36,6 @@ const (
 	side    = 8
 	nodes   = side * side
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // grid returns a square network with uneven metrics, and SRLGs all over it.
 func grid() []byte {
@@ -78,37 +66,24 @@ func source(router int) netip.Addr {
 	return netip.AddrFrom4([4]byte{127, 1, byte(router >> 8), byte(router)})
 }
 
-// A journal keeps a daemon's log, and can panic in place of writing a line.
-type journal struct {
+// A saboteur hooks into a daemon's logger, and panics at chosen messages.
+type saboteur struct {
 	mu    sync.Mutex
-	text  bytes.Buffer
 	traps map[string]int // how often each message has yet to panic
 }
 
-func (j *journal) Write(line []byte) (int, error) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return j.text.Write(line)
-}
-
-func (j *journal) String() string {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return j.text.String()
-}
-
 // trap makes the next code that logs this message panic.
-func (j *journal) trap(message string) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	j.traps[message]++
+func (b *saboteur) trap(message string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.traps[message]++
 }
 
-func (j *journal) spring(entry zapcore.Entry) error {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	if j.traps[entry.Message] > 0 {
-		j.traps[entry.Message]--
+func (b *saboteur) spring(entry zapcore.Entry) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.traps[entry.Message] > 0 {
+		b.traps[entry.Message]--
 		panic("trapped at " + entry.Message)
 	}
 	return nil
@@ -118,10 +93,9 @@ func (j *journal) spring(entry zapcore.Entry) error {
 // and has delegated a disjoint pair.
 type scene struct {
 	*testing.T
-	daemon     *daemon.Daemon // nil if it is another process
-	pcep, http string
-	log        journal
-	web        http.Client
+	*rig.Handle
+	daemon *daemon.Daemon // nil if it is another process
+	log    saboteur
 
 	witness *pcc.Client
 	placed  []pcep.Report // the witness's LSPs
@@ -131,20 +105,11 @@ type scene struct {
 
 func newScene(t *testing.T) *scene {
 	t.Parallel()
-	s := &scene{T: t, log: journal{traps: map[string]int{}}, web: http.Client{Transport: new(http.Transport), Timeout: patience}}
-	t.Cleanup(func() {
-		if s.web.CloseIdleConnections(); t.Failed() {
-			text := s.log.String()
-			t.Log(text[max(0, len(text)-4000):])
-		}
-	})
-	return s
+	return &scene{T: t, Handle: rig.NewHandle(t), log: saboteur{traps: map[string]int{}}}
 }
 
 func (s *scene) topologyFile() string {
-	path := filepath.Join(s.TempDir(), "grid.yaml")
-	s.check(os.WriteFile(path, grid(), 0o600))
-	return path
+	return testenv.WriteFile(s, s.TempDir(), "grid.yaml", grid())
 }
 
 // start runs the daemon in this process.
@@ -155,8 +120,8 @@ func (s *scene) start(tune ...func(*config.Config)) *scene {
 	for _, change := range tune {
 		change(settings)
 	}
-	s.daemon = must(daemon.New(settings, daemon.NewLog(settings.Log, &s.log).WithOptions(zap.Hooks(s.log.spring))))
-	s.pcep, s.http = s.daemon.PCEPAddr().String(), s.daemon.HTTPAddr().String()
+	s.daemon = testenv.Must(daemon.New(settings, daemon.NewLog(settings.Log, s.LogFile).WithOptions(zap.Hooks(s.log.spring))))
+	s.PCEP, s.HTTP = s.daemon.PCEPAddr().String(), s.daemon.HTTPAddr().String()
 	stopped := make(chan error)
 	go func() { stopped <- s.daemon.Run(s.Context()) }()
 	s.Cleanup(func() { s.check(<-stopped) })
@@ -165,7 +130,7 @@ func (s *scene) start(tune ...func(*config.Config)) *scene {
 }
 
 func (s *scene) populate() {
-	s.await("a topology", func() bool { return s.metric("pced_topology_version") > 0 })
+	testenv.Eventually(s, "a topology", func() bool { return s.Metric("pced_topology_version") > 0 })
 	s.mustDefine("first")
 	s.witness = s.connect(0)
 	s.placed = s.place(s.witness, 0, 1)
@@ -174,24 +139,7 @@ func (s *scene) populate() {
 
 func (s *scene) check(err error) {
 	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
-}
-
-func (s *scene) await(what string, done func() bool) {
-	s.Helper()
-	testenv.Eventually(s, what, done)
-}
-
-func (s *scene) awaitMetric(series string, want float64) {
-	s.Helper()
-	s.await(fmt.Sprint(series, " to be ", want), func() bool { return s.metric(series) == want })
-}
-
-func (s *scene) awaitLog(text string) {
-	s.Helper()
-	s.await("the log to say "+text, func() bool { return strings.Contains(s.log.String(), text) })
+	testenv.Check(s, err)
 }
 
 // patiently returns a context for one step.
@@ -201,34 +149,10 @@ func (s *scene) patiently() context.Context {
 	return ctx
 }
 
-func (s *scene) call(method, path, body string) (status int, text string) {
-	s.Helper()
-	request := must(http.NewRequestWithContext(s.Context(), method, "http://"+s.http+path, strings.NewReader(body)))
-	request.Header.Set("Content-Type", "application/json")
-	response, err := s.web.Do(request)
-	s.check(err)
-	defer response.Body.Close()
-	return response.StatusCode, string(must(io.ReadAll(response.Body)))
-}
-
-// metric returns the sum of the series that start so.
-func (s *scene) metric(series string) (sum float64) {
-	s.Helper()
-	_, page := s.call(http.MethodGet, "/metrics", "")
-	found := regexp.MustCompile(`(?m)^`+regexp.QuoteMeta(series)+`(?:\{.*\})? (\S+)$`).FindAllStringSubmatch(page, -1)
-	if found == nil {
-		s.Fatalf("there is no metric %s", series)
-	}
-	for _, match := range found {
-		sum += must(strconv.ParseFloat(match[1], 64))
-	}
-	return sum
-}
-
 // define asks the daemon to store a group, and returns the HTTP status and text.
 func (s *scene) define(name string) (int, string) {
 	body := fmt.Sprintf(`{"disjoint":["node"],"members":[{"from":"n1","lsp":"%[1]s-a"},{"from":"n1","lsp":"%[1]s-b"}]}`, name)
-	status, text := s.call(http.MethodPut, "/api/v1/intent/groups/"+name, body)
+	status, text := s.Try(http.MethodPut, "/api/v1/intent/groups/"+name, body)
 	if status == http.StatusCreated {
 		s.intent = append(s.intent, name)
 	}
@@ -243,7 +167,7 @@ func (s *scene) mustDefine(name string) {
 }
 
 func (s *scene) dial(router int) (*pcc.Client, error) {
-	return pcc.Dial(s.Context(), pcc.Config{Address: s.pcep, Source: source(router), Stateful: true})
+	return pcc.Dial(s.Context(), pcc.Config{Address: s.PCEP, Source: source(router), Stateful: true})
 }
 
 func (s *scene) connect(router int) *pcc.Client {
@@ -303,14 +227,14 @@ func (s *scene) wantUnmoved() {
 func (s *scene) awaitCalm() {
 	s.Helper()
 	for _, series := range []string{"pced_control_unreviewed_lsps", "pced_control_queued_lsps", "pced_queued_jobs", "pced_workers_busy"} {
-		s.awaitMetric(series, 0)
+		s.AwaitMetric(series, 0)
 	}
 }
 
 func (s *scene) wantBoundedHeap() {
 	s.Helper()
 	runtime.GC()
-	if heap := s.metric("go_memstats_heap_alloc_bytes"); heap > maxHeap {
+	if heap := s.Metric("go_memstats_heap_alloc_bytes"); heap > maxHeap {
 		s.Errorf("the heap holds %.0f MiB", heap/(1<<20))
 	}
 }
@@ -324,7 +248,7 @@ func (s *scene) wantUnharmed() {
 	s.wantUnmoved()
 	for _, name := range s.intent {
 		for _, path := range []string{"/api/v1/intent/groups/", "/api/v1/groups/"} { // stored, and in force
-			if status, text := s.call(http.MethodGet, path+name, ""); status != http.StatusOK {
+			if status, text := s.Try(http.MethodGet, path+name, ""); status != http.StatusOK {
 				s.Errorf("%s: %d %s", path+name, status, text)
 			}
 		}

@@ -31,9 +31,9 @@ func TestHA(t *testing.T) {
 // pair starts a leader, a, and then a standby, b.
 func pair(t *testing.T, binary string, server *etcdtest.Server) (a, b *rig.Daemon) {
 	a = rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
-	a.AwaitMetric("pced_ha_leader 1")
+	a.AwaitMetric("pced_ha_leader", 1)
 	b = rig.NewDaemon(t, binary, rig.Member(server.Settings, "b")).Start()
-	b.AwaitMetric("pced_ha_etcd_up 1")
+	b.AwaitMetric("pced_ha_etcd_up", 1)
 	return a, b
 }
 
@@ -54,20 +54,20 @@ func wantUpdates(t *testing.T, r *rig.Router, want int) {
 
 func delegate(t *testing.T, r *rig.Router) {
 	for _, lsp := range r.LSPs(true) {
-		rig.Check(t, r.Report(lsp))
+		testenv.Check(t, r.Report(lsp))
 	}
 }
 
 func killedLeader(t *testing.T, binary string) {
 	a, b := pair(t, binary, etcdtest.StartSecure(t))
-	rig.Check(t, a.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
+	testenv.Check(t, a.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
 	toA := rig.Connect(t, a, rig.Delegated(900, "red"))
 	toA.AwaitWays(map[string]string{"red": "w2", "own": "w2", "old": "w2"})
 	toB := rig.Connect(t, b, toA.LSPs(false)...)
 	wantLeader(t, b, rig.URL("a"))
 
 	toA.Close()
-	rig.Check(t, a.Delete("lsps/old"))
+	testenv.Check(t, a.Delete("lsps/old"))
 	a.Kill()
 	delegate(t, toB)
 	toB.AwaitWays(map[string]string{"red": "w2", "own": "w2"})
@@ -84,10 +84,10 @@ func pausedLeader(t *testing.T, binary string) {
 
 	// It wakes to a broken path, new LSPs and a request, all waiting for it.
 	a.Signal(syscall.SIGSTOP)
-	b.AwaitMetric("pced_ha_leader 1")
+	b.AwaitMetric("pced_ha_leader", 1)
 	a.Cut("w1")
 	for id := range uint32(200) {
-		rig.Check(t, toA.Report(rig.Delegated(id+2, "")))
+		testenv.Check(t, toA.Report(rig.Delegated(id+2, "")))
 	}
 	answered := make(chan bool)
 	go func() {
@@ -124,22 +124,22 @@ func preferredStandby(t *testing.T, binary string) {
 		toB = r
 		return err == nil
 	})
-	rig.Check(t, toB.Sync(rig.Delegated(1, "red")))
+	testenv.Check(t, toB.Sync(rig.Delegated(1, "red")))
 	toB.AwaitWays(map[string]string{"red": "w1"})
 }
 
 func lostEtcd(t *testing.T, binary string) {
 	server := etcdtest.Start(t)
 	d := rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
-	d.AwaitMetric("pced_ha_leader 1")
-	rig.Check(t, d.Put(rig.Initiated("own")))
+	d.AwaitMetric("pced_ha_leader", 1)
+	testenv.Check(t, d.Put(rig.Initiated("own")))
 	router, inPlace := rig.Connect(t, d, rig.Delegated(900, "red")), map[string]string{"red": "w1", "own": "w1"}
 	router.AwaitWays(inPlace)
 	stored := d.Stored()
 
 	server.Kill()
-	d.AwaitMetric("pced_ha_etcd_up 0")
-	d.AwaitMetric("pced_ha_leader 0")
+	d.AwaitMetric("pced_ha_etcd_up", 0)
+	d.AwaitMetric("pced_ha_leader", 0)
 	wantLeader(t, d, "unknown")
 	if !reflect.DeepEqual(d.Stored(), stored) || router.Session.Err() != nil {
 		t.Errorf("intent is %+v, and the session has %v", d.Stored(), router.Session.Err())
@@ -156,16 +156,16 @@ func lostEtcd(t *testing.T, binary string) {
 
 	server.Restart()
 	router.AwaitWays(map[string]string{"red": "w2", "own": "w2"})
-	d.AwaitMetric("pced_ha_etcd_up 1")
+	d.AwaitMetric("pced_ha_etcd_up", 1)
 }
 
 func movedIntent(t *testing.T, binary string) {
 	alone := rig.NewDaemon(t, binary, nil).Start()
-	rig.Check(t, alone.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
+	testenv.Check(t, alone.Put(rig.Drain("works", "w1").Merge(rig.Initiated("own", "old"))))
 	router := rig.Connect(t, alone)
 	router.AwaitWays(map[string]string{"own": "w2", "old": "w2"})
 	router.Close()
-	rig.Check(t, alone.Delete("lsps/old"))
+	testenv.Check(t, alone.Delete("lsps/old"))
 
 	move := func(from, to *rig.Daemon, want map[string]string) {
 		stored := from.Stored()
@@ -183,6 +183,6 @@ func movedIntent(t *testing.T, binary string) {
 	}
 	shared := rig.NewDaemon(t, binary, rig.Member(etcdtest.Start(t).Settings, "a"))
 	move(alone, shared, map[string]string{"own": "w2"})
-	rig.Check(t, shared.Delete("lsps/own"))
+	testenv.Check(t, shared.Delete("lsps/own"))
 	move(shared, alone, map[string]string{})
 }

@@ -81,8 +81,8 @@ func Dial(tb testing.TB, d *Daemon) (r *Router, err error) {
 func Connect(tb testing.TB, d *Daemon, lsps ...pcep.Report) *Router {
 	tb.Helper()
 	r, err := Dial(tb, d)
-	Check(tb, err)
-	Check(tb, r.Sync(lsps...))
+	testenv.Check(tb, err)
+	testenv.Check(tb, r.Sync(lsps...))
 	return r
 }
 
