@@ -53,20 +53,12 @@ func TestDocsLinkToWhatExists(t *testing.T) {
 func markdownPages(t *testing.T, repository fs.FS) map[string]string {
 	t.Helper()
 	pages := map[string]string{}
-	err := fs.WalkDir(repository, ".", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-		case entry.IsDir() && slices.Contains([]string{".git", "dist", "node_modules"}, entry.Name()):
-			return fs.SkipDir
-		case path.Ext(name) == ".md":
-			var text []byte
-			text, err = fs.ReadFile(repository, name)
+	for _, name := range repositoryFiles(t) {
+		if path.Ext(name) == ".md" {
+			text, err := fs.ReadFile(repository, name)
+			testenv.Check(t, err)
 			pages[name] = fencedCode.ReplaceAllString(string(text), "")
 		}
-		return err
-	})
-	if err != nil {
-		t.Fatal(err)
 	}
 	return pages
 }

@@ -2,15 +2,10 @@
 package test
 
 import (
-	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/pced/pced/internal/testenv"
 )
-
-const module = "github.com/pced/pced/"
 
 // layers lists the directories from the bottom up. A package may import only its
 // own directory's packages and those of lower layers.
@@ -42,9 +37,9 @@ var bans = []struct{ packages, imports, reason string }{
 }
 
 func TestImportsRunOneWay(t *testing.T) {
-	list := exec.Command("go", "list", "-deps", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"cmd/pced")
+	list := goList(t, "-deps", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"cmd/pced")
 	checked := 0
-	for line := range strings.Lines(testenv.Output(t, list)) {
+	for line := range strings.Lines(list) {
 		fields := strings.Fields(line)
 		name, ours := strings.CutPrefix(fields[0], module)
 		if !ours {
