@@ -10,13 +10,13 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/testcert"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/internal/textfile"
 )
 
@@ -44,15 +44,12 @@ func newSite(t *testing.T) *site {
 const secured = "tls: {cert: $cert, key: $key, ca: $ca"
 
 func (s *site) write(name string, content []byte) {
-	s.files[name] = filepath.Join(s.TempDir(), name)
-	s.check(os.WriteFile(s.files[name], content, 0o600))
+	s.files[name] = testenv.WriteFile(s, s.TempDir(), name, content)
 }
 
 func (s *site) check(err error) {
 	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
+	testenv.Check(s, err)
 }
 
 // read makes a policy of the keys of the section "pcep".

@@ -20,6 +20,7 @@ import (
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/daemon"
 	"github.com/pced/pced/internal/testcert"
+	"github.com/pced/pced/internal/testenv"
 )
 
 const (
@@ -76,7 +77,7 @@ func TestTokensAndRoles(t *testing.T) {
 	wall.want(200, "GET /metrics", "", `pced_http_refusals_total{reason="role"} 10`)
 	wall.want(200, "GET summary", "", `"name":"wall","role":"read-only"`)
 	anna.want(201, "PUT intent/drains/works", works, "")
-	if log := string(must(os.ReadFile(rig.LogFile))); strings.Contains(log, "the-secret") {
+	if log := string(testenv.Must(os.ReadFile(rig.LogFile))); strings.Contains(log, "the-secret") {
 		t.Errorf("the log has a token: %s", log)
 	}
 }
@@ -90,7 +91,7 @@ func TestAddedRoutesAreGuardedToo(t *testing.T) {
 	c.as(wallToken).want(200, "GET extra", "", "")
 	c.as(wallToken).want(403, "POST extra", "", "")
 	c.as(annaToken).want(200, "POST extra", "", "")
-	if log := string(must(os.ReadFile(rig.LogFile))); !strings.Contains(log, `"action":"POST /api/v1/extra"`) {
+	if log := string(testenv.Must(os.ReadFile(rig.LogFile))); !strings.Contains(log, `"action":"POST /api/v1/extra"`) {
 		t.Errorf("the change is not in the log: %s", log)
 	}
 }
@@ -172,7 +173,7 @@ func TestRatesHaveLimits(t *testing.T) {
 		s.HTTP.RateLimit = 1
 	})
 	for _, busy := range []client{c.as("a-guess"), c.as(wallToken)} {
-		apitest.Await(t, "a refusal", func() bool {
+		testenv.Eventually(t, "a refusal", func() bool {
 			r := busy.open("GET summary", "")
 			return r.status == http.StatusTooManyRequests && r.header.Get("Retry-After") == "1"
 		})
@@ -189,7 +190,7 @@ func TestStreamsHaveALimit(t *testing.T) {
 	}
 	c.want(429, "GET events", "", "streams")
 	last.body.Close()
-	apitest.Await(t, "a free stream", func() bool { return c.open("GET events", "").status == http.StatusOK })
+	testenv.Eventually(t, "a free stream", func() bool { return c.open("GET events", "").status == http.StatusOK })
 }
 
 func TestSlowSendersAreDropped(t *testing.T) {
@@ -201,9 +202,9 @@ func TestSlowSendersAreDropped(t *testing.T) {
 	for _, sent := range []string{
 		"", "GET /healthz HTTP/1.1\r\nHo", fmt.Sprintf(post, 99, "{"), fmt.Sprintf(post, api.MaxBody+99, strings.Repeat(" ", api.MaxBody+9)),
 	} {
-		conn := must(net.Dial("tcp", rig.HTTPAddr().String()))
+		conn := testenv.Must(net.Dial("tcp", rig.HTTPAddr().String()))
 		defer conn.Close()
-		must(io.WriteString(conn, sent))
+		testenv.Must(io.WriteString(conn, sent))
 		conns = append(conns, conn)
 	}
 	for i, conn := range conns {
@@ -243,15 +244,15 @@ func TestSlowReadersAreDropped(t *testing.T) {
 func TestConnectionsHaveALimit(t *testing.T) {
 	rig, c := start(t, func(s *config.Config) { s.HTTP.MaxConnections = 1 })
 	stream := c.open("GET events", "")
-	conn := must(net.Dial("tcp", rig.HTTPAddr().String()))
+	conn := testenv.Must(net.Dial("tcp", rig.HTTPAddr().String()))
 	defer conn.Close()
-	must(io.WriteString(conn, "GET /healthz HTTP/1.0\r\n\r\n"))
+	testenv.Must(io.WriteString(conn, "GET /healthz HTTP/1.0\r\n\r\n"))
 	_ = conn.SetDeadline(time.Now().Add(100 * time.Millisecond))
 	if _, err := conn.Read(make([]byte, 1)); !errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Fatalf("a second connection was served: %v", err)
 	}
 	stream.body.Close()
-	if text := must(io.ReadAll(deadlined(conn))); !strings.HasSuffix(string(text), "ok\n") {
+	if text := testenv.Must(io.ReadAll(deadlined(conn))); !strings.HasSuffix(string(text), "ok\n") {
 		t.Errorf("got %q", text)
 	}
 }
@@ -290,7 +291,7 @@ func TestEveryChangeIsLogged(t *testing.T) {
 	for i := range count {
 		c.as(annaToken).want(201, fmt.Sprint("PUT intent/drains/d", i), `{"nodes": ["riga"], "reason": "two\nlines"}`, "")
 	}
-	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(rig.LogFile)))), "\n")
+	lines := strings.Split(strings.TrimSpace(string(testenv.Must(os.ReadFile(rig.LogFile)))), "\n")
 	if len(lines) != count {
 		t.Fatalf("%d changes left %d lines", count, len(lines))
 	}

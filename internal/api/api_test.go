@@ -18,6 +18,7 @@ import (
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/query"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/ted/topofile"
 )
 
@@ -126,7 +127,7 @@ func TestBeforeTheFirstTopology(t *testing.T) {
 
 func TestTopologyReadsBack(t *testing.T) {
 	rig, c := start(t, nil)
-	got := must(topofile.Parse([]byte(c.want(200, "GET topology", "", ""))))
+	got := testenv.Must(topofile.Parse([]byte(c.want(200, "GET topology", "", ""))))
 	if want := rig.Snapshot(); len(got.Nodes) != want.NumNodes() || len(got.Links) != want.NumLinks() || got.Risks[0].Name != "Elbe crossing" {
 		t.Errorf("got %+v", got)
 	}
@@ -156,7 +157,7 @@ func TestReasons(t *testing.T) {
 	c.await("GET lsps?name=ferry", `"cause":"unreachable"`)
 	c.await("GET summary", `"kind":"groups_degraded"`)
 
-	must(rig.Router.Ask(t.Context(), pcc.Group(pcc.Disjoint(rig.Addr("oslo"), 9, 1), pcc.Path(rig.Addr("oslo"), rig.Addr("bari")))))
+	testenv.Must(rig.Router.Ask(t.Context(), pcc.Group(pcc.Disjoint(rig.Addr("oslo"), 9, 1), pcc.Path(rig.Addr("oslo"), rig.Addr("bari")))))
 	s := fetch[api.Session](c, "GET sessions/oslo", "")
 	if s.LSPs != 4 || len(s.NoPaths) != 1 || s.NoPaths[0].To != "bari" || !slices.ContainsFunc(s.Trace, func(m api.Message) bool { return m.Type == "PCReq" }) {
 		t.Errorf("got %+v", s)
@@ -260,7 +261,7 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 	c.want(201, "PUT intent/drains/works", `{"nodes": ["bari"]}`, "")
 	c.want(201, "PUT intent/groups/bank", bank, "")
 	c.want(201, "PUT intent/lsps/gold", `{"from": "oslo", "to": "rome", "color": 7}`, "")
-	parse := func(text string) any { return must(jsonschema.UnmarshalJSON(bytes.NewBufferString(text))) }
+	parse := func(text string) any { return testenv.Must(jsonschema.UnmarshalJSON(bytes.NewBufferString(text))) }
 	description := parse(c.want(200, "GET openapi.json", "", `"openapi":"3.1`))
 	compiler := jsonschema.NewCompiler()
 	if err := compiler.AddResource("openapi.json", description); err != nil {
@@ -277,7 +278,7 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 			continue
 		}
 		pointer := strings.NewReplacer("/", "~1", "{", "%7B", "}", "%7D").Replace(path)
-		schema := must(compiler.Compile("openapi.json#/paths/" + pointer + "/" + strings.ToLower(method) + "/responses/200/content/application~1json/schema"))
+		schema := testenv.Must(compiler.Compile("openapi.json#/paths/" + pointer + "/" + strings.ToLower(method) + "/responses/200/content/application~1json/schema"))
 		if err := schema.Validate(parse(c.want(200, method+" "+api.Prefix+fill.Replace(path), posts[path], ""))); err != nil {
 			t.Errorf("%s: %v", path, err)
 		}

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/apitest"
 	"github.com/pced/pced/internal/config"
+	"github.com/pced/pced/internal/testenv"
 )
 
 // A client calls one server, with some headers.
@@ -56,7 +58,7 @@ func (c client) open(route, body string) reply {
 	if !strings.HasPrefix(path, "/") {
 		path = api.Prefix + "/" + path
 	}
-	req := must(http.NewRequest(method, c.url+path, strings.NewReader(body)))
+	req := testenv.Must(http.NewRequest(method, c.url+path, strings.NewReader(body)))
 	req.Header, req.Host = c.header, cmp.Or(c.header.Get("Host"), req.Host)
 	response, err := c.http.Do(req)
 	if err != nil {
@@ -71,7 +73,7 @@ func (c client) open(route, body string) reply {
 func (c client) want(status int, route, body, part string) string {
 	c.Helper()
 	r := c.open(route, body)
-	text := string(must(io.ReadAll(r.body)))
+	text := string(testenv.Must(io.ReadAll(r.body)))
 	if r.status != status || !strings.Contains(text, part) {
 		c.Fatalf("%s: got %d %.500s, want %d with %q", route, r.status, text, status, part)
 	}
@@ -95,15 +97,11 @@ func fetch[T any](c client, route, body string) (result T) {
 // await waits until a response has some text.
 func (c client) await(route, part string) {
 	c.Helper()
-	var last string
-	defer func() {
-		if c.Failed() {
-			c.Log(last)
+	testenv.Await(c, route+" to have "+part, func() error {
+		if body := string(testenv.Must(io.ReadAll(c.open(route, "").body))); !strings.Contains(body, part) {
+			return fmt.Errorf("it is %s", body)
 		}
-	}()
-	apitest.Await(c.T, route+" to have "+part, func() bool {
-		last = string(must(io.ReadAll(c.open(route, "").body)))
-		return strings.Contains(last, part)
+		return nil
 	})
 }
 
@@ -115,11 +113,4 @@ func (r reply) events(yield func(api.Event) bool) {
 			return
 		}
 	}
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }

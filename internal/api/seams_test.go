@@ -21,6 +21,7 @@ import (
 	"github.com/pced/pced/internal/control/controltest"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
 )
@@ -54,7 +55,7 @@ func handlerFor(lab *controltest.Lab, adjust func(*api.Options)) http.Handler {
 	adjust(&opts)
 	settings := config.Default().HTTP
 	settings.RateLimit = 1_000_000
-	return access.NewGuard(must(access.NewPolicy(&settings)), zap.NewNop(), prometheus.NewRegistry()).Authenticate(api.New(opts))
+	return access.NewGuard(testenv.Must(access.NewPolicy(&settings)), zap.NewNop(), prometheus.NewRegistry()).Authenticate(api.New(opts))
 }
 
 func serve(t *testing.T, adjust func(*api.Options)) client {

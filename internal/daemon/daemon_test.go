@@ -12,7 +12,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
@@ -40,9 +39,8 @@ links:
 `
 
 const (
-	duct     = "risk,a,b\nduct,a,b\nduct,a,c\n"
-	anyPort  = "127.0.0.1:0"
-	patience = 30 * time.Second
+	duct    = "risk,a,b\nduct,a,b\nduct,a,c\n"
+	anyPort = "127.0.0.1:0"
 )
 
 var (
@@ -50,19 +48,8 @@ var (
 	addrA, addrZ = netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.5")
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func write(tb testing.TB, content string) string {
-	path := filepath.Join(tb.TempDir(), "file")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		tb.Fatal(err)
-	}
-	return path
+	return testenv.WriteFile(tb, tb.TempDir(), "file", content)
 }
 
 func settingsWith(change func(*config.Config)) *config.Config {
@@ -83,7 +70,7 @@ type running struct {
 
 func start(tb testing.TB, settings *config.Config, options ...Option) *running {
 	core, logs := observer.New(zap.InfoLevel)
-	d := must(New(settings, zap.New(core), options...))
+	d := testenv.Must(New(settings, zap.New(core), options...))
 	ctx, stop := context.WithCancel(tb.Context())
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
@@ -92,7 +79,7 @@ func start(tb testing.TB, settings *config.Config, options ...Option) *running {
 			tb.Error(err)
 		}
 	})
-	router := must(pcc.Dial(tb.Context(), pcc.Config{Address: d.PCEPAddr().String()}))
+	router := testenv.Must(pcc.Dial(tb.Context(), pcc.Config{Address: d.PCEPAddr().String()}))
 	return &running{tb, d, router, logs, stop}
 }
 
@@ -102,27 +89,24 @@ func (r *running) get(path string) (int, string) {
 		r.Fatal(err)
 	}
 	defer response.Body.Close()
-	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+	return response.StatusCode, string(testenv.Must(io.ReadAll(response.Body)))
 }
 
 // await waits for a page to have this status and text.
 func (r *running) await(path string, status int, text string) {
 	r.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(5 * time.Millisecond) {
-		got, body := r.get(path)
-		if got == status && strings.Contains(body, text) {
-			return
+	testenv.Await(r, fmt.Sprintf("%s to be %d with %q", path, status, text), func() error {
+		if got, body := r.get(path); got != status || !strings.Contains(body, text) {
+			return fmt.Errorf("it is %d %.300q", got, body)
 		}
-		if time.Now().After(deadline) {
-			r.Fatalf("%s: %d %.300q, want %d with %q", path, got, body, status, text)
-		}
-	}
+		return nil
+	})
 }
 
 // pairCost returns the cost of an SRLG-disjoint pair from a to z.
 func (r *running) pairCost() (cost float32) {
 	query := pcc.Query{Members: []pcep.Request{pcc.Path(addrA, addrZ), pcc.Path(addrA, addrZ)}, SVEC: &pcep.SVEC{Diverse: pcep.DisjointSRLG}}
-	for _, answer := range must(r.router.Ask(r.Context(), query)) {
+	for _, answer := range testenv.Must(r.router.Ask(r.Context(), query)) {
 		cost += answer.Path().Metrics[0].Value
 	}
 	return cost
@@ -153,7 +137,7 @@ func TestServesAFileAndGivesItBack(t *testing.T) {
 	r.await("/metrics", http.StatusOK, `pced_requests_total{outcome="path"} 2`)
 
 	_, body := r.get("/api/v1/topology")
-	if back := must(ted.NewSnapshot(must(topofile.Parse([]byte(body))))); !reflect.DeepEqual(back.Topology().Links, r.Snapshot().Topology().Links) {
+	if back := testenv.Must(ted.NewSnapshot(testenv.Must(topofile.Parse([]byte(body))))); !reflect.DeepEqual(back.Topology().Links, r.Snapshot().Topology().Links) {
 		t.Errorf("the links differ in %s", body)
 	}
 }
@@ -208,8 +192,8 @@ func TestReload(t *testing.T) {
 
 // speak plays the fan to a daemon over BGP-LS, until the result is called.
 func speak(t *testing.T, peering bgpls.Peering) (*bgpls.Speaker, context.CancelFunc) {
-	speaker := must(bgpls.NewSpeaker(peering))
-	if err := speaker.Announce(must(topofile.Parse([]byte(fan)))); err != nil {
+	speaker := testenv.Must(bgpls.NewSpeaker(peering))
+	if err := speaker.Announce(testenv.Must(topofile.Parse([]byte(fan)))); err != nil {
 		t.Fatal(err)
 	}
 	ctx, stop := context.WithCancel(t.Context())
@@ -270,11 +254,11 @@ func TestEveryMetricIsDocumented(t *testing.T) {
 		c.BGP.Listen, c.BGP.AS, c.BGP.Peers = anyPort, 65000, []config.BGPPeer{{Address: loopback, Passive: true}}
 	}))
 	var docs []byte
-	for _, page := range must(filepath.Glob(testenv.Repository(t, "docs", "*.md"))) {
-		docs = append(docs, must(os.ReadFile(page))...)
+	for _, page := range testenv.Must(filepath.Glob(testenv.Repository(t, "docs", "*.md"))) {
+		docs = append(docs, testenv.Must(os.ReadFile(page))...)
 	}
 	foreign := regexp.MustCompile(`^(go|process)_`)
-	for _, family := range must(r.registry.Gather()) {
+	for _, family := range testenv.Must(r.registry.Gather()) {
 		name := family.GetName()
 		documented := strings.HasPrefix(name, "pced_") && regexp.MustCompile("`"+name+"[`{]").Match(docs)
 		if !documented && !foreign.MatchString(name) {
@@ -298,7 +282,7 @@ func TestLogKeepsOutsideTextOnOneLine(t *testing.T) {
 
 // BenchmarkPairOverPCEP is a round trip on loopback, with the client's share.
 func BenchmarkPairOverPCEP(b *testing.B) {
-	r := start(b, settingsWith(func(*config.Config) {}), WithTopology(must(topofile.Parse([]byte(fan)))))
+	r := start(b, settingsWith(func(*config.Config) {}), WithTopology(testenv.Must(topofile.Parse([]byte(fan)))))
 	b.ReportAllocs()
 	for b.Loop() {
 		r.pairCost()

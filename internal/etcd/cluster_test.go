@@ -24,13 +24,6 @@ import (
 	"github.com/pced/pced/internal/testenv"
 )
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A candidate is a running cluster and its member.
 type candidate struct {
 	*Cluster
@@ -102,7 +95,7 @@ func TestHandOverWithTLSAndCredentials(t *testing.T) {
 	a := stand(t, server.Settings, "a").elected()
 	b := stand(t, server.Settings, "b")
 	want := records(3, 10)
-	check(t, a.Write(t.Context(), want))
+	testenv.Check(t, a.Write(t.Context(), want))
 	testenv.Eventually(t, "the standby to follow", func() bool { return b.holds(want) && b.Leader() == "a" })
 	if err := b.Write(t.Context(), want); !errors.Is(err, store.ErrNotLeader) {
 		t.Errorf("a standby's write: %v", err)
@@ -113,7 +106,7 @@ func TestHandOverWithTLSAndCredentials(t *testing.T) {
 	}
 
 	last := store.Records{"drain/0": nil, "drain/last": []byte("y")}
-	check(t, a.Write(t.Context(), last))
+	testenv.Check(t, a.Write(t.Context(), last))
 	want.Apply(last)
 	a.stop()
 	if !b.elected().holds(want) {
@@ -144,11 +137,11 @@ func TestLargeChangesAreWhole(t *testing.T) {
 	server := etcdtest.Start(t)
 	a := stand(t, server.Settings, "a").elected()
 	want := records(5, 600<<10) // too many bytes for one transaction
-	check(t, a.Write(t.Context(), want))
+	testenv.Check(t, a.Write(t.Context(), want))
 	a.wantStored(want)
 
 	want = records(pageSize+1, 1) // too many operations, and more than one read
-	check(t, a.Write(t.Context(), want))
+	testenv.Check(t, a.Write(t.Context(), want))
 	a.wantStored(want)
 	all, err := server.Client.Get(t.Context(), a.keys.generations(), clientv3.WithPrefix(), clientv3.WithCountOnly())
 	if err != nil || all.Count != int64(len(want)) {
@@ -179,11 +172,11 @@ func (f *flakyTxn) Commit() (*clientv3.TxnResponse, error) {
 func TestWriteWhoseAnswerIsLost(t *testing.T) {
 	t.Parallel()
 	a := stand(t, etcdtest.Start(t).Settings, "a").elected()
-	check(t, a.Write(t.Context(), records(1, 1)))
+	testenv.Check(t, a.Write(t.Context(), records(1, 1)))
 	w, lost := a.writer.Load(), context.DeadlineExceeded
 	w.kv = flaky{w.kv, func() (err error) { err, lost = lost, nil; return err }}
-	check(t, a.Write(t.Context(), records(2, 2)))
-	check(t, a.Write(t.Context(), records(3, 3)))
+	testenv.Check(t, a.Write(t.Context(), records(2, 2)))
+	testenv.Check(t, a.Write(t.Context(), records(3, 3)))
 	a.wantStored(records(3, 3))
 }
 
@@ -192,7 +185,7 @@ func TestDeposedLeaderIsFenced(t *testing.T) {
 	server := etcdtest.Start(t)
 	a := stand(t, server.Settings, "a").elected()
 	want := records(1, 1)
-	check(t, a.Write(t.Context(), want))
+	testenv.Check(t, a.Write(t.Context(), want))
 
 	// This writer's clock never tells it that its term is over, which it is after
 	// the first part of a large change.
@@ -249,7 +242,7 @@ func TestWhoDoesNotStand(t *testing.T) {
 
 	const newer = `{"format":2}`
 	_, err := server.Client.Put(t.Context(), unready.keys.headKey(), newer)
-	check(t, err)
+	testenv.Check(t, err)
 	older := stand(t, server.Settings, "older")
 	testenv.Eventually(t, "the refusal of a newer format", older.stale.Load)
 	if _, err := older.Read(t.Context()); !errors.Is(err, store.ErrNewer) || older.leads() || unready.leads() {

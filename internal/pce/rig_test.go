@@ -131,9 +131,7 @@ func (r *rig) Accept() (net.Conn, error) {
 
 func (r *rig) check(err error) {
 	r.Helper()
-	if err != nil {
-		r.Fatal(err)
-	}
+	testenv.Check(r, err)
 }
 
 func (r *rig) publish(topology string) {

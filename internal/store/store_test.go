@@ -20,25 +20,12 @@ import (
 
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/store"
+	"github.com/pced/pced/internal/testenv"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // sample uses every field of format 1.
 func sample() store.Document {
-	return must(store.ParseDocument(must(os.ReadFile("testdata/format-1.yaml"))))
+	return testenv.Must(store.ParseDocument(testenv.Must(os.ReadFile("testdata/format-1.yaml"))))
 }
 
 func drains(names ...string) (doc store.Document) {
@@ -52,10 +39,10 @@ func openKeeper(t *testing.T, dir string) *store.Keeper {
 	t.Helper()
 	disk := store.NewDisk(dir)
 	records, err := disk.Read()
-	check(t, err)
+	testenv.Check(t, err)
 	keeper := store.NewKeeper(store.Options{Backend: disk})
-	check(t, keeper.Load(records))
-	t.Cleanup(func() { check(t, keeper.Close()) })
+	testenv.Check(t, keeper.Load(records))
+	t.Cleanup(func() { testenv.Check(t, keeper.Close()) })
 	return keeper
 }
 
@@ -79,20 +66,20 @@ func stored(t *testing.T, docs ...store.Document) (dir, path string) {
 	dir = t.TempDir()
 	keeper := openKeeper(t, dir)
 	for _, doc := range docs {
-		check(t, keeper.Import(t.Context(), doc, false))
+		testenv.Check(t, keeper.Import(t.Context(), doc, false))
 	}
-	check(t, keeper.Close())
+	testenv.Check(t, keeper.Close())
 	return dir, filepath.Join(dir, store.FileName)
 }
 
 // The file was written by the first release. It must never be made again.
 func TestFormat1OpensForEver(t *testing.T) {
 	dir := t.TempDir()
-	file := must(gzip.NewReader(bytes.NewReader(must(os.ReadFile("testdata/format-1.db.gz")))))
-	check(t, os.WriteFile(filepath.Join(dir, store.FileName), must(io.ReadAll(file)), 0o600))
+	file := testenv.Must(gzip.NewReader(bytes.NewReader(testenv.Must(os.ReadFile("testdata/format-1.db.gz")))))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, store.FileName), testenv.Must(io.ReadAll(file)), 0o600))
 	keeper := openKeeper(t, dir)
 	wantDocument(t, keeper.Export(), sample())
-	check(t, keeper.Import(t.Context(), drains("later"), false))
+	testenv.Check(t, keeper.Import(t.Context(), drains("later"), false))
 }
 
 func TestChangesOutliveTheKeeper(t *testing.T) {
@@ -100,21 +87,21 @@ func TestChangesOutliveTheKeeper(t *testing.T) {
 	keeper := openKeeper(t, dir)
 	wantDocument(t, keeper.Export(), sample())
 
-	check(t, keeper.Import(t.Context(), drains("c", "a", "b"), true))
+	testenv.Check(t, keeper.Import(t.Context(), drains("c", "a", "b"), true))
 	changed := drains("a")
 	changed.Drains[0].Reason = "changed"
-	check(t, keeper.Import(t.Context(), changed, false))
-	check(t, keeper.Delete(t.Context(), drains("b", "unknown").Set))
+	testenv.Check(t, keeper.Import(t.Context(), changed, false))
+	testenv.Check(t, keeper.Delete(t.Context(), drains("b", "unknown").Set))
 	want := store.Document{Set: changed.Merge(drains("c").Set), Memory: sample().Memory}
 	wantDocument(t, keeper.Export(), want)
-	check(t, keeper.Close())
-	wantDocument(t, must(read(dir)), want)
+	testenv.Check(t, keeper.Close())
+	wantDocument(t, testenv.Must(read(dir)), want)
 }
 
 func TestExportReadsBack(t *testing.T) {
-	wantDocument(t, must(store.ParseDocument(must(sample().YAML()))), sample())
+	wantDocument(t, testenv.Must(store.ParseDocument(testenv.Must(sample().YAML()))), sample())
 	empty := store.NewKeeper(store.Options{}).Export()
-	wantDocument(t, must(store.ParseDocument(must(empty.YAML()))), empty)
+	wantDocument(t, testenv.Must(store.ParseDocument(testenv.Must(empty.YAML()))), empty)
 }
 
 func TestFaultyDocuments(t *testing.T) {
@@ -137,26 +124,26 @@ func TestFaultyDocuments(t *testing.T) {
 func TestNoFileUntilThereIsSomethingToKeep(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "state")
 	first, second := openKeeper(t, dir), openKeeper(t, dir)
-	check(t, first.Delete(t.Context(), drains("a").Set))
+	testenv.Check(t, first.Delete(t.Context(), drains("a").Set))
 	if _, err := os.Stat(dir); err == nil {
 		t.Fatal("the directory was made for nothing")
 	}
 
-	check(t, first.Import(t.Context(), drains("first"), false))
+	testenv.Check(t, first.Import(t.Context(), drains("first"), false))
 	if err := second.Import(t.Context(), drains("second"), false); !errors.Is(err, store.ErrInUse) {
 		t.Errorf("writing beside another keeper: %v", err)
 	}
-	check(t, first.Close())
+	testenv.Check(t, first.Close())
 	if err := second.Import(t.Context(), drains("second"), false); err == nil || !strings.Contains(err.Error(), "has changed") {
 		t.Errorf("writing over records that it has not read: %v", err)
 	}
-	wantDocument(t, must(read(dir)), drains("first"))
+	wantDocument(t, testenv.Must(read(dir)), drains("first"))
 }
 
 func TestRefusedStoresAreLeftUntouched(t *testing.T) {
 	edit := func(bucket, key, value string) func(string) error {
 		return func(path string) error {
-			db := must(bbolt.Open(path, 0, nil))
+			db := testenv.Must(bbolt.Open(path, 0, nil))
 			defer db.Close()
 			return db.Update(func(tx *bbolt.Tx) error { return tx.Bucket([]byte(bucket)).Put([]byte(key), []byte(value)) })
 		}
@@ -174,15 +161,15 @@ func TestRefusedStoresAreLeftUntouched(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir, path := stored(t, sample())
-			check(t, c.harm(path))
-			before := must(os.ReadFile(path))
+			testenv.Check(t, c.harm(path))
+			before := testenv.Must(os.ReadFile(path))
 			_, err := read(dir)
 			for _, err := range []error{err, store.NewDisk(dir).Claim()} {
 				if !errors.Is(err, c.want) || !strings.Contains(err.Error(), path) {
 					t.Errorf("got %v, want the path and %q", err, c.want)
 				}
 			}
-			if !bytes.Equal(before, must(os.ReadFile(path))) {
+			if !bytes.Equal(before, testenv.Must(os.ReadFile(path))) {
 				t.Error("the file has changed")
 			}
 		})
@@ -196,7 +183,7 @@ func TestDamageNeverGoesUnnoticed(t *testing.T) {
 		many.Set = many.Merge(drains(fmt.Sprint("drain ", i)).Set)
 	}
 	dir, path := stored(t, sample(), many, drains("last"))
-	want, whole := must(read(dir)), must(os.ReadFile(path))
+	want, whole := testenv.Must(read(dir)), testenv.Must(os.ReadFile(path))
 	pageSize, random, refused := os.Getpagesize(), rand.New(rand.NewPCG(1, 2)), 0
 	used := len(bytes.TrimRight(whole, "\x00"))/pageSize + 1
 	for trial := range 20 * used {
@@ -212,7 +199,7 @@ func TestDamageNeverGoesUnnoticed(t *testing.T) {
 		default: // mostly in the headers
 			page[random.IntN(16<<(trial/used%9))] ^= 1 << random.IntN(8)
 		}
-		check(t, errors.Join(os.Remove(path), os.WriteFile(path, harmed, 0o600)))
+		testenv.Check(t, errors.Join(os.Remove(path), os.WriteFile(path, harmed, 0o600)))
 		switch got, err := read(dir); {
 		case errors.Is(err, store.ErrDamaged):
 			refused++
@@ -262,8 +249,8 @@ func (r *rig) Memory(since uint64) (*store.Memory, uint64) {
 func newRig(t *testing.T) (*rig, *store.Keeper) {
 	r := &rig{records: store.Records{}}
 	keeper := store.NewKeeper(store.Options{File: drains("file").Set, Backend: r, Controller: r})
-	check(t, keeper.Load(nil))
-	check(t, keeper.Import(t.Context(), drains("stored"), false))
+	testenv.Check(t, keeper.Load(nil))
+	testenv.Check(t, keeper.Import(t.Context(), drains("stored"), false))
 	return r, keeper
 }
 
@@ -300,8 +287,8 @@ func TestMemoryIsStoredOnceTheBackendTakesIt(t *testing.T) {
 				t.Fatal("a failed write was not reported")
 			}
 			r.fault = nil
-			check(t, write(keeper))
-			if got := must(store.Decode(r.records)).Memory; !cmp.Equal(got, sample().Memory) {
+			testenv.Check(t, write(keeper))
+			if got := testenv.Must(store.Decode(r.records)).Memory; !cmp.Equal(got, sample().Memory) {
 				t.Errorf("stored %+v", got)
 			}
 		})
@@ -309,11 +296,11 @@ func TestMemoryIsStoredOnceTheBackendTakesIt(t *testing.T) {
 }
 
 func FuzzParseDocument(f *testing.F) {
-	f.Add(must(os.ReadFile("testdata/format-1.yaml")))
+	f.Add(testenv.Must(os.ReadFile("testdata/format-1.yaml")))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		if doc, err := store.ParseDocument(raw); err == nil {
 			doc.Version = store.Format
-			wantDocument(t, must(store.ParseDocument(must(doc.YAML()))), doc)
+			wantDocument(t, testenv.Must(store.ParseDocument(testenv.Must(doc.YAML()))), doc)
 		}
 	})
 }

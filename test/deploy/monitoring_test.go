@@ -33,11 +33,15 @@ func TestMonitoring(t *testing.T) {
 	demo := exec.Command(testenv.Build(t), "demo", "--http-listen", "127.0.0.1:0", "--pcep-listen", "127.0.0.1:0")
 	daemon := start(t, demo, `Open the map: +http://([0-9.:]+)`)
 	query := startPrometheus(t, daemon)
+	awaitData := func(t *testing.T, expr string) {
+		t.Helper()
+		testenv.Await(t, expr, func() error { return query(expr) })
+	}
 
 	// Rates need a sample from before the repair.
-	await(t, func() error { return query(`pced_groups{state="disjoint"} > 0`) })
+	awaitData(t, `pced_groups{state="disjoint"} > 0`)
 	fetch(t, http.MethodPost, "http://"+daemon+"/api/v1/demo/cut", `{"srlgs": ["Channel Tunnel duct"]}`)
-	await(t, func() error { return query("pced_repair_seconds_count > 0") })
+	awaitData(t, "pced_repair_seconds_count > 0")
 	metrics := fetch(t, http.MethodGet, "http://"+daemon+"/metrics", "")
 
 	t.Run("promtool accepts the metrics", func(t *testing.T) {
@@ -47,7 +51,7 @@ func TestMonitoring(t *testing.T) {
 	})
 	t.Run("every query of the dashboard has data", func(t *testing.T) {
 		for _, expr := range dashboardQueries(t) {
-			await(t, func() error { return query(expr) })
+			awaitData(t, expr)
 		}
 	})
 	t.Run("the alerts read metrics that exist", func(t *testing.T) {
@@ -72,7 +76,7 @@ func dashboardQueries(t *testing.T) []string {
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
-	must(t, json.Unmarshal([]byte(read(t, "deploy", "grafana", "dashboards", "pced.json")), &dashboard))
+	testenv.Check(t, json.Unmarshal([]byte(read(t, "deploy", "grafana", "dashboards", "pced.json")), &dashboard))
 	variables := strings.NewReplacer("$instance", ".*", "$__rate_interval", "10m")
 	var queries []string
 	for _, panel := range dashboard.Panels {
@@ -94,7 +98,7 @@ func startPrometheus(t *testing.T, target string) (query func(expr string) error
 	for name, text := range map[string]string{
 		"prometheus.yml": settings, "alerts.yml": read(t, "deploy", "prometheus", "alerts.yml"), "pced-token": "",
 	} {
-		must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		testenv.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	server := exec.Command(testenv.Tool(t, "prometheus"), "--web.listen-address=127.0.0.1:0",
 		"--config.file="+filepath.Join(dir, "prometheus.yml"), "--storage.tsdb.path="+filepath.Join(dir, "data"))
@@ -125,9 +129,9 @@ func startPrometheus(t *testing.T, target string) (query func(expr string) error
 func start(t *testing.T, cmd *exec.Cmd, pattern string) string {
 	t.Helper()
 	output, err := cmd.StdoutPipe()
-	must(t, err)
+	testenv.Check(t, err)
 	cmd.Stderr = cmd.Stdout
-	must(t, cmd.Start())
+	testenv.Check(t, cmd.Start())
 	stop := func() { _ = cmd.Process.Signal(syscall.SIGTERM) }
 	t.Cleanup(func() {
 		stop()
@@ -150,10 +154,10 @@ func start(t *testing.T, cmd *exec.Cmd, pattern string) string {
 func fetch(t *testing.T, method, address, body string) string {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), method, address, strings.NewReader(body))
-	must(t, err)
+	testenv.Check(t, err)
 	request.Header.Set("Content-Type", "application/json")
 	response, err := http.DefaultClient.Do(request)
-	must(t, err)
+	testenv.Check(t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
 	if err != nil || response.StatusCode != http.StatusOK {
@@ -162,27 +166,9 @@ func fetch(t *testing.T, method, address, body string) string {
 	return string(text)
 }
 
-func await(t *testing.T, condition func() error) {
-	t.Helper()
-	deadline := time.Now().Add(time.Minute)
-	for err := condition(); err != nil; err = condition() {
-		if time.Now().After(deadline) {
-			t.Fatal(err)
-		}
-		time.Sleep(100 * time.Millisecond)
-	}
-}
-
 func read(t *testing.T, elem ...string) string {
 	t.Helper()
 	text, err := os.ReadFile(testenv.Repository(t, elem...))
-	must(t, err)
+	testenv.Check(t, err)
 	return string(text)
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/pced/pced/internal/daemon"
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/pcc"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/topofile"
@@ -49,31 +50,24 @@ func Start(tb testing.TB, adjust func(*config.Config), options ...daemon.Option)
 	s.PCEP.Listen, s.HTTP.Listen, s.Log.Format = "127.0.0.1:0", "127.0.0.1:0", "json"
 	s.Topology, s.StateDir = filepath.Join(dir, "network.yaml"), filepath.Join(dir, "state")
 	s.Control.Settle, s.Control.Warmup, s.Search.Budget = time.Millisecond, time.Millisecond, Patience
-	r.check(os.WriteFile(s.Topology, network, 0o600))
+	testenv.Check(r.tb, os.WriteFile(s.Topology, network, 0o600))
 	if adjust != nil {
 		adjust(s)
 	}
 	log, err := os.Create(r.LogFile)
-	r.check(err)
+	testenv.Check(r.tb, err)
 	r.Daemon, err = daemon.New(s, daemon.NewLog(s.Log, log).Logger, options...)
-	r.check(err)
+	testenv.Check(r.tb, err)
 	if r.URL = "http://" + r.HTTPAddr().String(); s.HTTP.TLS.Cert != "" {
 		r.URL = "https://" + r.HTTPAddr().String()
 	}
 	stopped := make(chan error)
 	go func() { stopped <- r.Run(tb.Context()) }()
 	tb.Cleanup(func() {
-		r.check(<-stopped)
-		r.check(log.Close())
+		testenv.Check(r.tb, <-stopped)
+		testenv.Check(r.tb, log.Close())
 	})
 	return r
-}
-
-func (r *Rig) check(err error) {
-	r.tb.Helper()
-	if err != nil {
-		r.tb.Fatal(err)
-	}
 }
 
 // Addr returns a router's ID.
@@ -92,15 +86,15 @@ func (r *Rig) Connect() {
 	}
 	var err error
 	r.Router, err = pcc.Dial(context.WithoutCancel(r.tb.Context()), pcc.Config{Address: r.PCEPAddr().String(), Open: open})
-	r.check(err)
+	testenv.Check(r.tb, err)
 	r.tb.Cleanup(r.Router.Close)
 	oslo, rome, bari := r.Addr("oslo"), r.Addr("rome"), r.Addr("bari")
 	ferry := pcc.Disjoint(oslo, 7, pcep.DisjointLink)
-	r.check(r.Router.Sync(
+	testenv.Check(r.tb, r.Router.Sync(
 		pcc.Delegated(1, "red", pcep.SetupRSVP, oslo, rome), pcc.Delegated(2, "blue", pcep.SetupRSVP, oslo, rome),
 		pcc.Delegated(3, "ferry-a", pcep.SetupRSVP, oslo, bari, ferry), pcc.Delegated(4, "ferry-b", pcep.SetupRSVP, oslo, bari, ferry),
 	))
-	Await(r.tb, "four LSPs with paths", func() (placed bool) {
+	testenv.Eventually(r.tb, "four LSPs with paths", func() (placed bool) {
 		r.Control().Read(func(c *control.Controller) { placed = c.Counts().LSPs[lspdb.Routed] == 4 })
 		return placed
 	})
@@ -110,17 +104,7 @@ func (r *Rig) Connect() {
 func (r *Rig) Cut(links ...string) {
 	r.tb.Helper()
 	t, err := topofile.Parse(network)
-	r.check(err)
+	testenv.Check(r.tb, err)
 	t.Links = slices.DeleteFunc(t.Links, func(l *ted.Link) bool { return slices.Contains(links, l.A+"-"+l.B) })
-	r.check(r.SetTopology(t))
-}
-
-// Await waits for a condition.
-func Await(tb testing.TB, what string, holds func() bool) {
-	tb.Helper()
-	for deadline := time.Now().Add(Patience); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			tb.Fatalf("waited in vain for %s", what)
-		}
-	}
+	testenv.Check(r.tb, r.SetTopology(t))
 }

@@ -24,10 +24,3 @@ func Await(tb testing.TB, what string, condition func() error) {
 		time.Sleep(100*time.Millisecond + min(2*time.Since(start), time.Second)) // a costly condition must not starve the lab
 	}
 }
-
-func check(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}

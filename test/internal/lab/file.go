@@ -46,8 +46,8 @@ func Load(tb testing.TB) *File {
 	tb.Helper()
 	f := &File{Path: testenv.Repository(tb, "deploy", "containerlab", "pced.clab.yml")}
 	text, err := os.ReadFile(f.Path)
-	check(tb, err)
-	check(tb, yaml.Unmarshal(text, f))
+	testenv.Check(tb, err)
+	testenv.Check(tb, yaml.Unmarshal(text, f))
 	return f
 }
 

@@ -52,14 +52,14 @@ func NewHost(tb testing.TB, name string) *Host {
 		Unshareflags: unix.CLONE_NEWNS, // which also keeps its mounts private
 	}
 	lifeline, err := first.StdinPipe()
-	check(tb, err)
+	testenv.Check(tb, err)
 	if err := first.Start(); err != nil {
 		testenv.Unavailable(tb, "cannot make namespaces: %v", err)
 	}
-	tb.Cleanup(func() { check(tb, errors.Join(lifeline.Close(), first.Wait())) })
+	tb.Cleanup(func() { testenv.Check(tb, errors.Join(lifeline.Close(), first.Wait())) })
 
 	h := &Host{Name: name, tb: tb, pid: first.Process.Pid}
-	check(tb, h.enter(func() error {
+	testenv.Check(tb, h.enter(func() error {
 		for _, dir := range []string{"/run", "/etc/frr", "/var/tmp"} {
 			if err := unix.Mount("tmpfs", dir, "tmpfs", 0, ""); err != nil {
 				return fmt.Errorf("mounting %s: %w", dir, err)
@@ -131,7 +131,7 @@ func (h *Host) Run(script string) (string, error) {
 func (h *Host) Must(script string) string {
 	h.tb.Helper()
 	out, err := h.Run(script)
-	check(h.tb, err)
+	testenv.Check(h.tb, err)
 	return out
 }
 
@@ -155,7 +155,7 @@ func (h *Host) create(path string, write func() error) {
 	if !within("/run", path) && !within("/etc/frr", path) {
 		h.tb.Fatalf("%s: %s is shared with the machine", h.Name, path)
 	}
-	check(h.tb, h.enter(func() error {
+	testenv.Check(h.tb, h.enter(func() error {
 		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 			return err
 		}

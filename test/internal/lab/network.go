@@ -92,7 +92,7 @@ func (n *Network) addNode(name string) *Host {
 			continue
 		}
 		data, err := os.ReadFile(bind.Source)
-		check(n.tb, err)
+		testenv.Check(n.tb, err)
 		h.WriteFile(bind.Target, data)
 	}
 	return h

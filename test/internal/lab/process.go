@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/pced/pced/internal/testenv"
 )
 
 // logTail is how many lines of each process a failed test shows.
@@ -47,7 +49,7 @@ func start(tb testing.TB, name string, cmd *exec.Cmd, launch func() error) *Proc
 		cmd.Stdout = &p.output
 	}
 	cmd.WaitDelay = time.Second // for children that hold its output open
-	check(tb, launch())
+	testenv.Check(tb, launch())
 	go func() {
 		defer close(p.stopped)
 		if _ = cmd.Wait(); !p.doomed.Load() {
@@ -69,7 +71,7 @@ func (p *Process) Output() string { return p.output.String() }
 // Signal sends a signal that the process should survive.
 func (p *Process) Signal(sig syscall.Signal) {
 	p.tb.Helper()
-	check(p.tb, p.cmd.Process.Signal(sig))
+	testenv.Check(p.tb, p.cmd.Process.Signal(sig))
 }
 
 // Stop sends SIGTERM, and fails the test unless the process then exits with status 0.
