@@ -14,6 +14,9 @@ type Topology struct {
 	Nodes []*Node
 	Links []*Link
 	Risks []srlg.Risk // names for SRLGs; an SRLG needs no entry
+	// Incomplete names the nodes at the ends of links that the IGP may route
+	// over, and that the source could not describe.
+	Incomplete []string
 
 	Stale    bool     // the source is lost, and this is the last that it said
 	Warnings []string // oddities for the operator, such as one-way links

@@ -144,6 +144,39 @@ func TestSIDListThatSpreadsIsRepaired(t *testing.T) {
 	wantVia(t, other, "p b q")
 }
 
+// The IGP may have a link from s to b, and no link that pced knows has changed.
+func TestSIDListNearAHiddenLinkIsPinnedOrUnverified(t *testing.T) {
+	for _, delegated := range []bool{true, false} {
+		topology := controltest.Sketch(t, "s-a:5 a-t:5 p-b:1 b-q:1 s-p:20 b-t:1")
+		lab := controltest.New(t, topology, control.Options{})
+		nodes := controltest.Disjoint(1, compute.NodeDisjoint, true)
+		other, sr := lab.Tunnel("p", "q", nodes), lab.Tunnel("s", "t", nodes)
+		sr.Setup = compute.SRMPLS
+		lab.Connect()
+		lab.Wait(5 * time.Minute)
+		sr.Delegated = delegated
+		sr.Report()
+		lab.Settle()
+		before := sr.Route
+
+		topology.Incomplete = []string{"b", "s"}
+		lab.Publish()
+		lab.Wait(time.Minute)
+		wantVia(t, sr, "s a t")
+		wantVia(t, other, "p b q")
+		if moved, unsure := sr.Route != before, sr.Record().Reported.Unsure(); moved != delegated || unsure == delegated {
+			t.Errorf("delegated %v: moved %v, unsure %v", delegated, moved, unsure)
+		}
+
+		topology.Incomplete = nil
+		lab.Publish()
+		lab.Wait(time.Minute)
+		if sr.Record().Reported.Unsure() {
+			t.Errorf("delegated %v: still unsure", delegated)
+		}
+	}
+}
+
 func TestDetourByTheIGPIsRecorded(t *testing.T) {
 	lab := newLab(t, threeWays, control.Options{})
 	l := lab.Tunnel("s", "t")

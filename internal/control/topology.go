@@ -35,13 +35,21 @@ func (e Topology) apply(c *Controller) {
 		}
 	}
 	c.compareNodes(old.Snapshot, &ch)
+	hidden := e.Snapshot.Topology().Incomplete
+	rehidden := !slices.Equal(hidden, old.Snapshot.Topology().Incomplete)
 	c.reclose()
-	if ch.gained {
+	if ch.gained || rehidden {
 		c.gain()
 	} else if ch.measured {
 		c.gainRoom()
 	}
-	if len(ch.shortcuts) > 0 && c.db.Counts().WithNodeSegments > 0 {
+	switch {
+	case rehidden:
+		c.survey(func(*lspdb.LSP) bool { return true })
+	case len(ch.shortcuts) == 0 || c.db.Counts().WithNodeSegments == 0:
+	case len(hidden) > 0: // the known distances do not tell what a shortcut draws
+		c.survey(func(l *lspdb.LSP) bool { return l.Reach() > 0 })
+	default:
 		c.survey(drawnBy(c.db.Atlas(), ch.shortcuts))
 	}
 }

@@ -2,6 +2,7 @@ package lspdb
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
@@ -78,6 +79,9 @@ func (w *hopWalker) reach(router ted.NodeID, iface ted.Optional[ted.ArcID], loos
 		}
 	}
 	if ways > 0 {
+		if !arrives && !w.exit.Valid && slices.Contains(w.snap.Topology().Incomplete, w.snap.Node(here).Name) {
+			ways++ // a link that the topology lacks may lead there too
+		}
 		w.found.Tail, w.exit = router, ted.Optional[ted.ArcID]{}
 		w.found.Approximate = w.found.Approximate || ways > 1 || loose
 	}

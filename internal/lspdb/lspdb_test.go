@@ -73,6 +73,19 @@ func TestSpellingsOfARoute(t *testing.T) {
 	}
 }
 
+func TestRouterIDMayMeanAHiddenLink(t *testing.T) {
+	db, l := newDB(t)
+	topology := *db.Atlas().Snapshot.Topology()
+	topology.Incomplete = []string{"b", "c"}
+	snap, _ := ted.NewSnapshot(&topology)
+	db.SetSnapshot(snap)
+	for last, want := range map[string]bool{"10.3.0.3": false, "10.0.0.3": true} {
+		if got := new(lspdb.Tracer).Trace(db.Atlas(), &l, route("10.2.0.2", last), ""); !got.Works() || got.Approximate != want {
+			t.Errorf("to %s: %+v", last, got)
+		}
+	}
+}
+
 func TestCopiesAreIndependent(t *testing.T) {
 	db, l := newDB(t)
 	l.Reported = new(lspdb.Tracer).Trace(db.Atlas(), &l, route("10.2.0.2", "10.3.0.3"), "")

@@ -24,6 +24,8 @@ type draft struct {
 	risks    []srlg.Risk
 	nodes    []*nodeEntry
 	links    []*linkEntry
+
+	incomplete []string
 }
 
 var fileKeys = record(nil,
@@ -36,6 +38,7 @@ var fileKeys = record(nil,
 	bind("verbatim", flag, func(d *draft) *bool { return &d.verbatim }),
 	bind("stale", flag, func(d *draft) *bool { return &d.stale }),
 	bind("warnings", listOf(remark), func(d *draft) *[]string { return &d.warnings }),
+	bind("incomplete", listOf(name), func(d *draft) *[]string { return &d.incomplete }),
 	bind("srgb", srgb, func(d *draft) *[]ted.LabelRange { return &d.srgb }),
 	bind("risks", listOf(codec[srlg.Risk]{readRisk, riskKeys.write}), func(d *draft) *[]srlg.Risk { return &d.risks }),
 	bindAlways("nodes", listOf(codec[*nodeEntry]{readNode, func(n *nodeEntry) any { return nodeKeys.write(*n) }}),

@@ -249,6 +249,9 @@ func TestRoundTrip(t *testing.T) {
 				l.AB.Absent = l.AB.Absent && !l.BA.Absent
 				want.Links = append(want.Links, l)
 			}
+			if i == 2 {
+				want.Incomplete = []string{n.Name}
+			}
 		}
 		wantRoundTrip(t, want)
 	})

@@ -199,10 +199,12 @@ func (w *Walker) route(at ted.NodeID, d *destination, index ted.Optional[uint32]
 	}
 	w.epoch++
 	w.rests = w.rests[:0]
+	before := len(w.Arcs)
 	rest := w.descend(at)
 	if w.stranded || !w.reached {
 		return errors.New("the IGP has no route for it")
 	}
+	w.Unsure = w.Unsure || w.tables.mayBypass(d, w.Arcs[before:])
 	leg.Owner, leg.Anycast, leg.Behavior, leg.Protected = d.owners[0], d.anycast, d.behavior, true
 	leg.Routed, leg.Prefix = w.hops != nil, d.prefix
 	if len(d.crossing) > 0 {

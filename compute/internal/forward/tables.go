@@ -53,6 +53,7 @@ type tables struct {
 	locators map[netip.Addr]*destination
 
 	routing [2]func() routing // by family
+	bypass  [2]func() bypass  // by family
 	metric  [2][]uint64       // by family and arc
 	unsure  [2][]bool         // by family and arc: the IGP may not route over it as its metric says
 	areas   [][]string        // by node; nil in a flat network
@@ -167,6 +168,7 @@ func (t *tables) addMetrics() {
 	for f := ipv4; f <= ipv6; f++ {
 		t.metric[f], t.unsure[f] = make([]uint64, arcs), make([]bool, arcs)
 		t.routing[f] = sync.OnceValue(func() routing { return t.newRouting(f) })
+		t.bypass[f] = sync.OnceValue(func() bypass { return t.newBypass(f) })
 		for a := range arcs {
 			t.unsure[f][a] = t.snap.Arc(a.Reverse()).Absent
 			if t.snap.Node(t.snap.From(a)).LAN {

@@ -55,11 +55,13 @@ func (igp *IGP) start(origins ...ted.NodeID) *Distances {
 	return d
 }
 
-// From returns each node's distance from a root.
-func (igp *IGP) From(root ted.NodeID) *Distances {
-	d, snap := igp.start(root), igp.graph.Snapshot
-	for _, a := range snap.Out(root) { // it may be overloaded
-		seed(d.Of, &d.heap, snap.To(a), igp.metric[a])
+// From returns each node's distance from the nearest of some roots.
+func (igp *IGP) From(roots ...ted.NodeID) *Distances {
+	d, snap := igp.start(roots...), igp.graph.Snapshot
+	for _, root := range roots {
+		for _, a := range snap.Out(root) { // it may be overloaded
+			seed(d.Of, &d.heap, snap.To(a), igp.metric[a])
+		}
 	}
 	igp.out.spread(d.Of, &d.heap)
 	return d

@@ -20,6 +20,9 @@ type igp struct {
 	// the maximum; and links that may lie outside their family's topology.
 	// A route that has none is right whether or not the IGP uses them.
 	doubts []ted.ArcID
+	// The distances to and from the nearest end of a link that the topology
+	// lacks, by node. Both are nil if it lacks none.
+	toHidden, fromHidden []uint64
 
 	lan, overloaded []bool // by node
 	lans            []ted.NodeID
@@ -65,11 +68,25 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 	if hasAreas {
 		g.indexAreas(snap)
 	}
+	g.locateHidden(snap)
 	return g
+}
+
+func (g *igp) locateHidden(snap *ted.Snapshot) {
+	var ends []ted.NodeID
+	for _, name := range snap.Topology().Incomplete {
+		if n, ok := snap.NodeByName(name); ok {
+			ends = append(ends, n)
+		}
+	}
+	if len(ends) > 0 {
+		g.toHidden, g.fromHidden = g.routes.To(ends...).Of, g.routes.From(ends...).Of
+	}
 }
 
 func (g *igp) sameIGP(h *igp) bool {
 	return slices.Equal(g.metric, h.metric) && slices.Equal(g.doubts, h.doubts) &&
+		slices.Equal(g.toHidden, h.toHidden) && slices.Equal(g.fromHidden, h.fromHidden) &&
 		slices.Equal(g.lan, h.lan) && slices.Equal(g.overloaded, h.overloaded) &&
 		slices.EqualFunc(g.linkAreas, h.linkAreas, slices.Equal)
 }

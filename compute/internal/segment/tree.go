@@ -61,6 +61,11 @@ func (p *plane) grow(t tree, root ted.NodeID) {
 			t.enter(snap.To(ted.ArcID(64*word + bits.TrailingZeros64(rest))))
 		}
 	}
+	for n, rest := range p.fromHidden { // the metric of a hidden link may be 0
+		if p.toHidden[root]+rest <= dist[n] {
+			t.bits.Remove(t.reachBit(ted.NodeID(n)))
+		}
+	}
 	t.bits.Add(t.reachBit(root))
 	p.doubt(t, root)
 }

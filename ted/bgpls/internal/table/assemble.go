@@ -45,6 +45,11 @@ func (t *Table) Topology() *ted.Topology {
 	t.changes = 0
 
 	topology := &ted.Topology{Nodes: slices.Clone(t.nodes), Links: slices.Clone(t.links), Stale: t.Stale()}
+	for s := range t.hidden {
+		topology.Incomplete = append(topology.Incomplete, s.ends[:]...)
+	}
+	slices.Sort(topology.Incomplete)
+	topology.Incomplete = slices.Compact(topology.Incomplete)
 	warnings := slices.Clone(t.nodeWarnings)
 	for _, list := range t.linkWarnings {
 		warnings = append(warnings, list...)
@@ -81,6 +86,9 @@ func (t *Table) assembleLinks() {
 			t.addLink(m.linkSpans[i], link)
 		}
 		maps.Copy(t.linkWarnings, m.warnings)
+		for _, s := range m.hidden {
+			t.hidden[s] = true
+		}
 	}
 }
 
@@ -110,6 +118,7 @@ func (t *Table) addLink(s *span, link *ted.Link) {
 // clearSpan removes a span's warnings and links. The last link fills each gap.
 func (t *Table) clearSpan(s *span) {
 	delete(t.linkWarnings, s)
+	delete(t.hidden, s)
 	for len(s.slots) > 0 {
 		gap, last := s.slots[0], len(t.links)-1
 		moved := t.linkSpans[last]

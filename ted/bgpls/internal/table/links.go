@@ -22,6 +22,7 @@ type matcher struct {
 	links     []*ted.Link
 	linkSpans []*span // by index in links
 	warnings  map[*span][]string
+	hidden    []*span
 
 	// Reused from span to span.
 	attr   wire.Attribute
@@ -144,6 +145,10 @@ func (m *matcher) pairRest(out, back []half) {
 		for i := range halves {
 			if h := &halves[i]; !h.paired && (h.from == 0 && mayPair(h, ba) || h.from == 1 && mayPair(ab, h)) {
 				h.paired, ab.srlgs, ab.blind = true, ab.srlgs.Union(h.srlgs), ab.blind || h.blind
+				// The IGP routes over the shortest of them.
+				if kept := &[...]*half{ab, ba}[h.from].direction; h.direction.IGPMetric.Or(ted.DefaultIGPMetric) < kept.IGPMetric.Or(ted.DefaultIGPMetric) {
+					kept.IGPMetric = h.direction.IGPMetric
+				}
 				m.warn("parallel links between " + m.span.ends[0] + " and " + m.span.ends[1] + " cannot be told apart, and count as one")
 			}
 		}
@@ -248,6 +253,7 @@ func (m *matcher) finish() {
 	}
 	for _, d := range kept {
 		if d.blind {
+			m.hidden = append(m.hidden, m.span)
 			m.warn("link " + d.link.Key().String() + " is not used: its attributes are missing or malformed, so its risks are unknown")
 		} else {
 			m.links, m.linkSpans = append(m.links, d.link), append(m.linkSpans, m.span)

@@ -34,14 +34,15 @@ type Table struct {
 	links        []*ted.Link
 	linkSpans    []*span // by index in links
 	linkWarnings map[*span][]string
-	flat         bool // all links are in one area
+	hidden       map[*span]bool // those with a link that is not used, though the IGP may route over it
+	flat         bool           // all links are in one area
 }
 
 // New returns an empty table.
 func New() *Table {
 	return &Table{
 		entries: map[string]*entry{}, origins: map[originKey]*origin{}, bundles: map[[2]*origin]*bundle{},
-		spans: map[[2]string]*span{}, areas: map[area]int{}, linkWarnings: map[*span][]string{},
+		spans: map[[2]string]*span{}, areas: map[area]int{}, linkWarnings: map[*span][]string{}, hidden: map[*span]bool{},
 	}
 }
 

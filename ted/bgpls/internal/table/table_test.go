@@ -239,6 +239,25 @@ func TestLevelsAndTopologiesDoNotOverwriteEachOther(t *testing.T) {
 	check(t, "what is left", snapshot(t, tab).Topology().Links, assemble(t, twoRouters, base).Topology().Links)
 }
 
+func TestEndsOfALinkWithoutItsAttributeAreIncomplete(t *testing.T) {
+	tab := table.New()
+	f, blind := tab.NewFeed(), with(func(r *route) { r.attr = wire.Attribute{} }, half(2, 1, 1))
+	announce(tab, f, twoRouters, link(1, 2, 2), link(2, 3, 3), blind)
+	check(t, "one way", tab.Topology().Incomplete, []string{})
+	announce(tab, f, []route{half(1, 2, 1)})
+	check(t, "both ways", tab.Topology().Incomplete, []string{"r1", "r2"})
+	announce(tab, f, link(1, 2, 1))
+	check(t, "corrected", tab.Topology().Incomplete, []string{})
+}
+
+func TestLinksThatCountAsOneHaveTheLeastIGPMetric(t *testing.T) {
+	parallel := func(id, metric uint32) []route {
+		return with(func(r *route) { r.LinkIDs.Local, r.attr.IGPMetric = id, u32(metric) }, link(1, 2, 0)...)
+	}
+	l := assemble(t, twoRouters, parallel(1, 50), parallel(2, 5), parallel(3, 20)).Link(0)
+	check(t, "metrics", []any{l.AB.IGPMetric, l.BA.IGPMetric}, []any{u32(5), u32(5)})
+}
+
 func TestLinkThatNoIPv4TopologyHas(t *testing.T) {
 	unnumbered := with(numbered(1), link(1, 2, 0)...)
 	for name, c := range map[string]struct {
