@@ -38,7 +38,15 @@ func (m *matcher) match(r *ref) ([]int32, *Problem) {
 		return m.explain(r)
 	}
 	near, far := m.addrs(ways[0].from), m.addrs(ways[0].to)
-	r.history = history{true, cmp.Or(near[0], far[0], near[1], far[1])}
+	r.lastAddr = cmp.Or(near[0], far[0], near[1], far[1])
+	// A line without an address keeps to its routers, and fits every link between them.
+	if len(r.sites) == 0 || r.Addr.IsValid() || r.ends[0].addr.IsValid() || r.ends[1].addr.IsValid() {
+		m.remember(&r.history, ways)
+		if earlier := m.renumbered(&r.history, ways); len(earlier) > 0 {
+			return m.linksOf(slices.Concat(ways, earlier)), &Problem{Kind: Unmatched, Detail: fmt.Sprintf(
+				"%v has moved to %s; until this is corrected, the risk is also on %s", r.LinkRef, m.describe(ways), m.describe(earlier))}
+		}
+	}
 	if len(ways) > 1 && !r.Parallel {
 		return m.linksOf(ways), &Problem{Kind: Ambiguous, Detail: fmt.Sprintf(
 			`%v fits %d links, so the risk is on all of them: %s; give the address of one, or set "parallel" to "all"`,
@@ -73,15 +81,16 @@ func (m *matcher) hasAddr(p port, addr netip.Addr) bool {
 }
 
 // explain deals with a reference that fits nothing. One that has fitted before
-// names a link that is down, unless that link is here under another name. Any
-// other may be a slip, and its risk goes on the links that were likely meant.
+// names a link that is down, unless that link is here under another name or
+// address. Any other may be a slip, and its risk goes on the links that were
+// likely meant.
 func (m *matcher) explain(r *ref) ([]int32, *Problem) {
 	var likely []way
-	if !r.matched {
+	if len(r.sites) == 0 {
 		likely = m.likelyWays(r)
 	} else if p, renamed := m.portWith(r.lastAddr); renamed && m.lacksAnEnd(r) && !m.nodeAt(p.far()).LAN {
 		likely = []way{{p, p.far()}}
-	} else {
+	} else if likely = m.renumbered(&r.history, nil); len(likely) == 0 {
 		return nil, &Problem{Kind: Down, Detail: fmt.Sprintf("the link %v has left the topology", r.LinkRef)}
 	}
 	detail := m.cause(r, len(likely) == 0)

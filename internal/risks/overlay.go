@@ -58,8 +58,8 @@ type ref struct {
 
 // A history is what a reference matched in earlier topologies.
 type history struct {
-	matched  bool
-	lastAddr netip.Addr // of that link, if it has one
+	sites    []site     // none if it has never matched
+	lastAddr netip.Addr // of the last link, if it has one
 }
 
 // SetCatalogue replaces the catalogue; nil removes it. Links that the old and

@@ -172,6 +172,43 @@ func TestARenamedRouterKeepsItsRisks(t *testing.T) {
 	}
 }
 
+func TestARenumberedLinkKeepsItsRisks(t *testing.T) {
+	const (
+		unmatched = `unmatched: line 2: risk "x": `
+		fresh     = "  - {a: Bremen, b: Hamburg, a_addr: 10.7.2.0, b_addr: 10.7.2.1}\n"
+	)
+	edit := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(network) }
+	for name, c := range map[string]struct {
+		row     string
+		steps   []string
+		links   []int
+		problem string
+	}{
+		"by address":          {"x,,,10.1.0.1", []string{edit("10.1.0.", "10.7.0.")}, []int{0}, unmatched + "no interface has the address 10.1.0.1; until"},
+		"by both interfaces":  {"x,10.1.0.0,10.1.0.1", []string{edit("10.1.0.", "10.7.0.")}, []int{0}, unmatched},
+		"one of two":          {"x,Hamburg,Bremen,10.1.2.0", []string{edit("10.1.2.", "10.7.2.")}, []int{2}, unmatched},
+		"the new one first":   {"x,,,10.1.2.0", []string{network + fresh, edit("10.1.2.", "10.7.2.")}, []int{2}, unmatched},
+		"after a time down":   {"x,,,10.1.2.0", []string{edit("- {a: Bremen, b: Hamburg", "#"), edit("10.1.2.", "10.7.2.")}, []int{2}, unmatched},
+		"and back":            {"x,,,10.1.2.0", []string{edit("10.1.2.", "10.7.2."), network}, []int{2}, ""},
+		"with its LAN's name": {"x,,,10.1.4.1", []string{edit("10.1.4.", "10.7.4.", "ix", "lan-2")}, []int{4}, unmatched},
+		"its address reused":  {"x,,,10.1.0.1", []string{edit("10.1.0.", "10.7.0.", "10.1.3.", "10.1.0.")}, []int{0, 3}, unmatched + "10.1.0.1 has moved"},
+		"only renamed":        {"x,,,10.1.0.1", []string{edit("Köln", "cgn")}, []int{0}, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var o Overlay
+			o.SetCatalogue(catalogue(t, c.row))
+			got, report := o.Apply(topology(t, network))
+			for _, step := range c.steps {
+				got, report = o.Apply(topology(t, step))
+			}
+			wantProblem(t, report, c.problem)
+			if links := linksOf(got, "x"); !slices.Equal(links, c.links) {
+				t.Errorf("the risk is on links %v, want %v", links, c.links)
+			}
+		})
+	}
+}
+
 func TestLookalikes(t *testing.T) {
 	for names, want := range map[[2]string]int{
 		{"Elbe crossing", "Elbe-crossing"}: 1, {"Elbe crossing", "Ebel crossing"}: 1, {"Rhine duct", "Rhime duct"}: 1,
