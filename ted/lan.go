@@ -1,54 +1,115 @@
 package ted
 
 import (
-	"net/netip"
 	"slices"
 
 	"github.com/pced/pced/srlg"
 )
 
-// A port is an interface of a router, by one of its addresses.
-type port struct {
-	router NodeID
-	addr   netip.Addr
-}
-
-// ports returns one end of a link under each of its addresses, valid or not.
-func (p placedLink) ports(end int) [2]port {
-	d := [...]*Direction{&p.link.AB, &p.link.BA}[end]
-	return [...]port{{p.ends[end], d.Addr}, {p.ends[end], d.Addr6}}
-}
-
-// joinLANs finds the links whose two interfaces are also attached to one LAN,
-// as when one IGP runs an Ethernet as point-to-point and another as broadcast.
-// Such a link is that LAN: it gets its medium, and each gets the other's SRLGs.
+// joinLANs finds the links and LANs that may be another LAN over again, as when
+// one IGP runs an Ethernet as point-to-point and another as broadcast: at two
+// routers, nothing tells their interfaces from that LAN's. They get one medium,
+// and each such interface gets the other's SRLGs.
 func (s *Snapshot) joinLANs(placed []placedLink) {
-	attachments := map[port]LinkID{}
-	for l, p := range placed {
-		for end := range p.ends {
-			if !s.nodes.lan[p.ends[1-end]] {
-				continue
-			}
-			for _, at := range p.ports(end) {
-				if at.addr.IsValid() && (at.addr.Is4() || !at.addr.IsLinkLocalUnicast()) {
-					attachments[at] = LinkID(l)
-				}
+	arcs := make([]ArcID, len(s.tails))
+	for a := range arcs {
+		arcs[a] = ArcID(a)
+	}
+	f := doubleFinder{Snapshot: s, all: s.adjacency(arcs, s.From), met: make([]meeting, len(placed))}
+	var doubles []double
+	for n, isLAN := range s.nodes.lan {
+		if isLAN {
+			doubles = append(doubles, f.doublesOf(NodeID(n))...)
+		}
+	}
+	if len(doubles) == 0 {
+		return
+	}
+	root := func(l LinkID) LinkID {
+		for s.media[l] != l {
+			l = s.media[l]
+		}
+		return l
+	}
+	for _, d := range doubles {
+		attachment, other := d.attachment.Link(), d.other.Link()
+		s.media[root(other)] = root(attachment)
+		s.addSRLGs(attachment, placed[other].link.SRLGs)
+		s.addSRLGs(other, placed[attachment].link.SRLGs)
+	}
+	for l := range s.media {
+		s.media[l] = root(LinkID(l))
+	}
+}
+
+// A double is two arcs out of a router that may leave by one interface.
+type double struct{ attachment, other ArcID }
+
+// A meeting says where the routers of a LAN have met another medium.
+type meeting struct {
+	lan    NodeID // plus 1, so that the zero meeting is none
+	router NodeID // the first
+	twice  bool   // at another one too
+}
+
+type doubleFinder struct {
+	*Snapshot
+	all adjacency // with absent arcs
+	met []meeting // by medium
+}
+
+// neighbours yields each attachment to a LAN with each arc of its router that is
+// on another medium.
+func (f *doubleFinder) neighbours(lan NodeID, yield func(d double, medium LinkID)) {
+	for _, back := range f.all.of(lan) {
+		for _, a := range f.all.of(f.To(back)) {
+			if medium := f.media[a.Link()]; medium != f.media[back.Link()] {
+				yield(double{back.Reverse(), a}, medium)
 			}
 		}
 	}
-	for l, p := range placed {
-		portsA, portsB := p.ports(0), p.ports(1)
-		for family := range portsA {
-			a, hasA := attachments[portsA[family]]
-			b, hasB := attachments[portsB[family]]
-			if hasA && hasB && s.media[a] == s.media[b] {
-				s.media[l] = s.media[a]
-				s.addSRLGs(LinkID(l), placed[a].link.SRLGs.Union(placed[b].link.SRLGs))
-				s.addSRLGs(a, p.link.SRLGs)
-				s.addSRLGs(b, p.link.SRLGs)
-			}
+}
+
+// doublesOf returns the doubles of the media that have one at two routers of a LAN.
+// It reads only the links of media that two of them meet, which are few.
+func (f *doubleFinder) doublesOf(lan NodeID) (doubles []double) {
+	meet := func(d double, medium LinkID) {
+		if m := &f.met[medium]; m.lan != lan+1 {
+			*m = meeting{lan: lan + 1, router: f.From(d.other)}
+		} else if m.router != f.From(d.other) {
+			m.twice = true
 		}
 	}
+	f.neighbours(lan, meet)
+	f.neighbours(lan, func(d double, medium LinkID) {
+		if f.met[medium].twice && f.mayBeOneInterface(d) {
+			doubles = append(doubles, d)
+		}
+	})
+	for _, d := range doubles {
+		f.met[f.media[d.other.Link()]] = meeting{}
+	}
+	for _, d := range doubles {
+		meet(d, f.media[d.other.Link()])
+	}
+	return slices.DeleteFunc(doubles, func(d double) bool { return !f.met[f.media[d.other.Link()]].twice })
+}
+
+// mayBeOneInterface goes by addresses. Without any to compare, only an IGP that
+// lists both interfaces tells them apart: their IDs differ from one IGP to another.
+func (s *Snapshot) mayBeOneInterface(d double) bool {
+	x, y := s.Arc(d.attachment), s.Arc(d.other)
+	has4 := x.Addr.IsValid() && y.Addr.IsValid()
+	has6 := x.Addr6.IsValid() && y.Addr6.IsValid() && !x.Addr6.IsLinkLocalUnicast() && !y.Addr6.IsLinkLocalUnicast()
+	if has4 || has6 {
+		return has4 && x.Addr == y.Addr || has6 && x.Addr6 == y.Addr6
+	}
+	p, q := s.Link(d.attachment.Link()), s.Link(d.other.Link())
+	if len(p.Areas)+len(q.Areas) == 0 {
+		return false
+	}
+	// OSPFv2 and OSPFv3 name their areas alike.
+	return p.IPv6Only != q.IPv6Only || !slices.ContainsFunc(p.Areas, func(area string) bool { return slices.Contains(q.Areas, area) })
 }
 
 // addSRLGs puts a copy in place of a link that gains any.

@@ -99,7 +99,8 @@ func (s *Snapshot) In(n NodeID) []ArcID { return s.in.of(n) }
 
 // Medium returns the link that stands for l when links are compared for
 // disjointness. A LAN fails as a whole, so all its attachments have one
-// medium, as has a link between two of their interfaces. Any other is its own.
+// medium, as has a link or LAN that may be the same Ethernet in another IGP. Any
+// other is its own.
 func (s *Snapshot) Medium(l LinkID) LinkID { return s.media[l] }
 
 // NodeByName finds a node.

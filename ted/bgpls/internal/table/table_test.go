@@ -307,6 +307,33 @@ func TestEthernetThatOnlyOneIGPHasAsALAN(t *testing.T) {
 	check(t, "media and SRLGs", got, []string{"10.0.9.1 0 [7]", "10.0.9.2 0 [7]", "10.0.1.1 2 []", "10.0.9.1 0 [7]"})
 }
 
+func TestEthernetWithoutAddressesToCompare(t *testing.T) {
+	unnumbered := func(routes ...[]route) []route {
+		return with(func(r *route) {
+			r.Interface4, r.Neighbor4, r.LinkIDs = netip.Addr{}, netip.Addr{}, wire.LinkIDs{Local: 4, Remote: 4}
+		}, slices.Concat(routes...)...)
+	}
+	v2, v3 := ospf(wire.OSPFv2, 0), ospf(wire.OSPFv3, 0)
+	lan, direct := slices.Concat(twoRouters, attach(1, 1), attach(2, 1)), append(link(1, 2, 9), twoRouters...)
+	for name, c := range map[string]struct {
+		routes [][]route
+		media  int
+	}{
+		"a LAN in OSPFv3, a link in IS-IS":     {[][]route{with(v3, unnumbered(lan)...), direct}, 1},
+		"a link in OSPFv3, a LAN in OSPFv2":    {[][]route{with(v3, unnumbered(direct)...), with(v2, lan...)}, 1},
+		"a LAN in both":                        {[][]route{with(v3, unnumbered(lan)...), with(v2, lan...)}, 1},
+		"two LANs with one router in common":   {[][]route{with(v3, unnumbered(twoRouters, attach(1, 1), attach(3, 1))...), lan}, 2},
+		"one IGP has both":                     {[][]route{unnumbered(direct), lan}, 2},
+		"one IGP has both, and a second level": {[][]route{unnumbered(direct), lan, with(level1, lan...)}, 2},
+	} {
+		s, media := assemble(t, c.routes...), map[ted.LinkID]bool{}
+		for l := range ted.LinkID(s.NumLinks()) {
+			media[s.Medium(l)] = true
+		}
+		check(t, name, []any{len(media), s.NumLinks() > 2}, []any{c.media, true})
+	}
+}
+
 func TestLANIsOneMediumWithSIDsToItsRouters(t *testing.T) {
 	first := attach(1, 1)
 	first[0].attr.AdjSIDs = []wire.SID{{Neighbor: system(2).ID, Value: 200}, {Neighbor: system(8).ID, Value: 800}}
