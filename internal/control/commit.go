@@ -234,9 +234,8 @@ func (c *Controller) conclude(j *Job) {
 			c.refuseStrictJoin(s.lsp)
 		}
 	}
-	if len(j.bonds) == 1 && j.exhaustive && pl.proved && !j.heedsPromises() && pl.quality.shared != (compute.Score{}) {
-		floor := &lspdb.Floor{Score: pl.quality.shared, Gains: j.gains}
-		c.db.EditGroup(j.bonds[0].group.ID, func(g *lspdb.Group) { g.Floor = floor })
+	if pl.floor != nil {
+		c.db.EditGroup(j.bonds[0].group.ID, func(g *lspdb.Group) { g.Floor = pl.floor })
 	}
 }
 

@@ -79,6 +79,7 @@ type plan struct {
 	quality quality
 	// proved says that no plan shares less, and unfinished that one may.
 	proved, unfinished bool
+	floor              *lspdb.Floor // if it proves one
 }
 
 // A choice is a seat's path in a plan.
@@ -120,8 +121,8 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 		}
 		return searcher.Compute(ctx, j.around.Snapshot, req, opts)
 	}}
-	if j.plan, j.err = p.choose(); j.plan != nil && cutShort {
-		j.plan.unfinished = true
+	if j.plan, j.err = p.choose(); j.plan != nil {
+		j.plan.unfinished, j.plan.floor = j.plan.unfinished || cutShort, p.floor(j.plan)
 	}
 }
 

@@ -163,7 +163,7 @@ func (c *Controller) digest(p *peer, old *lspdb.LSP, r *Report, first, regrouped
 
 	changed := rerouted || regrouped || old.Delegated != l.Delegated || old.Constraints != l.Constraints ||
 		old.Source != l.Source || old.Destination != l.Destination || old.Color != l.Color || old.Unsupported != l.Unsupported
-	if changed && !ordered {
+	if changed && !ordered || old.Constraints != l.Constraints {
 		c.dropFloors(c.db.LSP(l.ID))
 	}
 	if changed || first {

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pced/pced/compute"
@@ -178,11 +177,6 @@ func (c *Controller) reviewGroup(g *lspdb.Group, reviewed lspdb.ID, why suspicio
 		}
 	}
 	return needy
-}
-
-// atFloor reports whether it is proved that a group cannot share less.
-func (c *Controller) atFloor(g *lspdb.Group, members []*lspdb.LSP, s compute.Score) bool {
-	return g.Floor != nil && g.Floor.Gains == c.gains && g.Floor.Score == s && !slices.ContainsFunc(members, hungers)
 }
 
 // movable reports whether a job could give the LSP a path.

@@ -39,6 +39,17 @@ type Group struct {
 type Floor struct {
 	Score compute.Score
 	Gains uint64 // how often the network had gained something by then
+	// Pinches are the arcs that had no room for all members at once. More bandwidth
+	// on any other cannot help.
+	Pinches []Pinch
+	// Fleeting says that any change of bandwidth or measurements might.
+	Fleeting bool
+}
+
+// A Pinch is an arc with the bits per second that it had free for a group.
+type Pinch struct {
+	Arc  Arc
+	Free uint64
 }
 
 // Name returns the operator's name for the group, or else its key.

@@ -1,0 +1,35 @@
+package control_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pced/pced/internal/control"
+	"github.com/pced/pced/internal/control/controltest"
+)
+
+func TestPairIsSearchedAgainOnlyForRoomThatItLacked(t *testing.T) {
+	lab := newLab(t, "s-a:1 a-t:1 s-b:2 b-t:2 u-v:1", control.Options{})
+	add := func(from, to string, bandwidth uint64, groups ...control.Association) *controltest.Tunnel {
+		l := lab.Tunnel(from, to, groups...)
+		l.Bandwidth = bandwidth
+		l.Report()
+		lab.Connect()
+		return l
+	}
+	blocker, bystander := add("b", "t", 95), add("u", "v", 10)
+	one, two := add("s", "t", 10, relaxedAll), add("s", "t", 10, relaxedAll)
+	lab.Wait(time.Minute)
+	wantVia(t, one, "s a t")
+	wantVia(t, two, "s a t")
+
+	bystander.Delete()
+	if len(lab.Jobs) > 0 {
+		t.Error("room on a link that had enough started a search")
+	}
+	blocker.Delete()
+	lab.Wait(time.Minute)
+	if one.Via() == two.Via() {
+		t.Errorf("both members still run %q", one.Via())
+	}
+}
