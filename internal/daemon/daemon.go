@@ -58,11 +58,6 @@ type Daemon struct {
 // An Option changes a daemon that is being made.
 type Option func(*Daemon) error
 
-// WithTopology starts the daemon on a network that is in no file.
-func WithTopology(t *ted.Topology) Option {
-	return func(d *Daemon) error { return d.SetTopology(t) }
-}
-
 // New reads the files that the settings name, and binds the listeners. The
 // settings must not change afterwards. Only [Daemon.Run] releases what New took.
 func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, error) {
@@ -170,14 +165,6 @@ func (d *Daemon) PCEPAddr() netip.AddrPort { return addrPort(d.pcepListener.Addr
 // HTTPAddr returns the address of the API, the metrics and the probes.
 func (d *Daemon) HTTPAddr() netip.AddrPort { return addrPort(d.httpListener.Addr()) }
 
-// BGPAddr returns the address that BGP peers connect to. It is invalid if there is none.
-func (d *Daemon) BGPAddr() netip.AddrPort {
-	if d.feed == nil {
-		return netip.AddrPort{}
-	}
-	return addrPort(d.feed.Addr())
-}
-
 func addrPort(addr net.Addr) netip.AddrPort {
 	tcp, _ := addr.(*net.TCPAddr)
 	ap := tcp.AddrPort()
@@ -195,6 +182,3 @@ func (d *Daemon) SetTopology(t *ted.Topology) error { return d.network.setTopolo
 
 // Control returns the driver of the stateful controller.
 func (d *Daemon) Control() *stateful.Driver { return d.control }
-
-// Sessions returns the PCEP sessions that are up.
-func (d *Daemon) Sessions() []pce.Session { return d.server.Sessions() }

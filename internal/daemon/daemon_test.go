@@ -68,9 +68,9 @@ type running struct {
 	stop   context.CancelFunc
 }
 
-func start(tb testing.TB, settings *config.Config, options ...Option) *running {
+func start(tb testing.TB, settings *config.Config) *running {
 	core, logs := observer.New(zap.InfoLevel)
-	d := testenv.Must(New(settings, zap.New(core), options...))
+	d := testenv.Must(New(settings, zap.New(core)))
 	ctx, stop := context.WithCancel(tb.Context())
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
@@ -219,7 +219,7 @@ func TestFeedIsAwaitedAndOutlived(t *testing.T) {
 	r.await("/readyz", http.StatusServiceUnavailable, "")
 	r.await("/api/v1/topology", http.StatusServiceUnavailable, "")
 
-	_, hangUp := speak(t, bgpls.Peering{AS: 65000, RouterID: addrA, Peers: []bgpls.Peer{{Address: loopback, Port: r.BGPAddr().Port(), Dial: true}}})
+	_, hangUp := speak(t, bgpls.Peering{AS: 65000, RouterID: addrA, Peers: []bgpls.Peer{{Address: loopback, Port: addrPort(r.feed.Addr()).Port(), Dial: true}}})
 	if got := <-cost; got != 8 {
 		t.Errorf("the pair costs %v, want 8", got)
 	}
@@ -236,8 +236,8 @@ func TestPeerOfTheSettingsIsDialled(t *testing.T) {
 		c.BGP.AS, c.BGP.Peers = 65000, []config.BGPPeer{{Address: loopback, AS: 65001, Port: addrPort(speaker.Addr()).Port()}}
 	}))
 	r.wantPairCost(6)
-	if r.BGPAddr().IsValid() {
-		t.Errorf("it listens on %v", r.BGPAddr())
+	if addr := r.feed.Addr(); addr != nil {
+		t.Errorf("it listens on %v", addr)
 	}
 }
 
@@ -282,7 +282,7 @@ func TestLogKeepsOutsideTextOnOneLine(t *testing.T) {
 
 // BenchmarkPairOverPCEP is a round trip on loopback, with the client's share.
 func BenchmarkPairOverPCEP(b *testing.B) {
-	r := start(b, settingsWith(func(*config.Config) {}), WithTopology(testenv.Must(topofile.Parse([]byte(fan)))))
+	r := start(b, settingsWith(func(c *config.Config) { c.Topology = write(b, fan) }))
 	b.ReportAllocs()
 	for b.Loop() {
 		r.pairCost()

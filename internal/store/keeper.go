@@ -105,9 +105,6 @@ func (k *Keeper) Intent() (file, stored intent.Set) {
 	return s.file, s.stored.Set
 }
 
-// Export returns all that is stored. The caller must not change it.
-func (k *Keeper) Export() Document { return k.state.Load().stored }
-
 // SetFile replaces the settings file's intent. If that goes with what is
 // stored, and before anything changes, it calls first, whose error stops it.
 func (k *Keeper) SetFile(file intent.Set, first func() error) error {

@@ -45,7 +45,7 @@ func Read(path string, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := CheckSize(info.Size(), limit); err != nil {
+	if err := checkSize(info.Size(), limit); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	// A pipe has no size to ask for, so the limit also applies while reading.
@@ -60,8 +60,8 @@ func Read(path string, limit int64) ([]byte, error) {
 	return text, nil
 }
 
-// CheckSize returns an error that states the limit if size exceeds it.
-func CheckSize(size, limit int64) error {
+// checkSize returns an error that states the limit if size exceeds it.
+func checkSize(size, limit int64) error {
 	switch {
 	case size <= limit:
 		return nil
@@ -73,7 +73,7 @@ func CheckSize(size, limit int64) error {
 
 // DecodeWithin is [Decode] for at most limit bytes.
 func DecodeWithin(raw []byte, limit int64) ([]byte, error) {
-	if err := CheckSize(int64(len(raw)), limit); err != nil {
+	if err := checkSize(int64(len(raw)), limit); err != nil {
 		return nil, err
 	}
 	return Decode(raw)

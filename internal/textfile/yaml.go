@@ -22,7 +22,7 @@ const (
 
 // yamlDocument returns the root of the one document in text, nil if it is empty.
 func yamlDocument(text []byte) (*yaml.Node, error) {
-	if err := CheckSize(int64(len(text)), maxYAMLSize); err != nil {
+	if err := checkSize(int64(len(text)), maxYAMLSize); err != nil {
 		return nil, fmt.Errorf("%w for YAML", err)
 	}
 	items := 0

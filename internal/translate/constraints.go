@@ -27,8 +27,8 @@ func refusef(code pcep.Code, format string, args ...any) *Refusal {
 
 var wireSetups = [...]pcep.SetupType{compute.RSVPTE: pcep.SetupRSVP, compute.SRMPLS: pcep.SetupSR, compute.SRv6: pcep.SetupSRv6}
 
-// Setup returns the search's name for a path setup type, if it has one.
-func Setup(t pcep.SetupType) (compute.Setup, bool) {
+// setupOf returns the search's name for a path setup type, if it has one.
+func setupOf(t pcep.SetupType) (compute.Setup, bool) {
 	i := slices.Index(wireSetups[:], t)
 	return compute.Setup(max(i, 0)), i >= 0
 }

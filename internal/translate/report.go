@@ -21,7 +21,7 @@ func Peer(addr netip.Addr, d *dialect.Dialect) control.Peer {
 		SilentWithdrawal: d.SilentWithdrawal, RefuseName: d.RefuseName,
 	}
 	for _, t := range d.Setups {
-		if setup, _ := Setup(t); d.Initiates {
+		if setup, _ := setupOf(t); d.Initiates {
 			p.Initiates = append(p.Initiates, setup)
 		}
 	}
@@ -144,7 +144,7 @@ func (t *LSPs) setup(w *pcep.Report, known *demand) (compute.Setup, *Refusal) {
 	default:
 		stated = t.dialect.Setups[0]
 	}
-	setup, ok := Setup(stated)
+	setup, ok := setupOf(stated)
 	if !ok {
 		return 0, refusef(pcep.ErrUnsupportedSetupType, "%v", stated)
 	}

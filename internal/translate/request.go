@@ -63,7 +63,7 @@ func EchoRP(rp pcep.RP) pcep.RP {
 }
 
 func negotiatedSetup(t pcep.SetupType, d *dialect.Dialect) (compute.Setup, *Refusal) {
-	setup, known := Setup(t)
+	setup, known := setupOf(t)
 	switch {
 	case !known:
 		return 0, refusef(pcep.ErrUnsupportedSetupType, "%v", t)

@@ -61,7 +61,7 @@ func serveLarge(b *testing.B, coordinates bool) string {
 	}
 	settings := config.Default()
 	settings.PCEP.Listen, settings.HTTP.Listen, settings.StateDir = live.AnyPort, live.AnyPort, b.TempDir()
-	d, err := daemon.New(settings, zap.NewNop(), daemon.WithTopology(topology))
+	d, err := daemon.New(settings, zap.NewNop(), func(d *daemon.Daemon) error { return d.SetTopology(topology) })
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -18,7 +18,7 @@ func Print(p *term.Printer, answer *query.Answer) {
 		if len(answer.Paths) > 1 {
 			title = fmt.Sprint("Path ", i+1)
 		}
-		PrintPath(p, title, &answer.Paths[i])
+		printPath(p, title, &answer.Paths[i])
 		p.Printf("\n")
 		if answer.Paths[i].Route != nil {
 			found++
@@ -51,8 +51,8 @@ func Status(answer *query.Answer) error {
 	return nil
 }
 
-// PrintPath writes one path under a title.
-func PrintPath(p *term.Printer, title string, path *query.Path) {
+// printPath writes one path under a title.
+func printPath(p *term.Printer, title string, path *query.Path) {
 	p.Printf("%s, %s to %s: ", term.Bold.Of(title), path.From, path.To)
 	if path.NoPath != nil {
 		p.Printf("%s\n  %s\n", term.Bad.Of("no path"), path.NoPath.Detail)

@@ -52,7 +52,7 @@ func serve(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	log.Info("starting", zap.String("version", Version()))
+	log.Info("starting", zap.String("version", release()))
 
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()

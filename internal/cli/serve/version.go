@@ -11,8 +11,8 @@ import (
 // version is set by a release build, with the linker's -X flag.
 var version string
 
-// Version returns the release, or else what the Go tool recorded of the source.
-func Version() string {
+// release returns the version, or else what the Go tool recorded of the source.
+func release() string {
 	if version != "" {
 		return version
 	}
@@ -29,7 +29,7 @@ func versionCommand() *cobra.Command {
 		Example: "  pced version",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "pced %s %s %s/%s\n", Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "pced %s %s %s/%s\n", release(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 			return err
 		},
 	}

@@ -50,6 +50,6 @@ func Report(w io.Writer, err error) int {
 	case errors.Is(err, context.Canceled):
 		code, err = ExitInterrupted, errors.New("interrupted")
 	}
-	fmt.Fprintln(w, "pced:", SafeLines(err.Error()))
+	fmt.Fprintln(w, "pced:", safeLines(err.Error()))
 	return code
 }

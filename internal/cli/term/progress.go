@@ -15,7 +15,7 @@ type Progress struct {
 
 // NewProgress starts a bar of total steps, if w is a terminal.
 func NewProgress(w io.Writer, label string, total int) Progress {
-	if !IsTerminal(w) || total <= 0 {
+	if !isTerminal(w) || total <= 0 {
 		return Progress{}
 	}
 	return Progress{progressbar.NewOptions(total,

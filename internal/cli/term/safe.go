@@ -35,8 +35,8 @@ func Safe(text string) string {
 	return b.String()
 }
 
-// SafeLines is [Safe] for text of several lines, such as an error.
-func SafeLines(text string) string {
+// safeLines is [Safe] for text of several lines, such as an error.
+func safeLines(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		lines[i] = Safe(line)
@@ -44,9 +44,9 @@ func SafeLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// CSVCell returns text that is [Safe], and that a spreadsheet does not take
+// csvCell returns text that is [Safe], and that a spreadsheet does not take
 // for a formula. A number stays a number.
-func CSVCell(text string) string {
+func csvCell(text string) string {
 	text = Safe(text)
 	first, _ := utf8.DecodeRuneInString(strings.TrimSpace(text))
 	if !strings.ContainsRune("=+-@＝＋－＠", first) {
@@ -58,12 +58,12 @@ func CSVCell(text string) string {
 	return "'" + text
 }
 
-// CSV writes rows as CSV, each value through [CSVCell].
+// CSV writes rows as CSV, each value through csvCell.
 func CSV(w io.Writer, rows [][]any) error {
 	records := make([][]string, len(rows))
 	for i, row := range rows {
 		for _, value := range row {
-			records[i] = append(records[i], CSVCell(fmt.Sprint(value)))
+			records[i] = append(records[i], csvCell(fmt.Sprint(value)))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(records)

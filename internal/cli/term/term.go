@@ -11,8 +11,8 @@ import (
 	xterm "golang.org/x/term"
 )
 
-// IsTerminal reports whether w is a terminal that understands control codes.
-func IsTerminal(w io.Writer) bool {
+// isTerminal reports whether w is a terminal that understands control codes.
+func isTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && xterm.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
 }
@@ -53,7 +53,7 @@ type Printer struct {
 
 // NewPrinter returns a printer that writes to w.
 func NewPrinter(w io.Writer) *Printer {
-	return &Printer{w: w, colour: IsTerminal(w) && os.Getenv("NO_COLOR") == ""}
+	return &Printer{w: w, colour: isTerminal(w) && os.Getenv("NO_COLOR") == ""}
 }
 
 // Printf is like [fmt.Printf]. The format is trusted; the arguments are not.
