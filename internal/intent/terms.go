@@ -44,15 +44,15 @@ func SetupName(setup compute.Setup) string {
 	return ""
 }
 
-// lowestPriority pre-empts nothing (RFC 3209 §4.7.1).
-const lowestPriority = 7
+// LowestPriority pre-empts nothing (RFC 3209 §4.7.1).
+const LowestPriority = 7
 
 // Constraints returns what a valid LSP asks of its path. Resources to avoid
 // that the snapshot lacks need no avoiding.
 func (l LSP) Constraints(snap *ted.Snapshot) compute.Constraints {
 	c := compute.Constraints{
 		Objective: metrics[l.Metric], Setup: compute.SRMPLS,
-		Bandwidth: l.BandwidthBPS, Priority: lowestPriority,
+		Bandwidth: l.BandwidthBPS, Priority: LowestPriority,
 		ExcludeAny: l.ExcludeAny, IncludeAny: l.IncludeAny, IncludeAll: l.IncludeAll,
 	}
 	if l.Setup != "" {
@@ -67,25 +67,23 @@ func (l LSP) Constraints(snap *ted.Snapshot) compute.Constraints {
 		c.Bounds = append(c.Bounds, compute.Bound{Metric: ted.MetricHops, Max: l.MaxHops})
 	}
 	avoid, _ := l.Avoid.Find(snap)
-	for _, e := range avoid.Elements(snap) {
-		c.Exclude = append(c.Exclude, compute.Exclusion{Element: e})
-	}
+	c.Exclude = avoid.Exclusions(snap)
 	return c
 }
 
-// Elements returns the resources in the terms of a computation.
-func (f Found) Elements(snap *ted.Snapshot) []compute.Element {
-	var elements []compute.Element
+// Exclusions returns the resources as those that a path must avoid.
+func (f Found) Exclusions(snap *ted.Snapshot) (all []compute.Exclusion) {
+	add := func(e compute.Element) { all = append(all, compute.Exclusion{Element: e}) }
 	for _, n := range f.Nodes {
-		elements = append(elements, compute.Element{Kind: compute.NodeElement, Node: snap.Node(n).Name})
+		add(compute.Element{Kind: compute.NodeElement, Node: snap.Node(n).Name})
 	}
 	for _, l := range f.Links {
-		elements = append(elements, compute.Element{Kind: compute.LinkElement, Link: snap.Link(l).Key()})
+		add(compute.Element{Kind: compute.LinkElement, Link: snap.Link(l).Key()})
 	}
 	for _, id := range f.SRLGs {
-		elements = append(elements, compute.Element{Kind: compute.SRLGElement, SRLG: id})
+		add(compute.Element{Kind: compute.SRLGElement, SRLG: id})
 	}
-	return elements
+	return all
 }
 
 // Admits reports whether LSPs of the session with this address may join.

@@ -68,9 +68,6 @@ type Constraints struct {
 	MSD   *uint8 `json:"msd,omitempty"` // most SIDs; the default is the head-end's
 }
 
-// lowestPriority pre-empts nothing (RFC 3209 §4.7.1).
-const lowestPriority = 7
-
 // Request looks the query's names up. Its error lists every mistake.
 func (q *Query) Request(snap *ted.Snapshot) (*compute.Request, error) {
 	if n := len(q.Paths); n == 0 || n > MaxPaths {
@@ -123,7 +120,7 @@ func (q *Query) Group() (compute.Group, error) {
 func (c *Constraints) Resolve(snap *ted.Snapshot) (compute.Constraints, error) {
 	var errs mistakes
 	out := compute.Constraints{
-		Bandwidth: c.BandwidthBPS, Priority: lowestPriority,
+		Bandwidth: c.BandwidthBPS, Priority: intent.LowestPriority,
 		ExcludeAny: c.ExcludeAny, IncludeAny: c.IncludeAny, IncludeAll: c.IncludeAll,
 	}
 	objective, err := oneOf("metric", cmp.Or(c.Metric, "te"), "te", "igp", "hops", "delay", "jitter")
@@ -152,9 +149,7 @@ func (c *Constraints) Resolve(snap *ted.Snapshot) (compute.Constraints, error) {
 	}
 	avoid, err := c.Avoid.Find(snap)
 	errs.add(err)
-	for _, element := range avoid.Elements(snap) {
-		out.Exclude = append(out.Exclude, compute.Exclusion{Element: element})
-	}
+	out.Exclude = avoid.Exclusions(snap)
 	return out, errors.Join(errs...)
 }
 
