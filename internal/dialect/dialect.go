@@ -63,6 +63,9 @@ type Habits struct {
 	OneCandidate bool
 	// AsksOnce says that after NO-PATH it neither asks again nor delegates the LSP.
 	AsksOnce bool
+	// AsksAgain says that right after handing LSPs over to another PCE it asks
+	// for paths that it already has, and would install the answers.
+	AsksAgain bool
 	// NoAdminFlag says that the A flag of its reports means nothing.
 	NoAdminFlag bool
 	// RefuseName, if set, says why an LSP must not be given this name.
@@ -86,7 +89,7 @@ const (
 var frrHabits = Habits{
 	MaxSIDs: ted.Some[uint8](9), Color: FRRVendor,
 	OverwritesMetrics: true, BareOrders: true, SilentWithdrawal: true, KeepsDelegation: true,
-	OneCandidate: true, AsksOnce: true, NoAdminFlag: true, RefuseName: refuseFRRName,
+	OneCandidate: true, AsksOnce: true, AsksAgain: true, NoAdminFlag: true, RefuseName: refuseFRRName,
 }
 
 func refuseFRRName(name string) error {

@@ -10,7 +10,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/pced/pced/internal/dialect"
 	"github.com/pced/pced/pcep"
 )
 
@@ -161,7 +160,7 @@ func (s *standby) admit(p *peer, message pcep.Message) bool {
 
 func (s *standby) admitRequests(p *peer, m *pcep.PCReq) bool {
 	arrived := time.Now()
-	if p.Dialect.Name == dialect.FRR {
+	if p.Dialect.AsksAgain {
 		_ = p.session.Send(p.handover.sift(m, arrived)...) // fails only if the session has ended
 		if len(m.Requests) == 0 {
 			return false
