@@ -3,7 +3,9 @@ package test
 import (
 	"flag"
 	"fmt"
+	"go/doc"
 	"go/importer"
+	"go/parser"
 	"go/token"
 	"go/types"
 	"io"
@@ -173,4 +175,18 @@ func signature(f *types.Func) string {
 	}
 	bare := types.NewSignatureType(nil, nil, nil, unnamed(s.Params()), unnamed(s.Results()), s.Variadic())
 	return parameters + strings.TrimPrefix(bare.String(), "func")
+}
+
+func TestPublicPackagesHaveACommentAndAnExample(t *testing.T) {
+	for _, pkg := range publicPackages(t) {
+		if comment := goList(t, "-f", "{{.Doc}}", pkg.Path()); !strings.HasPrefix(comment, "Package "+pkg.Name()) {
+			t.Errorf("%s has no package comment", pkg.Path())
+		}
+		name := testenv.Repository(t, strings.TrimPrefix(pkg.Path(), module), "example_test.go")
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ParseComments)
+		testenv.Check(t, err)
+		if !slices.ContainsFunc(doc.Examples(file), func(e *doc.Example) bool { return e.Output != "" }) {
+			t.Errorf("%s has no example whose output is checked", name)
+		}
+	}
 }

@@ -2,9 +2,13 @@
 package test
 
 import (
+	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/pced/pced/internal/testenv"
 )
 
 // layers lists the directories from the bottom up. A package may import only its
@@ -84,4 +88,14 @@ func place(t *testing.T, name string) (dir string, layer int) {
 	}
 	t.Fatalf("%s has no layer", name)
 	return "", 0
+}
+
+func TestArchitectureNamesEveryLayer(t *testing.T) {
+	page, err := os.ReadFile(testenv.Repository(t, "docs", "architecture.md"))
+	testenv.Check(t, err)
+	for _, dir := range slices.Concat(layers...) {
+		if !strings.Contains(string(page), "`"+dir+"`") {
+			t.Errorf("docs/architecture.md lacks %s", dir)
+		}
+	}
 }
