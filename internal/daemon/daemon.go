@@ -42,6 +42,7 @@ type Daemon struct {
 	server   *pce.Server
 	network  *network
 	intent   *store.Keeper
+	awaited  chan struct{} // holds a token while orders wait for the store
 	events   *api.Events
 	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
@@ -92,7 +93,10 @@ func (d *Daemon) assemble() {
 	reg.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	d.events = api.NewEvents()
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
-	d.control = stateful.New(stateful.Options{Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice})
+	d.awaited = make(chan struct{}, 1)
+	d.control = stateful.New(stateful.Options{
+		Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice, OnHold: d.rememberSoon,
+	})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
 	d.server = pce.New(pce.Options{
 		Settings: &settings.PCEP, Gate: d.gate, Role: d.joinCluster(), Requests: d.requests, Control: d.control,

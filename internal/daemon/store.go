@@ -60,25 +60,38 @@ func (d *Daemon) openDisk(dir string) (*store.Disk, store.Records, error) {
 }
 
 // remember stores what the controller learns about its LSPs, for the last time
-// when ctx ends.
+// when ctx ends. An LSP is created after the attempt to store that, even one that
+// fails: a full disk must not stop the network.
 func (d *Daemon) remember(ctx context.Context) {
 	ticker := time.NewTicker(rememberEvery)
 	defer ticker.Stop()
-	for failing, last := false, false; !last; {
-		select {
-		case <-ctx.Done():
-			d.control.Close()
-			last = true
-		case <-ticker.C:
-		}
+	failing := false
+	write := func() {
 		if !d.leadership().Leader {
-			continue
+			return
 		}
 		err := d.intent.Remember(context.WithoutCancel(ctx))
 		if err != nil && !failing {
 			d.log.Error("cannot store which LSPs pced created; trying again each second", zap.Error(err))
 		}
 		failing = err != nil
+	}
+	for last := false; !last; {
+		select {
+		case <-ctx.Done():
+			d.control.Close()
+			last = true
+		case <-ticker.C:
+		case <-d.awaited:
+		}
+		d.control.Release(write)
+	}
+}
+
+func (d *Daemon) rememberSoon() {
+	select {
+	case d.awaited <- struct{}{}:
+	default:
 	}
 }
 

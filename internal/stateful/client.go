@@ -33,6 +33,7 @@ type Client struct {
 
 	// Guarded by driver.mu.
 	lsps   *translate.LSPs
+	held   int  // how many of the driver's held orders are its own
 	hungUp bool // we have closed the session, so its further reports do not count
 }
 

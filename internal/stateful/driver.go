@@ -32,12 +32,16 @@ type Options struct {
 	Registerer prometheus.Registerer
 	// Notify, if set, gets each notice. It must not block, or call the driver.
 	Notify func(*control.Notice)
+	// OnHold, if set, makes orders that create LSPs wait for [Driver.Release], and
+	// is called when one does. It must not block, or call the driver.
+	OnHold func()
 }
 
 // A Driver owns the controller. It is safe for concurrent use.
 type Driver struct {
 	log      *zap.Logger
 	notify   func(*control.Notice)
+	onHold   func()
 	metrics  metrics
 	searches *searchlog.Recorder
 	search   atomic.Pointer[compute.Options]
@@ -60,6 +64,7 @@ type Driver struct {
 	clients     map[control.SessionID]*Client
 	lastSession control.SessionID
 	refusals    []control.Refused // of orders that could not be sent
+	held        []heldOrder
 	timer       *time.Timer
 	due         ted.Optional[time.Duration] // of the timer, since began
 }
@@ -69,6 +74,7 @@ func New(opts Options) *Driver {
 	d := &Driver{
 		log:        opts.Logger,
 		notify:     opts.Notify,
+		onHold:     opts.OnHold,
 		searches:   searchlog.New("control", opts.Logger, opts.Registerer),
 		began:      time.Now(),
 		wall:       time.Now,

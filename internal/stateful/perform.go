@@ -47,9 +47,17 @@ func (d *Driver) order(kind string, id control.SessionID, srpID uint32, write fu
 	if c := d.clients[id]; c != nil {
 		var message pcep.Message
 		if message, err = write(c.lsps); err == nil {
+			if d.hold(heldOrder{c, kind, srpID, message}) {
+				return
+			}
 			err = c.session.Send(message)
 		}
 	}
+	d.noteOrder(kind, id, srpID, err)
+}
+
+// noteOrder counts an order that was sent, or has the controller told why it was not.
+func (d *Driver) noteOrder(kind string, id control.SessionID, srpID uint32, err error) {
 	if err != nil {
 		d.refusals = append(d.refusals, control.Refused{Session: id, SRPID: srpID, Reason: "not sent: " + err.Error()})
 		return

@@ -12,6 +12,7 @@ func TestCrash(t *testing.T) {
 	rig.Run(t, map[string]rig.Test{
 		"kill while writing":                       killWhileWriting,
 		"LSPs deleted while their router was away": deletedWhileAway,
+		"kill just after creating an LSP":          killedWhileCreating,
 		"state directories":                        directories,
 		"disk full and read-only":                  diskFullAndReadOnly,
 	})

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net/http"
 	"reflect"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -40,8 +38,7 @@ func rewriting(prefix string, drains int) *script {
 	return &script{prefix: prefix, after: after, step: func(d *rig.Daemon, n int) error { return d.Put(after(n)) }}
 }
 
-// cycling creates an LSP, and deletes it once pced knows that the router has it.
-// A kill may lose the record of its creation, and then it is pced's only when adopted.
+// cycling creates an LSP and deletes it.
 func cycling(prefix string) *script {
 	after := func(n int) intent.Set {
 		if n%2 == 0 {
@@ -53,17 +50,8 @@ func cycling(prefix string) *script {
 		if n%2 == 1 {
 			return d.Put(after(n))
 		}
-		name := after(n - 1).LSPs[0].Name
-		for {
-			owned, err := d.Call(http.MethodGet, "/api/v1/lsps?initiated=true&condition=routed", nil)
-			if err != nil {
-				return err
-			}
-			if strings.Contains(string(owned), strconv.Quote(name)) {
-				return d.Delete("lsps/" + name)
-			}
-			time.Sleep(5 * time.Millisecond)
-		}
+		time.Sleep(5 * time.Millisecond) // so that some are created
+		return d.Delete("lsps/" + after(n - 1).LSPs[0].Name)
 	}}
 }
 
@@ -163,4 +151,14 @@ func deletedWhileAway(t *testing.T, binary string) {
 
 	d.Configure(map[string]any{"intent": intent.Set{}})
 	rig.Connect(t, d.Start(), router.LSPs(true)...).AwaitWays(map[string]string{"kept": "w1", "theirs": "w1"})
+}
+
+func killedWhileCreating(t *testing.T, binary string) {
+	d := rig.NewDaemon(t, binary, nil).Start()
+	router := rig.Connect(t, d)
+	testenv.Check(t, d.Put(rig.Initiated("brief")))
+	router.AwaitWays(map[string]string{"brief": "w1"})
+	d.Kill()
+	testenv.Check(t, d.Start().Delete("lsps/brief"))
+	rig.Connect(t, d, router.LSPs(true)...).AwaitWays(map[string]string{})
 }
