@@ -136,21 +136,21 @@ func (c *Controller) dequeue(t *task) {
 // The work of one turn is counted in reviews of an RSVP-TE LSP.
 const (
 	turnBudget    = 128
-	segmentCost   = 8 // a SID list may need shortest-path trees
+	briefBudget   = 32 // while broken paths wait, so that finished jobs get in soon
+	segmentCost   = 24 // a SID list may need shortest-path trees
 	surveyPerUnit = 64
 	maxSurveys    = 4
 	retryInterval = time.Second
 )
 
-// work does one turn's share of the agenda.
-func (c *Controller) work() {
-	budget := turnBudget
-	budget -= c.reviewSome(mayBeHit, budget)
-	budget -= c.surveySome(budget / 2)
-	budget -= c.reviewSome(mayDiffer, budget)
-	if !c.mending() {
-		budget -= c.reviewSome(mayBeStale, budget)
-		c.reviewSome(mayImprove, budget)
+// work does one turn's share of the agenda. While broken paths wait, only a tick
+// reviews: any other event may hold up a worker.
+func (c *Controller) work(event Event) {
+	switch _, tick := event.(Tick); {
+	case len(c.queues[rankBroken]) == 0:
+		c.reviewTurn(turnBudget)
+	case tick:
+		c.reviewTurn(briefBudget)
 	}
 	for range turnBudget {
 		r, ok := c.nextRank()
@@ -164,6 +164,16 @@ func (c *Controller) work() {
 	}
 }
 
+func (c *Controller) reviewTurn(budget int) {
+	budget -= c.reviewSome(mayBeHit, budget)
+	budget -= c.surveySome(budget / 2)
+	budget -= c.reviewSome(mayDiffer, budget)
+	if !c.mending() {
+		budget -= c.reviewSome(mayBeStale, budget)
+		c.reviewSome(mayImprove, budget)
+	}
+}
+
 func (c *Controller) hasWork() bool {
 	_, launches := c.nextRank()
 	suspects := c.suspects[:]
@@ -173,9 +183,9 @@ func (c *Controller) hasWork() bool {
 	return launches || len(c.surveys) > 0 || slices.ContainsFunc(suspects, func(f fifo) bool { return len(f) > 0 })
 }
 
-// mending reports whether broken paths wait for a job. Reviews that cannot
-// mend one then wait too.
-func (c *Controller) mending() bool { return len(c.queues[rankBroken]) > 0 }
+// mending reports whether repairs wait for a job. Reviews that are not about
+// damage then wait too.
+func (c *Controller) mending() bool { return c.queued[Repair] > 0 }
 
 // nextRank returns the queue from which a job may start now. Nothing overtakes
 // a more urgent need, nor one that may be among the LSPs just hit.
@@ -217,7 +227,7 @@ func (c *Controller) survey(picks func(*lspdb.LSP) bool) {
 }
 
 func (c *Controller) surveySome(budget int) int {
-	if len(c.surveys) == 0 {
+	if len(c.surveys) == 0 || budget <= 0 {
 		return 0
 	}
 	s, left := c.surveys[0], budget*surveyPerUnit

@@ -90,7 +90,7 @@ func (c *Controller) Handle(now Time, event Event) []Action {
 	event.apply(c)
 	c.timers.fire(now.Mono)
 	c.watchWindows()
-	c.work()
+	c.work(event)
 	return c.actions
 }
 

@@ -209,6 +209,7 @@ func TestBrokenPathsGoFirst(t *testing.T) {
 	if lab.Send(lab.Search(0)); len(lab.Updates) != 1 || lab.Updates[0].LSP.Name != "s-3" {
 		t.Fatalf("updates = %+v", lab.Updates)
 	}
+	lab.Send(control.Tick{})
 	if got := []control.Urgency{lab.Jobs[0].Urgency, lab.Jobs[1].Urgency}; !slices.Equal(got, []control.Urgency{control.Repair, control.Place}) {
 		t.Errorf("then came %v", got)
 	}
