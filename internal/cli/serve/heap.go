@@ -23,8 +23,10 @@ const (
 	paceTick  = 100 * time.Millisecond
 	lullTicks = 3
 	lullShare = 100
-	// A lull is used if this share of the headroom is gone.
-	usedShare = 4
+	// The garbage that is worth a collection, as a share of the headroom: when a
+	// lull begins, and while it lasts.
+	earlyShare = 8
+	laterShare = 2
 )
 
 func gcPercent(liveBytes uint64) int {
@@ -54,7 +56,11 @@ func (l *lull) invites(h heapState) bool {
 		l.ticks = 0
 	}
 	l.allocated = h.allocated
-	return l.ticks >= lullTicks && headroom > minHeadroom && h.held > h.live+headroom/usedShare
+	garbage := headroom / laterShare
+	if l.ticks == lullTicks {
+		garbage = headroom / earlyShare
+	}
+	return l.ticks >= lullTicks && headroom > minHeadroom && h.held > h.live+garbage
 }
 
 // paceCollector fits the collector to the size of the heap until ctx ends.

@@ -1,6 +1,9 @@
 package serve
 
-import "testing"
+import (
+	"slices"
+	"testing"
+)
 
 func TestGCPercent(t *testing.T) {
 	for liveMiB, want := range map[uint64]int{0: 100, 20: 100, 40: 50, 80: 25, 4096: 25} {
@@ -15,19 +18,23 @@ func TestOnlyALullWithMuchGarbageInvitesACollection(t *testing.T) {
 	for _, c := range []struct {
 		name                   string
 		live, garbage, perTick uint64
-		want                   bool
+		want                   []int // ticks
 	}{
-		{"quiet", 400 * mib, 30 * mib, mib / 2, true},
-		{"busy", 400 * mib, 30 * mib, 2 * mib, false},
-		{"little garbage", 400 * mib, 20 * mib, 0, false},
-		{"small heap", 40 * mib, 15 * mib, 0, false},
+		{"some garbage", 400 * mib, 20 * mib, mib / 2, []int{3}},
+		{"much garbage", 400 * mib, 60 * mib, mib / 2, []int{3, 4}},
+		{"little garbage", 400 * mib, 10 * mib, 0, nil},
+		{"busy", 400 * mib, 60 * mib, 2 * mib, nil},
+		{"small heap", 40 * mib, 15 * mib, 0, nil},
 	} {
 		var quiet lull
-		for tick := range uint64(lullTicks) {
-			got := quiet.invites(heapState{c.live, c.live + c.garbage, tick * c.perTick})
-			if want := c.want && tick == lullTicks-1; got != want {
-				t.Errorf("%s: tick %d gives %t", c.name, tick, got)
+		var got []int
+		for tick := 1; tick <= 4; tick++ {
+			if quiet.invites(heapState{c.live, c.live + c.garbage, uint64(tick) * c.perTick}) {
+				got = append(got, tick)
 			}
+		}
+		if !slices.Equal(got, c.want) {
+			t.Errorf("%s: collections at ticks %v, want %v", c.name, got, c.want)
 		}
 	}
 }
