@@ -3,6 +3,7 @@ package control
 import (
 	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/pced/pced/internal/lspdb"
@@ -78,6 +79,8 @@ type agenda struct {
 	queues   [rankImprove + 1]fifo
 	queued   [Improve + 1]int // LSPs, by urgency
 	running  [Improve + 1]int // jobs, by urgency
+
+	previewEnded *atomic.Bool // of the latest [Preview], while it is of use
 
 	// wanting holds the LSPs that a gain could help, and hungry those of them
 	// that more bandwidth or better measurements could.
@@ -165,7 +168,9 @@ func (c *Controller) work(event Event) {
 }
 
 func (c *Controller) reviewTurn(budget int) {
-	budget -= c.reviewSome(mayBeHit, budget)
+	if budget -= c.reviewSome(mayBeHit, budget); len(c.suspects[mayBeHit]) == 0 {
+		c.endPreview()
+	}
 	budget -= c.surveySome(budget / 2)
 	budget -= c.reviewSome(mayDiffer, budget)
 	if !c.mending() {
@@ -203,7 +208,9 @@ func (c *Controller) reviewSome(s suspicion, budget int) (spent int) {
 		spent++
 		if t := c.task(c.suspects[s].pop()); t != nil && t.suspected == s {
 			if t.tracedIn != c.epoch && c.db.LSP(t.id).Reach() > 0 {
-				spent += segmentCost
+				if spent += segmentCost; s == mayBeHit {
+					c.preview()
+				}
 			}
 			t.suspected = 0
 			c.review(t, s)

@@ -22,6 +22,7 @@ func (e Topology) apply(c *Controller) {
 	}
 	c.db.SetSnapshot(e.Snapshot)
 	c.epoch++
+	c.endPreview()
 	if old == nil {
 		c.warmAt = max(c.warmAt, c.now.Mono+c.opts.Warmup)
 		c.reclose()

@@ -9,6 +9,7 @@ package stateful
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -46,6 +47,7 @@ type Driver struct {
 	searches *searchlog.Recorder
 	search   atomic.Pointer[compute.Options]
 	queues   map[control.Urgency]*pool.Queue
+	previews *pool.Queue
 	began    time.Time
 	ctx      context.Context // of the jobs
 	stop     context.CancelFunc
@@ -80,6 +82,7 @@ func New(opts Options) *Driver {
 		wall:       time.Now,
 		controller: control.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
 		clients:    map[control.SessionID]*Client{},
+		previews:   opts.Pool.NewQueue(pool.Repair),
 		queues: map[control.Urgency]*pool.Queue{
 			control.Repair:  opts.Pool.NewQueue(pool.Repair),
 			control.Place:   opts.Pool.NewQueue(pool.Request),
@@ -162,6 +165,7 @@ func (d *Driver) Handle(event control.Event) {
 }
 
 func (d *Driver) tick() {
+	runtime.Gosched() // ticks in a row would keep sessions and workers waiting
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.due.Valid = false
@@ -199,6 +203,7 @@ func (d *Driver) run(event control.Event) {
 func (d *Driver) submit(job *control.Job) {
 	owner := d.controller
 	d.queues[job.Urgency].Submit(func(searcher *compute.Searcher) {
+		defer runtime.Gosched()    // so that its orders are written before the next search
 		defer d.finish(owner, job) // even after a panic
 		job.Run(d.ctx, d.searches.Watch(searcher), *d.search.Load())
 	})

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
+	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/translate"
 	"github.com/pced/pced/pcep"
@@ -18,6 +19,8 @@ func (d *Driver) perform(action control.Action) {
 	switch a := action.(type) {
 	case *control.Job:
 		d.submit(a)
+	case *control.Preview:
+		d.previews.Submit(func(*compute.Searcher) { a.Run(d.ctx) })
 	case control.Notice:
 		d.announce(&a)
 	case control.Update:

@@ -51,10 +51,11 @@ type Lab struct {
 	Routers  []*Router
 	Searcher compute.Searcher
 
-	Jobs    []*control.Job // not yet returned
-	Notices []control.Notice
-	Errors  []control.PeerError
-	Updates []control.Update
+	Jobs     []*control.Job     // not yet returned
+	Previews []*control.Preview // none is run
+	Notices  []control.Notice
+	Errors   []control.PeerError
+	Updates  []control.Update
 
 	tb       testing.TB
 	opts     control.Options
@@ -171,6 +172,8 @@ func (lab *Lab) Send(event control.Event) {
 		switch a := action.(type) {
 		case *control.Job:
 			lab.Jobs = append(lab.Jobs, a)
+		case *control.Preview:
+			lab.Previews = append(lab.Previews, a)
 		case control.Notice:
 			if lab.Notices = append(lab.Notices, a); a.Kind == control.JobFailed {
 				lab.tb.Fatalf("a job failed: %s", a.Text)
