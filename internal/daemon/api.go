@@ -39,7 +39,7 @@ func (d *Daemon) announceSession(session *pce.Session, up bool) {
 
 func (d *Daemon) useSnapshot(snap *ted.Snapshot) {
 	if old := d.Snapshot(); old != nil && snap.NumLinks() < old.NumLinks() && d.controlsLSPs() {
-		go compute.Prepare(snap) // for the repairs, while the controller finds what was hit
+		go prepare(snap, d.log) // for the repairs, while the controller finds what was hit
 	}
 	d.control.Handle(control.Topology{Snapshot: snap})
 	d.events.Topology(snap)

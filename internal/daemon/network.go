@@ -127,9 +127,20 @@ func (n *network) publish(source *ted.Topology) error {
 	n.announce(old, snap, report)
 	if old == nil {
 		close(n.ready)
-		go compute.Prepare(snap)
+		go prepare(snap, n.log)
 	}
 	return nil
+}
+
+// prepare does the first search's work ahead of it. That search meets a panic
+// again, and counts it.
+func prepare(snap *ted.Snapshot, log *zap.Logger) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			log.Error("preparing for searches panicked", zap.Any("panic", cause), zap.Stack("stack"))
+		}
+	}()
+	compute.Prepare(snap)
 }
 
 func (n *network) announce(old, snap *ted.Snapshot, report risks.Report) {

@@ -127,7 +127,7 @@ func (p *peer) converse(ctx context.Context) error {
 		defer p.lsps.Close()
 		p.ID = p.lsps.ID()
 	}
-	p.requests = p.server.requests.Open(ctx, p.session, p.ID, p.Remote.Addr(), p.Dialect, p.log)
+	p.requests = p.server.requests.Open(ctx, p.session, p.ID, p.Remote.Addr(), p.Dialect, p.log, p.contain)
 	defer p.requests.Close()
 	defer p.server.list(p)()
 	defer p.server.standby.forget(p)

@@ -130,14 +130,16 @@ func (b *batch) advance() {
 	switch {
 	case b.phase == gathering && b.expected > 0:
 		if b.timer == nil {
-			b.timer = time.AfterFunc(b.client.service.settings.PCEP.SyncTimer, b.stopWaiting)
+			b.timer = b.client.after(b.client.service.settings.PCEP.SyncTimer, b.stopWaiting)
 		}
 	case b.phase == gathering:
 		b.leave(blocked)
+		b.client.checking = b
 		slices.SortFunc(b.members, func(m, n *member) int { return cmp.Compare(m.arrival, n.arrival) })
 		b.refuseIfHuge()
 		b.refuseBrokenSets()
 		b.lineUp()
+		b.client.checking = nil
 		b.advance()
 	case b.phase == blocked && b.blockers == 0 && b.live > 0:
 		b.phase, b.ticket = submitted, b.client.queue.Submit(b.run)

@@ -136,7 +136,7 @@ func (m *member) remember(now time.Time) {
 		client:  c, lsp: m.LSP, expires: now.Add(lifetime),
 	}
 	if c.sweeper == nil {
-		c.answered, c.sweeper = map[*group]struct{}{}, time.AfterFunc(lifetime, c.sweepLater)
+		c.answered, c.sweeper = map[*group]struct{}{}, c.after(lifetime, c.sweepLater)
 	}
 	for i, g := range m.groups {
 		if m.Groups[i].ShortestFirst {

@@ -38,7 +38,7 @@ func (b *batch) holdBack(searched *ted.Snapshot, now time.Time) bool {
 		return false
 	}
 	b.hold.searched, m.outcome = searched.Version(), outcome{}
-	b.phase, b.timer = held, time.AfterFunc(holdPoll, b.pollHeld)
+	b.phase, b.timer = held, c.after(holdPoll, b.pollHeld)
 	return true
 }
 

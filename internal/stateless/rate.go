@@ -38,7 +38,7 @@ func (c *Client) rested() bool {
 	case c.pace.resume != nil:
 		c.pace.resume.Reset(wait)
 	default:
-		c.pace.resume = time.AfterFunc(wait, func() {
+		c.pace.resume = c.after(wait, func() {
 			c.service.mu.Lock()
 			defer c.service.mu.Unlock()
 			c.service.relieve()

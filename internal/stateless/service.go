@@ -104,13 +104,17 @@ type Client struct {
 	dialect *dialect.Dialect
 	log     *zap.Logger
 	queue   *pool.Queue
+	contain func()
 
 	pending map[uint32]*member // by Request-ID-number
 	load    int
 	pace    pace
 	created int // groups that it was the first to name
 	shed    shedRange
-	touched []*member // scratch: those of the message being admitted
+	// checking is the batch whose sets are being checked. After a panic there, no
+	// pending request may lead to it.
+	checking *batch
+	touched  []*member // scratch: those of the message being admitted
 
 	answered map[*group]struct{} // the groups that remember its paths
 	sweeper  *time.Timer         // set while there are any
@@ -119,12 +123,21 @@ type Client struct {
 }
 
 // Open returns the client of a session that lasts as long as ctx. The ID is the
-// controller's, or 0 if the session is stateless.
-func (s *Service) Open(ctx context.Context, session Session, id control.SessionID, addr netip.Addr, d *dialect.Dialect, log *zap.Logger) *Client {
+// controller's, or 0 if the session is stateless. The client's timers defer
+// contain, which recovers from a panic.
+func (s *Service) Open(ctx context.Context, session Session, id control.SessionID, addr netip.Addr, d *dialect.Dialect, log *zap.Logger, contain func()) *Client {
 	return &Client{
 		service: s, ctx: ctx, session: session, id: id, peer: translate.Peer(addr, d), dialect: d, log: log,
-		queue: s.pool.NewQueue(pool.Request), pending: map[uint32]*member{},
+		queue: s.pool.NewQueue(pool.Request), contain: contain, pending: map[uint32]*member{},
 	}
+}
+
+// after is [time.AfterFunc] for the work of one session.
+func (c *Client) after(d time.Duration, f func()) *time.Timer {
+	return time.AfterFunc(d, func() {
+		defer c.contain()
+		f()
+	})
 }
 
 // Cancel drops requests that the router no longer wants (RFC 5440 §7.14).
@@ -150,6 +163,9 @@ func (c *Client) Close() {
 	}
 	for _, m := range c.pending {
 		c.cancel(m)
+	}
+	if c.checking != nil {
+		c.checking.advance()
 	}
 	c.sweep()
 }

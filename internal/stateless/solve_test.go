@@ -70,7 +70,7 @@ func TestMemberThatAppearsDuringTheSearchCounts(t *testing.T) {
 
 	replies, request := make(inbox, 8), pcc.Group(group, pcc.Path(a, z)).Members
 	request[0].RP.ID = 1
-	asker := stateless.New(stateless.Options{Settings: settings, Network: network, Pool: workers, Logger: log}).Open(t.Context(), replies, 0, z, peer, log)
+	asker := stateless.New(stateless.Options{Settings: settings, Network: network, Pool: workers, Logger: log}).Open(t.Context(), replies, 0, z, peer, log, func() {})
 	defer asker.Close()
 	asker.Request(&pcep.PCReq{Requests: request})
 	answer := pcc.Answer{Reply: (<-replies).(*pcep.PCRep).Replies[0]}

@@ -56,6 +56,32 @@ func TestPanicInASession(t *testing.T) {
 	s.AwaitMetric("pced_orders_total", 4) // the first placements
 }
 
+func TestPanicInASessionsTimer(t *testing.T) {
+	s := newScene(t).start(func(c *config.Config) { c.PCEP.SyncTimer = time.Second })
+	client, first := s.connect(1), corners().Members[0]
+	first.RP.ID = 1
+	s.log.trap("request refused") // once the second request of the set is overdue
+	s.check(client.Session.Send(&pcep.PCReq{SVECs: []pcep.SVEC{{RequestIDs: []uint32{1, 2}}}, Requests: []pcep.Request{first}}))
+	s.awaitEnd(client)
+	s.AwaitMetric("pced_pcep_panics_total", 1)
+	s.AwaitLog("stopWaiting")
+	s.AwaitMetric("pced_requests_pending", 0)
+	s.wantUnharmed()
+}
+
+func TestPanicInABGPSession(t *testing.T) {
+	f := startWithFeed(t, "127.2.0.3")
+	f.stop()
+	f.AwaitMetric("pced_topology_stale", 1)
+	f.log.trap("BGP-LS table received") // under the lock of the table
+	f.speak()
+	f.AwaitMetric("pced_bgp_panics_total", 1)
+	f.AwaitLog("panic in a BGP session")
+	f.AwaitMetric("pced_topology_stale", 0)
+	f.wantUnharmed()
+	f.wantRepair()
+}
+
 func TestPanicInTheController(t *testing.T) {
 	s := newScene(t).start(func(c *config.Config) { c.Control.SyncTimeout = 2 * time.Second })
 	s.AwaitMetric("pced_lsp_moves_total", 2)
