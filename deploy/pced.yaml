@@ -132,7 +132,7 @@ search:
 ## Several daemons that elect a leader and share intent, in place of state_dir (restart).
 ha:
   # endpoints: ["https://etcd1.example.net:2379", "https://etcd2.example.net:2379"]
-  ## Where API clients reach this daemon. Each has its own.
+  ## Where API clients and the other daemons reach this one. Each has its own.
   # advertise: https://pce1.example.net:8189
   prefix: /pced/ ## of every key; one for each network
   lease: 5s      ## how long the others wait for a leader that has fallen silent

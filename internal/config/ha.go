@@ -13,7 +13,7 @@ const EtcdPasswordVariable = "PCED_ETCD_PASSWORD"
 type HA struct {
 	// Endpoints holds etcd's client URLs. Without any, the daemon runs alone.
 	Endpoints []string `yaml:"endpoints"`
-	// Advertise is the URL at which API clients reach this daemon, and no other.
+	// Advertise is the URL at which API clients and the other daemons reach this one, and no other.
 	Advertise string `yaml:"advertise"`
 	// Prefix starts every key. Daemons with the same one share a network.
 	Prefix string `yaml:"prefix"`

@@ -2,12 +2,19 @@ package daemon
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"net/http"
+	"strings"
 
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/etcd"
 	"github.com/pced/pced/internal/pce"
+	"github.com/pced/pced/internal/pemfile"
 	"github.com/pced/pced/internal/store"
+	"github.com/pced/pced/internal/textfile"
 )
 
 // joinCluster makes a daemon that has an etcd a standby, until it is elected.
@@ -17,8 +24,45 @@ func (d *Daemon) joinCluster() pce.Role {
 		return nil
 	}
 	d.cluster = etcd.New(&d.started.HA, d.log.Named("ha"), d.registry)
+	d.cluster.Leads = d.otherLeads
 	member{d}.Lead(false)
 	return d.cluster
+}
+
+// otherLeads asks the daemon at a URL whether it leads. Its certificate may be
+// from the system's authorities, or from etcd's.
+func (d *Daemon) otherLeads(ctx context.Context, url string) (bool, error) {
+	authorities, err := x509.SystemCertPool()
+	if err != nil {
+		authorities = x509.NewCertPool()
+	}
+	if path := d.started.HA.TLS.CA; path != "" {
+		text, err := textfile.Read(path, pemfile.MaxSize)
+		if err != nil {
+			return false, err
+		}
+		authorities.AppendCertsFromPEM(text)
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimSuffix(url, "/")+"/healthz", nil)
+	if err != nil {
+		return false, err
+	}
+	transport := &http.Transport{TLSClientConfig: &tls.Config{RootCAs: authorities, MinVersion: tls.VersionTLS12}, DisableKeepAlives: true}
+	defer transport.CloseIdleConnections() // also ends a dial that outlives ctx
+	response, err := transport.RoundTrip(request)
+	if err != nil {
+		return false, fmt.Errorf("%s: %w", url, err)
+	}
+	defer response.Body.Close()
+	return response.Header.Get(api.LeaderHeader) == url, nil
+}
+
+// serveHealth answers the probe. A leader names itself, for [Daemon.otherLeads].
+func (d *Daemon) serveHealth(w http.ResponseWriter, _ *http.Request) {
+	if l := d.leadership(); l.Leader && l.URL != "" {
+		w.Header().Set(api.LeaderHeader, l.URL)
+	}
+	fmt.Fprintln(w, "ok")
 }
 
 // keepState runs the store and the election until ctx ends. A leader resigns

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -120,7 +121,8 @@ func (a *attendance) renewOnce() error {
 	}
 	// A server that has lost its quorum may still renew leases, but cannot answer this.
 	got, err := a.client.Txn(ctx).Then(
-		clientv3.OpGet(a.keys.election()+"/", clientv3.WithFirstCreate()...), clientv3.OpGet(a.keys.headKey()),
+		clientv3.OpGet(a.keys.election()+"/", clientv3.WithPrefix(), clientv3.WithSort(clientv3.SortByCreateRevision, clientv3.SortAscend)),
+		clientv3.OpGet(a.keys.headKey()),
 	).Commit()
 	if err != nil {
 		return err
@@ -137,6 +139,7 @@ func (a *attendance) renewOnce() error {
 	}
 	a.lease.extend(a.trusted(asked))
 	a.sight(string(leader.Key), string(leader.Value), asked)
+	a.noteOthers(got.Responses[0].GetResponseRange().Kvs)
 	a.heard.Store(a.lease)
 	select {
 	case <-a.heads:
@@ -144,6 +147,21 @@ func (a *attendance) renewOnce() error {
 	}
 	a.heads <- first(1).Value
 	return nil
+}
+
+func (a *attendance) noteOthers(candidates []*mvccpb.KeyValue) {
+	var known, urls []string
+	if old := a.others.Load(); old != nil {
+		known = *old
+	}
+	for _, kv := range candidates {
+		if url := string(kv.Value); url != "" && url != a.settings.Advertise {
+			if urls = append(urls, url); !slices.Contains(known, url) {
+				a.log.Info("another daemon stands for election", zap.String("url", url))
+			}
+		}
+	}
+	a.others.Store(&urls)
 }
 
 // sight notes who led at a time.

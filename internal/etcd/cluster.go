@@ -10,6 +10,7 @@ package etcd
 import (
 	"context"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.uber.org/zap"
+	"golang.org/x/time/rate"
 
 	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/store"
@@ -33,6 +35,9 @@ type Member interface {
 
 // A Cluster is one daemon's part in the election, and its [store.Backend].
 type Cluster struct {
+	// Leads, if set before Run, asks the daemon at a URL whether it leads.
+	Leads func(ctx context.Context, url string) (bool, error)
+
 	settings *config.HA
 	keys     keys
 	log      *zap.Logger
@@ -42,6 +47,10 @@ type Cluster struct {
 	rival  atomic.Pointer[rival]  // nil unless another leads
 	heard  atomic.Pointer[lease]  // the latest with which etcd answered
 	stale  atomic.Bool            // the member refused the records
+
+	others     atomic.Pointer[[]string] // the URLs of the other candidates, as etcd last gave them
+	claimed    atomic.Pointer[rival]    // the last of them to say that it leads
+	unanswered rate.Sometimes
 
 	lastLease clientv3.LeaseID // not known to be revoked; only Run uses it
 }
@@ -55,6 +64,7 @@ type rival struct {
 // New returns a cluster that has yet to run. The registerer may be nil.
 func New(settings *config.HA, log *zap.Logger, reg prometheus.Registerer) *Cluster {
 	c := &Cluster{settings: settings, keys: keys(strings.TrimSuffix(settings.Prefix, "/") + "/"), log: log}
+	c.unanswered.Interval = time.Minute
 	metrics := promauto.With(reg)
 	c.terms = metrics.NewCounter(prometheus.CounterOpts{Name: "pced_ha_terms_total", Help: "Times that this daemon became the leader."})
 	gauge := func(name, help string, holds func() bool) {
@@ -96,7 +106,11 @@ func (c *Cluster) Leader() string {
 	if c.Term().Err() == nil {
 		return c.settings.Advertise
 	}
-	if r := c.rival.Load(); r != nil && c.connected() {
+	r := c.rival.Load()
+	if !c.connected() {
+		r = c.claimant()
+	}
+	if r != nil {
 		return r.url
 	}
 	return ""
@@ -105,8 +119,14 @@ func (c *Cluster) Leader() string {
 // Rival returns the latest time at which the daemon that leads, if that is
 // another, is known to have been alive. It is zero if there is none.
 func (c *Cluster) Rival() time.Time {
+	if !c.connected() {
+		if r := c.claimant(); r != nil {
+			return r.last
+		}
+		return time.Time{}
+	}
 	r := c.rival.Load()
-	if r == nil || !c.connected() {
+	if r == nil {
 		return time.Time{}
 	}
 	// The key of a dead leader stays for its lease, and until etcd sweeps it up.
@@ -119,6 +139,9 @@ func (c *Cluster) Rival() time.Time {
 // Run takes part in the election until ctx ends, and then resigns. It keeps
 // trying while etcd is away. It stands only once ready is closed.
 func (c *Cluster) Run(ctx context.Context, ready <-chan struct{}, member Member) {
+	var asking sync.WaitGroup
+	defer asking.Wait()
+	asking.Go(func() { c.askAround(ctx) })
 	for reported := ""; ; {
 		heard := c.heard.Load()
 		err := c.attend(ctx, ready, member)

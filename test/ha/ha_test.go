@@ -3,6 +3,7 @@
 package ha
 
 import (
+	"context"
 	"errors"
 	"net"
 	"net/http"
@@ -23,6 +24,8 @@ func TestHA(t *testing.T) {
 		"killed leader, with TLS and credentials": killedLeader,
 		"paused leader":                   pausedLeader,
 		"router that prefers the standby": preferredStandby,
+		"leader alone loses etcd":         cutOffLeader,
+		"both lose etcd":                  bothCutOff,
 		"etcd is lost":                    lostEtcd,
 		"intent moves to etcd and back":   movedIntent,
 	})
@@ -30,9 +33,9 @@ func TestHA(t *testing.T) {
 
 // pair starts a leader, a, and then a standby, b.
 func pair(t *testing.T, binary string, server *etcdtest.Server) (a, b *rig.Daemon) {
-	a = rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
+	a = rig.NewMember(t, binary, server.Settings).Start()
 	a.AwaitMetric("pced_ha_leader", 1)
-	b = rig.NewDaemon(t, binary, rig.Member(server.Settings, "b")).Start()
+	b = rig.NewMember(t, binary, server.Settings).Start()
 	b.AwaitMetric("pced_ha_etcd_up", 1)
 	return a, b
 }
@@ -64,7 +67,7 @@ func killedLeader(t *testing.T, binary string) {
 	toA := rig.Connect(t, a, rig.Delegated(900, "red"))
 	toA.AwaitWays(map[string]string{"red": "w2", "own": "w2", "old": "w2"})
 	toB := rig.Connect(t, b, toA.LSPs(false)...)
-	wantLeader(t, b, rig.URL("a"))
+	wantLeader(t, b, a.URL)
 
 	toA.Close()
 	testenv.Check(t, a.Delete("lsps/old"))
@@ -102,7 +105,7 @@ func pausedLeader(t *testing.T, binary string) {
 	if wantUpdates(t, toA, 1); <-answered {
 		t.Error("it answered a request")
 	}
-	wantLeader(t, a, rig.URL("b"))
+	wantLeader(t, a, b.URL)
 	delegate(t, toB)
 	b.Cut("w1")
 	toB.AwaitWays(map[string]string{"red": "w3"})
@@ -128,9 +131,61 @@ func preferredStandby(t *testing.T, binary string) {
 	toB.AwaitWays(map[string]string{"red": "w1"})
 }
 
+func cutOffLeader(t *testing.T, binary string) {
+	server := etcdtest.Start(t)
+	reachable, cut := context.WithCancel(t.Context())
+	defer cut()
+	relayed := server.Settings
+	relayed.Endpoints = []string{"http://" + rig.Relay(reachable, t, func() string { return strings.TrimPrefix(server.Settings.Endpoints[0], "http://") })}
+	a := rig.NewMember(t, binary, relayed).Start()
+	a.AwaitMetric("pced_ha_leader", 1)
+	b := rig.NewMember(t, binary, server.Settings).Start()
+	toA := rig.Connect(t, a, rig.Delegated(1, "red"))
+	toA.AwaitWays(map[string]string{"red": "w1"})
+	toB := rig.Connect(t, b, toA.LSPs(false)...)
+	a.AwaitLog("another daemon stands")
+
+	cut()
+	toA.AwaitEnd() // sent to the new leader
+	wantUpdates(t, toA, 1)
+	wantLeader(t, a, b.URL)
+	a.AwaitMetric("pced_ha_etcd_up", 0)
+	delegate(t, toB)
+	b.Cut("w1")
+	toB.AwaitWays(map[string]string{"red": "w2"})
+
+	// With nobody left to send it to, it takes the router back.
+	b.Kill()
+	testenv.Eventually(t, "the router's return", func() bool {
+		_, err := rig.Dial(t, a)
+		return err == nil
+	})
+	wantLeader(t, a, "unknown")
+}
+
+func bothCutOff(t *testing.T, binary string) {
+	server := etcdtest.Start(t)
+	a, b := pair(t, binary, server)
+	router := rig.Connect(t, a, rig.Delegated(1, "red"))
+	router.AwaitWays(map[string]string{"red": "w1"})
+	a.AwaitLog("another daemon stands")
+
+	server.Kill()
+	for _, d := range []*rig.Daemon{a, b} {
+		d.AwaitMetric("pced_ha_etcd_up", 0)
+	}
+	time.Sleep(server.Settings.Lease) // in which each asks the other several times
+	for _, d := range []*rig.Daemon{a, b} {
+		wantLeader(t, d, "unknown")
+	}
+	if wantUpdates(t, router, 1); router.Session.Err() != nil {
+		t.Errorf("the session has ended: %v", router.Session.Err())
+	}
+}
+
 func lostEtcd(t *testing.T, binary string) {
 	server := etcdtest.Start(t)
-	d := rig.NewDaemon(t, binary, rig.Member(server.Settings, "a")).Start()
+	d := rig.NewMember(t, binary, server.Settings).Start()
 	d.AwaitMetric("pced_ha_leader", 1)
 	testenv.Check(t, d.Put(rig.Initiated("own")))
 	router, inPlace := rig.Connect(t, d, rig.Delegated(900, "red")), map[string]string{"red": "w1", "own": "w1"}
@@ -181,7 +236,7 @@ func movedIntent(t *testing.T, binary string) {
 		wantUpdates(t, router, 0)
 		router.Close()
 	}
-	shared := rig.NewDaemon(t, binary, rig.Member(etcdtest.Start(t).Settings, "a"))
+	shared := rig.NewMember(t, binary, etcdtest.Start(t).Settings)
 	move(alone, shared, map[string]string{"own": "w2"})
 	testenv.Check(t, shared.Delete("lsps/own"))
 	move(shared, alone, map[string]string{})

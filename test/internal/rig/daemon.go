@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os/exec"
 	"path/filepath"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -42,15 +43,19 @@ type Daemon struct {
 	*Handle
 	// Config is the path of its settings file, and Home that of its user.
 	Config, Home string
+	// URL is what one of several daemons advertises. It lasts through restarts.
+	URL string
 
 	binary, dir string
 	cmd         *exec.Cmd
+	serving     atomic.Pointer[string] // HTTP, for the relay behind URL
 }
 
 // NewDaemon prepares one that has these top-level settings besides the rig's.
 func NewDaemon(tb testing.TB, binary string, settings map[string]any) *Daemon {
 	d := &Daemon{Handle: NewHandle(tb), binary: binary, dir: tb.TempDir()}
 	d.Config, d.Home = filepath.Join(d.dir, "pced.yaml"), d.dir
+	d.serving.Store(new(string))
 	d.Configure(settings)
 	testenv.WriteFile(d.tb, d.dir, "network.yaml", network())
 	return d
@@ -84,6 +89,7 @@ func (d *Daemon) Start() *Daemon {
 	d.cmd = d.Command("serve", "--config", d.Config)
 	testenv.Check(d.tb, d.Spawn(d.cmd))
 	d.AwaitListening()
+	d.serving.Store(new(d.HTTP))
 	return d
 }
 
@@ -128,11 +134,11 @@ func (d *Daemon) Stored() (set intent.Set) {
 	return set
 }
 
-// URL returns what a daemon of [Member] advertises. Nothing connects to it.
-func URL(name string) string { return "http://" + name + ".invalid" }
-
-// Member returns the settings of one of several daemons.
-func Member(ha config.HA, name string) map[string]any {
-	ha.Advertise = URL(name)
-	return map[string]any{"ha": ha}
+// NewMember prepares one of several daemons.
+func NewMember(tb testing.TB, binary string, ha config.HA) *Daemon {
+	d := NewDaemon(tb, binary, nil)
+	d.URL = "http://" + Relay(tb.Context(), tb, func() string { return *d.serving.Load() })
+	ha.Advertise = d.URL
+	d.Configure(map[string]any{"ha": ha})
+	return d
 }
