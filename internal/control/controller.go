@@ -57,7 +57,7 @@ type Controller struct {
 }
 
 // New returns a controller without a topology, sessions or intent.
-func New(opts Options) *Controller { return newController(opts.withDefaults(), new(lspdb.DB)) }
+func New(opts Options) *Controller { return newController(opts.WithDefaults(), new(lspdb.DB)) }
 
 func newController(opts Options, db *lspdb.DB) *Controller {
 	return &Controller{

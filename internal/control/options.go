@@ -40,7 +40,8 @@ type Options struct {
 	FlapHold, MaxFlapHold time.Duration // 2 s and 10 min
 }
 
-func (o Options) withDefaults() Options {
+// WithDefaults fills in the zero fields.
+func (o Options) WithDefaults() Options {
 	o.MaxLSPsPerPeer = cmp.Or(o.MaxLSPsPerPeer, 100_000)
 	o.MaxGroupsPerPeer = cmp.Or(o.MaxGroupsPerPeer, 50_000)
 	o.Jobs = cmp.Or(o.Jobs, 8)

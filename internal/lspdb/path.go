@@ -130,12 +130,6 @@ func (t *Tracer) Footprint(at *Atlas, l *LSP, p *Path) (compute.Footprint, bool)
 	return found, err == nil
 }
 
-// Arcs returns all that a route touches in a snapshot, as far as it can be followed.
-func (t *Tracer) Arcs(snap *ted.Snapshot, head ted.NodeID, route Route) ([]ted.ArcID, error) {
-	found, err := t.expand(snap, head, Nowhere, route)
-	return found.Arcs, err
-}
-
 // Retrace returns a path as it runs in another atlas: p itself if that is the same.
 func (t *Tracer) Retrace(at *Atlas, l *LSP, p *Path) *Path {
 	if p.Empty() {

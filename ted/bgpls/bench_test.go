@@ -11,6 +11,7 @@ import (
 
 	"github.com/osrg/gobgp/v3/pkg/packet/bgp"
 
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
 	"github.com/pced/pced/ted/bgpls/internal/wire"
@@ -67,11 +68,11 @@ func BenchmarkLoad(b *testing.B) {
 
 		base = liveHeap()
 		g := startGoBGP(b, testAS, testAS)
-		r = newRouter(b, must(net.Dial("tcp", netip.AddrPortFrom(localhost, g.port).String())))
+		r = newRouter(b, testenv.Must(net.Dial("tcp", netip.AddrPortFrom(localhost, g.port).String())))
 		r.establish(open(testAS, 0, "192.0.2.9", linkState(), bgp.NewCapFourOctetASNumber(testAS)))
 		began = time.Now()
 		r.send(feed)
-		eventually(b, "gobgp holds the table", func() bool {
+		testenv.Eventually(b, "gobgp holds the table", func() bool {
 			time.Sleep(100 * time.Millisecond) // counting holds its lock
 			return g.paths() == benchNLRIs
 		})

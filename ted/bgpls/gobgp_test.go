@@ -13,6 +13,7 @@ import (
 	"github.com/osrg/gobgp/v3/pkg/server"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
 )
@@ -29,7 +30,7 @@ type gobgpServer struct {
 // startGoBGP returns a server that waits for a peer on localhost.
 func startGoBGP(tb testing.TB, as, peerAS uint32) *gobgpServer {
 	tb.Helper()
-	free := must(net.Listen("tcp", "127.0.0.1:0"))
+	free := testenv.Must(net.Listen("tcp", "127.0.0.1:0"))
 	free.Close()
 	logger := log.NewDefaultLogger()
 	logger.SetLevel(log.PanicLevel)
@@ -48,7 +49,7 @@ func startGoBGP(tb testing.TB, as, peerAS uint32) *gobgpServer {
 			MpGracefulRestart: &api.MpGracefulRestart{Config: &api.MpGracefulRestartConfig{Enabled: true}},
 		}},
 	}}))
-	eventually(tb, "gobgp waits for its peer", func() (active bool) {
+	testenv.Eventually(tb, "gobgp waits for its peer", func() (active bool) {
 		g.check(g.ListPeer(tb.Context(), &api.ListPeerRequest{}, func(p *api.Peer) { active = p.GetState().GetSessionState() == api.PeerState_ACTIVE }))
 		return active
 	})
@@ -65,7 +66,7 @@ func (g *gobgpServer) check(err error) {
 }
 
 func (g *gobgpServer) paths() int {
-	return int(must(g.GetTable(g.tb.Context(), &api.GetTableRequest{TableType: api.TableType_GLOBAL, Family: gobgpFamily})).GetNumPath())
+	return int(testenv.Must(g.GetTable(g.tb.Context(), &api.GetTableRequest{TableType: api.TableType_GLOBAL, Family: gobgpFamily})).GetNumPath())
 }
 
 // setLink announces a link between two OSPF routers, or withdraws it if its
@@ -83,16 +84,16 @@ func (g *gobgpServer) setLink(a, b byte, metric uint32) {
 			LocalNodeDesc: node(ends[0], bgp.LS_TLV_LOCAL_NODE_DESC), RemoteNodeDesc: node(ends[1], bgp.LS_TLV_REMOTE_NODE_DESC),
 			LinkDesc: bgp.NewLsLinkTLVs(&bgp.LsLinkDescriptor{InterfaceAddrIPv4: &near, NeighborAddrIPv4: &far}),
 		}
-		nlri := &bgp.LsAddrPrefix{Type: bgp.LS_NLRI_TYPE_LINK, Length: uint16(len(must(link.Serialize()))), NLRI: link}
+		nlri := &bgp.LsAddrPrefix{Type: bgp.LS_NLRI_TYPE_LINK, Length: uint16(len(testenv.Must(link.Serialize()))), NLRI: link}
 		te := bgp.LsTLVTEDefaultMetric{LsTLV: bgp.LsTLV{Type: bgp.LS_TLV_TE_DEFAULT_METRIC, Length: 4}, Metric: metric}
 		igp := bgp.LsTLVIGPMetric{LsTLV: bgp.LsTLV{Type: bgp.LS_TLV_IGP_METRIC, Length: 2}, Metric: 10}
-		tlvs := slices.Concat(must(te.Serialize()), must(igp.Serialize()))
-		path := &api.Path{Family: gobgpFamily, NlriBinary: must(nlri.Serialize()), IsWithdraw: metric == 0, PattrsBinary: [][]byte{
-			must(bgp.NewPathAttributeOrigin(0).Serialize()),
-			must(bgp.NewPathAttributeNextHop("127.0.0.1").Serialize()),
-			must(bgp.NewPathAttributeUnknown(bgp.BGP_ATTR_FLAG_OPTIONAL, bgp.BGP_ATTR_TYPE_LS, tlvs).Serialize()),
+		tlvs := slices.Concat(testenv.Must(te.Serialize()), testenv.Must(igp.Serialize()))
+		path := &api.Path{Family: gobgpFamily, NlriBinary: testenv.Must(nlri.Serialize()), IsWithdraw: metric == 0, PattrsBinary: [][]byte{
+			testenv.Must(bgp.NewPathAttributeOrigin(0).Serialize()),
+			testenv.Must(bgp.NewPathAttributeNextHop("127.0.0.1").Serialize()),
+			testenv.Must(bgp.NewPathAttributeUnknown(bgp.BGP_ATTR_FLAG_OPTIONAL, bgp.BGP_ATTR_TYPE_LS, tlvs).Serialize()),
 		}}
-		must(g.AddPath(g.tb.Context(), &api.AddPathRequest{Path: path}))
+		testenv.Must(g.AddPath(g.tb.Context(), &api.AddPathRequest{Path: path}))
 	}
 }
 
@@ -111,7 +112,7 @@ func TestPathsFollowWhatGoBGPAnnounces(t *testing.T) {
 					from, _ := s.NodeByAddr(netip.MustParseAddr("10.0.0.1"))
 					to, _ := s.NodeByAddr(netip.MustParseAddr("10.0.0.3"))
 					request := &compute.Request{Members: []compute.Member{{From: from, To: to}}}
-					path := must(searcher.Compute(t.Context(), s, request, compute.Options{})).Paths[0]
+					path := testenv.Must(searcher.Compute(t.Context(), s, request, compute.Options{})).Paths[0]
 					return path.Cost == cost && len(path.Arcs) == hops
 				})
 			}
@@ -132,7 +133,7 @@ func TestGoBGPTakesWhatTheSpeakerSends(t *testing.T) {
 	t.Parallel()
 	g, whole := startGoBGP(t, 4_200_000_000, testAS), ring(6)
 	speaker, _ := startSpeaker(t, bgpls.Peering{AS: testAS, Peers: []bgpls.Peer{{Address: localhost, Port: g.port, AS: 4_200_000_000, Dial: true}}}, whole)
-	eventually(t, "gobgp holds the table", func() bool { return g.paths() == 24 })
+	testenv.Eventually(t, "gobgp holds the table", func() bool { return g.paths() == 24 })
 	g.check(speaker.Announce(without(whole, 1)))
-	eventually(t, "gobgp drops the link", func() bool { return g.paths() == 22 })
+	testenv.Eventually(t, "gobgp drops the link", func() bool { return g.paths() == 22 })
 }

@@ -20,6 +20,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/pced/pced/internal/tcpauth"
+	"github.com/pced/pced/internal/testenv"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/bgpls"
 	"github.com/pced/pced/ted/bgpls/internal/export"
@@ -37,13 +38,6 @@ var (
 	second    = netip.MustParseAddr("127.0.0.2")
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // run runs a source or a speaker until stop is called or the test ends.
 func run(tb testing.TB, serve func(context.Context) error) (stop func()) {
 	ctx, cancel := context.WithCancel(tb.Context())
@@ -56,15 +50,6 @@ func run(tb testing.TB, serve func(context.Context) error) (stop func()) {
 	stop = func() { cancel(); running.Wait() }
 	tb.Cleanup(stop)
 	return stop
-}
-
-func eventually(tb testing.TB, what string, holds func() bool) {
-	tb.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(200 * time.Microsecond) {
-		if time.Now().After(deadline) {
-			tb.Fatalf("timed out waiting until %s", what)
-		}
-	}
 }
 
 // A pce is a source that publishes to a database.
@@ -92,7 +77,7 @@ func startPCE(tb testing.TB, config bgpls.Config) *pce {
 	if config.Peers == nil {
 		config.Peers = []bgpls.Peer{{Address: localhost}}
 	}
-	p.Source = must(bgpls.NewSource(config, func(t *ted.Topology) {
+	p.Source = testenv.Must(bgpls.NewSource(config, func(t *ted.Topology) {
 		if _, err := p.Publish(t); err != nil {
 			tb.Error(err)
 		}
@@ -105,7 +90,7 @@ func addrPort(addr net.Addr) netip.AddrPort { return addr.(*net.TCPAddr).AddrPor
 
 func (p *pce) await(what string, holds func(*ted.Snapshot) bool) (s *ted.Snapshot) {
 	p.tb.Helper()
-	eventually(p.tb, what, func() bool { s = p.Snapshot(); return s != nil && holds(s) })
+	testenv.Eventually(p.tb, what, func() bool { s = p.Snapshot(); return s != nil && holds(s) })
 	return s
 }
 
@@ -118,7 +103,7 @@ func (p *pce) awaitLinks(n int, stale bool) *ted.Snapshot {
 
 // metric sums the series of a name that have all the given label values.
 func (p *pce) metric(name string, labels ...string) (sum float64) {
-	for _, family := range must(p.registry.Gather()) {
+	for _, family := range testenv.Must(p.registry.Gather()) {
 		for _, m := range family.GetMetric() {
 			matches := family.GetName() == name
 			for _, label := range labels {
@@ -134,7 +119,7 @@ func (p *pce) metric(name string, labels ...string) (sum float64) {
 
 func (p *pce) awaitLog(snippet string) {
 	p.tb.Helper()
-	eventually(p.tb, "the log says "+snippet, func() bool { return p.logs.FilterMessageSnippet(snippet).Len() > 0 })
+	testenv.Eventually(p.tb, "the log says "+snippet, func() bool { return p.logs.FilterMessageSnippet(snippet).Len() > 0 })
 }
 
 // A router is a scripted peer.
@@ -149,7 +134,7 @@ func (p *pce) dial(from netip.Addr) router {
 	if err != nil && from != localhost {
 		p.tb.Skipf("this system has no second loopback address: %v", err)
 	}
-	return newRouter(p.tb, must(conn, err))
+	return newRouter(p.tb, testenv.Must(conn, err))
 }
 
 func newRouter(tb testing.TB, conn net.Conn) router {
@@ -169,9 +154,9 @@ func (p *pce) connect(from netip.Addr) router {
 }
 
 var (
-	keepalive = must(bgp.NewBGPKeepAliveMessage().Serialize())
+	keepalive = testenv.Must(bgp.NewBGPKeepAliveMessage().Serialize())
 	endOfRIB  = wire.AppendEndOfRIB(nil)
-	route     = must(wire.NewRoute(localhost, testAS, testAS, true))
+	route     = testenv.Must(wire.NewRoute(localhost, testAS, testAS, true))
 )
 
 // linkState returns a new capability each time, as serialising one writes to it.
@@ -179,7 +164,7 @@ func linkState() bgp.ParameterCapabilityInterface { return bgp.NewCapMultiProtoc
 
 func open(as, holdTime uint16, id string, capabilities ...bgp.ParameterCapabilityInterface) []byte {
 	params := []bgp.OptionParameterInterface{bgp.NewOptionParameterCapability(capabilities)}
-	return must(bgp.NewBGPOpenMessage(as, holdTime, id, params).Serialize())
+	return testenv.Must(bgp.NewBGPOpenMessage(as, holdTime, id, params).Serialize())
 }
 
 func (r router) establish(open []byte) {
@@ -238,9 +223,9 @@ func (r router) expectNotification(code, subcode uint8) (keepalives int) {
 func updates(from, to *ted.Topology) (messages []byte) {
 	var old *export.Table
 	if from != nil {
-		old = must(export.NewTable(from, testAS))
+		old = testenv.Must(export.NewTable(from, testAS))
 	}
-	for c := range must(export.NewTable(to, testAS)).Changes(old) {
+	for c := range testenv.Must(export.NewTable(to, testAS)).Changes(old) {
 		if c.Withdraw {
 			messages = wire.AppendWithdraw(messages, c.NLRI)
 		} else {
@@ -250,7 +235,9 @@ func updates(from, to *ted.Topology) (messages []byte) {
 	return messages
 }
 
-func unhex(s string) []byte { return must(hex.DecodeString(strings.Join(strings.Fields(s), ""))) }
+func unhex(s string) []byte {
+	return testenv.Must(hex.DecodeString(strings.Join(strings.Fields(s), "")))
+}
 
 // ring returns n routers in a circle, each also linked to those the given
 // numbers of steps ahead.
@@ -267,7 +254,7 @@ func ring(n int, chords ...int) *ted.Topology {
 				i, (i+step)%n, 10+i%90, i/2, n+(i+step)/3)
 		}
 	}
-	return must(topofile.Parse([]byte(text.String())))
+	return testenv.Must(topofile.Parse([]byte(text.String())))
 }
 
 // without returns a topology that lacks the first n links.
@@ -278,7 +265,7 @@ func without(t *ted.Topology, n int) *ted.Topology {
 // diff compares what BGP-LS can carry.
 func diff(want, got *ted.Topology) string {
 	canonical := func(t *ted.Topology) *ted.Topology {
-		t = must(ted.NewSnapshot(t)).Topology()
+		t = testenv.Must(ted.NewSnapshot(t)).Topology()
 		for i, l := range t.Links {
 			if l.A > l.B {
 				t.Links[i] = &ted.Link{A: l.B, B: l.A, AB: l.BA, BA: l.AB, SRLGs: l.SRLGs, Areas: l.Areas}

@@ -36,7 +36,7 @@ func (p *pce) feed(from netip.Addr, t *ted.Topology) router {
 
 func (p *pce) awaitMetric(want float64, name string, labels ...string) {
 	p.tb.Helper()
-	eventually(p.tb, name+" has its value", func() bool { return p.metric(name, labels...) == want })
+	testenv.Eventually(p.tb, name+" has its value", func() bool { return p.metric(name, labels...) == want })
 }
 
 func TestTopologyFollowsTheFeed(t *testing.T) {
@@ -126,7 +126,7 @@ func TestHoldDownEnds(t *testing.T) {
 
 // firstHalf returns the announcement of one direction of the first link.
 func firstHalf(t *ted.Topology) export.Change {
-	for c := range must(export.NewTable(t, testAS)).Changes(must(export.NewTable(without(t, 1), testAS))) {
+	for c := range testenv.Must(export.NewTable(t, testAS)).Changes(testenv.Must(export.NewTable(without(t, 1), testAS))) {
 		return c
 	}
 	panic("no link")
@@ -136,7 +136,7 @@ func TestFaultsAreDiscardedAndCounted(t *testing.T) {
 	p, whole := startPCE(t, bgpls.Config{}), ring(4)
 	r, half := p.feed(localhost, whole), firstHalf(whole)
 	defaultRoute := wire.NLRI{
-		Type: wire.TypePrefix4, Protocol: wire.ISISLevel2, Local: must(wire.ParseNLRI(half.NLRI)).Local, Prefix: netip.MustParsePrefix("0.0.0.0/0"),
+		Type: wire.TypePrefix4, Protocol: wire.ISISLevel2, Local: testenv.Must(wire.ParseNLRI(half.NLRI)).Local, Prefix: netip.MustParsePrefix("0.0.0.0/0"),
 	}
 	before := p.metric("pced_bgpls_nlris")
 	unknownType, shortLink := string(unhex("0063 0001 ff")), string(unhex("0002 0001 02"))
@@ -161,11 +161,11 @@ func TestFaultsAreDiscardedAndCounted(t *testing.T) {
 }
 
 func TestSamplesKeepTheSessionUp(t *testing.T) {
-	files := must(filepath.Glob(testenv.Shared(t, "samples", "bgpls", "*.hex")))
+	files := testenv.Must(filepath.Glob(testenv.Shared(t, "samples", "bgpls", "*.hex")))
 	p := startPCE(t, bgpls.Config{})
 	r := p.connect(localhost)
 	for _, file := range files {
-		r.send(unhex(string(must(os.ReadFile(file)))))
+		r.send(unhex(string(testenv.Must(os.ReadFile(file)))))
 	}
 	p.awaitMetric(float64(len(files)), "pced_bgpls_updates_total")
 	p.await("a sample's router and LAN are in use", func(s *ted.Snapshot) bool {
@@ -237,10 +237,10 @@ func TestHoldTimerExpires(t *testing.T) {
 
 // listeningRouter returns a source that dials, and a way to accept its calls.
 func listeningRouter(t *testing.T) (*pce, func() router) {
-	l := must(net.Listen("tcp", "127.0.0.1:0"))
+	l := testenv.Must(net.Listen("tcp", "127.0.0.1:0"))
 	t.Cleanup(func() { l.Close() })
 	p := startPCE(t, bgpls.Config{Peering: bgpls.Peering{Peers: []bgpls.Peer{{Address: localhost, Port: addrPort(l.Addr()).Port(), Dial: true}}}})
-	return p, func() router { return newRouter(t, must(l.Accept())) }
+	return p, func() router { return newRouter(t, testenv.Must(l.Accept())) }
 }
 
 func TestCollisionKeepsTheCallOfTheHigherID(t *testing.T) {
@@ -328,7 +328,7 @@ func TestWrongMD5KeyIsRefusedWhileAGoodPeerCarriesOn(t *testing.T) {
 	speaker, _ := startSpeaker(t, good, ring(4))
 	p.awaitLinks(4, false)
 	startSpeaker(t, bad, ring(9))
-	eventually(t, "it is counted", func() bool { return p.metric("pced_bgp_refused_total", "md5") > 0 })
+	testenv.Eventually(t, "it is counted", func() bool { return p.metric("pced_bgp_refused_total", "md5") > 0 })
 	p.awaitLog("TCP-MD5 signature")
 	if err := speaker.Announce(ring(5)); err != nil {
 		t.Fatal(err)

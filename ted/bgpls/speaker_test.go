@@ -77,7 +77,7 @@ func everything() *ted.Topology {
 
 func startSpeaker(tb testing.TB, peering bgpls.Peering, t *ted.Topology) (speaker *bgpls.Speaker, stop func()) {
 	tb.Helper()
-	speaker = must(bgpls.NewSpeaker(peering))
+	speaker = testenv.Must(bgpls.NewSpeaker(peering))
 	if err := speaker.Announce(t); err != nil {
 		tb.Fatal(err)
 	}
@@ -99,7 +99,7 @@ func roundTrip(t *testing.T, want *ted.Topology) {
 	if err := topofile.WriteJSON(&file, got); err != nil {
 		t.Fatal(err)
 	}
-	if d := diff(got, must(topofile.Parse(file.Bytes()))); d != "" {
+	if d := diff(got, testenv.Must(topofile.Parse(file.Bytes()))); d != "" {
 		t.Errorf("received, saved and loaded (-want +got):\n%s", d)
 	}
 }
@@ -108,7 +108,9 @@ func TestAnnouncedTopologyArrivesAndSavesUnchanged(t *testing.T) { roundTrip(t, 
 
 func TestCorpusArrivesAndSavesUnchanged(t *testing.T) {
 	for _, name := range []string{"nobel-eu", "cost266", "germany50", "ta2"} {
-		t.Run(name, func(t *testing.T) { roundTrip(t, must(topofile.Load(testenv.Shared(t, "corpus", name+".json")))) })
+		t.Run(name, func(t *testing.T) {
+			roundTrip(t, testenv.Must(topofile.Load(testenv.Shared(t, "corpus", name+".json"))))
+		})
 	}
 }
 
@@ -149,7 +151,7 @@ func TestNamedRisksAndAreasKeepTheirShape(t *testing.T) {
 }
 
 func TestAnnounceRefusesWhatBGPCannotCarry(t *testing.T) {
-	speaker := must(bgpls.NewSpeaker(bgpls.Peering{AS: testAS}))
+	speaker := testenv.Must(bgpls.NewSpeaker(bgpls.Peering{AS: testAS}))
 	for want, spoil := range map[string]func(*ted.Link){
 		"of up to 16777215": func(l *ted.Link) { l.AB.Delay = ted.Some[uint32](1 << 24) },
 		"a BGP message holds": func(l *ted.Link) {
@@ -178,8 +180,8 @@ func TestTsharkReadsWhatTheSpeakerSends(t *testing.T) {
 	if err := os.WriteFile(text, []byte(dump.String()), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	must(exec.Command(text2pcap, "-q", "-T", "179,50000", text, capture).Output())
-	decoded := string(must(exec.Command(tshark, "-n", "-r", capture, "-O", "bgp").Output()))
+	testenv.Must(exec.Command(text2pcap, "-q", "-T", "179,50000", text, capture).Output())
+	decoded := string(testenv.Must(exec.Command(tshark, "-n", "-r", capture, "-O", "bgp").Output()))
 	for _, want := range []string{
 		"Node name: exchange", "Overload Bit: Set", "From Label: 900000", "SID/Index: 101", "(70000)", "Delay: 3200",
 		"Maximum link bandwidth: 400000.00 Mbps", "Link Loss: 33333", "SID/Label: 24002", "Flags: 0x70, Backup Flag (B)",
