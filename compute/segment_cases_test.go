@@ -92,6 +92,7 @@ func TestSIDListCases(t *testing.T) {
 			network: fourRouters(keys{"c": "overloaded: true"}) + "links: [{a: a, b: b}, {a: b, b: d}, {a: a, b: c}, {a: c, b: d}]"},
 		{name: "a one-way link", network: nodes + threeLinks("", "one_way: a_to_b", ""), want: "16002 102 16004"},
 		{name: "a link that the IGP may not use", network: nodes + threeLinks("", "igp_metric: 16777215", ""), want: "16002 102 16004"},
+		{name: "a link whose areas differ on its metric", network: nodes + threeLinks("", "metrics_differ: true", ""), want: "16002 102 16004"},
 		{name: "a link of the IPv6 topology alone", network: nodes + threeLinks("", "ipv6_only: true", ""), want: "16002 102 16004"},
 		{name: "alone, a node SID", network: nodes + "links: [{a: a, b: d, a_adj_sid: 104}]", want: "16004"},
 		{name: "in a group, an unprotected adjacency", network: nodes + "links: [{a: a, b: d, a_adj_sid: 104}]", grouped: true, want: "104"},

@@ -129,6 +129,16 @@ func TestIPv4NodeSIDOverIPv6OnlyLinkIsApproximate(t *testing.T) {
 	}
 }
 
+func TestNodeSIDOverLinkWhoseMetricsDifferIsApproximate(t *testing.T) {
+	snap := segmentNetwork(t, fourRouters(nil)+"links: [{a: a, b: d, metrics_differ: true}, {a: a, b: b}, {a: b, b: d}]")
+	var expander compute.Expander
+	for label, want := range map[uint32]bool{16004: true, 16002: false} {
+		if f, err := expander.Expand(snap, 0, labelStack(label)); err != nil || f.Approximate != want {
+			t.Errorf("label %d: approximate %v, %v", label, f.Approximate, err)
+		}
+	}
+}
+
 func ExampleExpander() {
 	topo, _ := topofile.Parse([]byte(`
 version: 1

@@ -17,6 +17,9 @@ type Link struct {
 	Areas  []string // IGP areas or levels that it is in; empty in a flat network
 	// IPv6Only says that no IPv4 topology has the link, whatever its addresses.
 	IPv6Only bool
+	// MetricsDiffer says that its areas or IGPs give the link different IGP metrics.
+	// Each direction then has the least.
+	MetricsDiffer bool
 }
 
 // A Direction describes a link as the node that sends over it advertises it.

@@ -34,6 +34,10 @@ func (e Topology) apply(c *Controller) {
 		if !c.db.Atlas().Shares(old, l) {
 			c.compareLink(old, l, &ch)
 		}
+		if c.db.Atlas().ChangesMedium(old, l) {
+			c.hit(l, nil)
+			ch.gained = true
+		}
 	}
 	c.compareNodes(old.Snapshot, &ch)
 	hidden := e.Snapshot.Topology().Incomplete
@@ -120,7 +124,7 @@ func (c *Controller) compareLink(old *lspdb.Atlas, l lspdb.Link, ch *change) {
 			continue
 		}
 		d, e := old.Snapshot.Arc(before), at.Snapshot.Arc(after)
-		if d.IGPMetric != e.IGPMetric || d.IGPMetric6 != e.IGPMetric6 || !slices.Equal(p.Areas, q.Areas) || p.IPv6Only != q.IPv6Only {
+		if d.IGPMetric != e.IGPMetric || d.IGPMetric6 != e.IGPMetric6 || !sameScope(p, q) {
 			ch.shortcuts, ch.gained, hit = append(ch.shortcuts, after), true, true
 		}
 		if !sameRouting(d, e) || !slices.Equal(p.SRLGs, q.SRLGs) {
@@ -131,6 +135,11 @@ func (c *Controller) compareLink(old *lspdb.Atlas, l lspdb.Link, ch *change) {
 	if hit {
 		c.hit(l, nil)
 	}
+}
+
+// sameScope reports whether the same IGP routes may cross two versions of a link.
+func sameScope(p, q *ted.Link) bool {
+	return slices.Equal(p.Areas, q.Areas) && p.IPv6Only == q.IPv6Only && p.MetricsDiffer == q.MetricsDiffer
 }
 
 func sameRouting(d, e *ted.Direction) bool {

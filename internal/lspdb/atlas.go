@@ -104,8 +104,18 @@ func (at *Atlas) Arc(a Arc) (ted.ArcID, bool) {
 // Shares reports whether an earlier atlas has the very same description of a link,
 // without reading it.
 func (at *Atlas) Shares(old *Atlas, l Link) bool {
-	return int(l) < len(old.forward) && old.forward[l] != gone && at.forward[l] != gone &&
-		old.Snapshot.Link(old.forward[l].Link()) == at.Snapshot.Link(at.forward[l].Link())
+	return at.inBoth(old, l) && old.Snapshot.Link(old.forward[l].Link()) == at.Snapshot.Link(at.forward[l].Link())
+}
+
+// ChangesMedium reports whether a link has come to fail with another LAN, or with
+// none, since an earlier atlas. Its own description need not show that.
+func (at *Atlas) ChangesMedium(old *Atlas, l Link) bool {
+	medium := func(in *Atlas) Link { return in.lasting[in.Snapshot.Medium(in.forward[l].Link())].Link() }
+	return at.inBoth(old, l) && medium(old) != medium(at)
+}
+
+func (at *Atlas) inBoth(old *Atlas, l Link) bool {
+	return int(l) < len(old.forward) && old.forward[l] != gone && at.forward[l] != gone
 }
 
 // Arcs returns the indices of those arcs of a path that the snapshot has.

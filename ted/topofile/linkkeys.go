@@ -31,6 +31,7 @@ var linkKeys = record([]string{"a", "b"}, slices.Concat(
 	[]field[linkEntry]{
 		bind("areas", listOf(name), func(l *linkEntry) *[]string { return &l.Areas }),
 		bind("ipv6_only", flag, func(l *linkEntry) *bool { return &l.IPv6Only }),
+		bind("metrics_differ", flag, func(l *linkEntry) *bool { return &l.MetricsDiffer }),
 		{key: "srlgs", read: func(v *value, l *linkEntry) error { l.risks = v; return nil }, write: writeSRLGs},
 	},
 )...)

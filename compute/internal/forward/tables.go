@@ -180,7 +180,7 @@ func (t *tables) addMetrics() {
 				metric, outside = d.IGPMetric6.Or(metric), separate && !d.IGPMetric6.Valid && !d.Addr6.IsValid()
 			}
 			t.metric[f][a] = uint64(metric)
-			t.unsure[f][a] = t.unsure[f][a] || outside || metric == 0 || metric == withdrawnMetric
+			t.unsure[f][a] = t.unsure[f][a] || outside || metric == 0 || metric == withdrawnMetric || t.snap.Link(a.Link()).MetricsDiffer
 		}
 	}
 }

@@ -17,8 +17,9 @@ type igp struct {
 	transit graph.Spans // the arcs that leave no overloaded router
 	// doubts are the arcs on which routers may not agree with the metric:
 	// one-way links, which fail the IGP's two-way check; metrics of 0 and of
-	// the maximum; and links that may lie outside their family's topology.
-	// A route that has none is right whether or not the IGP uses them.
+	// the maximum; metrics that are higher in some area; and links that may lie
+	// outside their family's topology. A route that has none is right whether or
+	// not the IGP uses them.
 	doubts []ted.ArcID
 	// The distances to and from the nearest end of a link that the topology
 	// lacks, by node. Both are nil if it lacks none.
@@ -50,7 +51,7 @@ func newIGP(snap *ted.Snapshot, ipv6 bool) igp {
 			if ownTopology {
 				metric, doubtful = d.IGPMetric6.Or(metric), !d.IGPMetric6.Valid && !d.Addr6.IsValid()
 			}
-			doubtful = doubtful || metric == 0 || metric == maxWideMetric
+			doubtful = doubtful || metric == 0 || metric == maxWideMetric || snap.Link(a.Link()).MetricsDiffer
 		}
 		if g.metric[a] = uint64(metric); doubtful || snap.Arc(a.Reverse()).Absent {
 			g.doubts = append(g.doubts, a)

@@ -39,6 +39,7 @@ type draft struct {
 	// in only because nothing told them apart.
 	certain [2]interfaceID
 	blind   bool
+	ipv6    bool // its first layer is
 }
 
 func (d *draft) relate(other *draft) relation {
@@ -165,7 +166,7 @@ func (m *matcher) addPair(ab, ba *half) {
 	if !m.table.flat {
 		link.Areas = []string{ab.layer.String()}
 	}
-	next := draft{link: link, igp: ab.entry.local.igp, blind: ab.blind || ba.blind}
+	next := draft{link: link, igp: ab.entry.local.igp, blind: ab.blind || ba.blind, ipv6: ab.layer.isIPv6()}
 	next.interfaces = [2]interfaceID{ab.interfaces[0].or(ba.interfaces[0]), ba.interfaces[1].or(ab.interfaces[1])}
 	next.certain = next.interfaces
 	if ab.layer.isIPv6() && (ab.layer.topology != 0 || len(m.drafts) > 0) {
@@ -180,7 +181,9 @@ func (m *matcher) addPair(ab, ba *half) {
 		candidates[0].merge(&next)
 	default:
 		for _, d := range candidates {
-			d.addRisks(&next)
+			if d.addRisks(&next); ab.layer.unicast() {
+				d.reconcileMetrics(&next)
+			}
 		}
 	}
 }
@@ -203,6 +206,25 @@ func (d *draft) addRisks(other *draft) {
 	d.link.SRLGs, d.blind = d.link.SRLGs.Union(other.link.SRLGs), d.blind || other.blind
 }
 
+// reconcileMetrics keeps the lesser IGP metric where two layers of one family differ.
+// No route is then shorter than it seems, and one that avoids the link is right.
+func (d *draft) reconcileMetrics(other *draft) {
+	lower := func(own *ted.Optional[uint32], theirs ted.Optional[uint32]) {
+		if own.Valid && theirs.Valid && *own != theirs {
+			own.Value, d.link.MetricsDiffer = min(own.Value, theirs.Value), true
+		}
+	}
+	for _, pair := range [...][2]*ted.Direction{{&d.link.AB, &other.link.AB}, {&d.link.BA, &other.link.BA}} {
+		if d.ipv6 == other.ipv6 {
+			lower(&pair[0].IGPMetric, pair[1].IGPMetric)
+		}
+		if d.ipv6 { // then both metrics are of one family
+			lower(&pair[0].IGPMetric6, pair[0].IGPMetric)
+		}
+		lower(&pair[0].IGPMetric6, pair[1].IGPMetric6)
+	}
+}
+
 func (d *draft) merge(other *draft) {
 	d.addRisks(other)
 	link, more := d.link, other.link
@@ -216,6 +238,7 @@ func (d *draft) merge(other *draft) {
 		fill(pair[0], pair[1])
 		pair[0].IGPMetric6 = cmp.Or(pair[0].IGPMetric6, pair[1].IGPMetric6)
 	}
+	d.reconcileMetrics(other)
 }
 
 // addOneWay deals with a half that has failed the two-way check.

@@ -239,6 +239,32 @@ func TestLevelsAndTopologiesDoNotOverwriteEachOther(t *testing.T) {
 	check(t, "what is left", snapshot(t, tab).Topology().Links, assemble(t, twoRouters, base).Topology().Links)
 }
 
+func TestLinkWhoseLayersDifferHasTheLeastMetric(t *testing.T) {
+	layer := func(metric uint32, edits ...func(*route)) []route {
+		routes := link(1, 2, 1)
+		for _, edit := range append(edits, func(r *route) { r.attr.IGPMetric = u32(metric) }) {
+			routes = with(edit, routes...)
+		}
+		return routes
+	}
+	var none ted.Optional[uint32]
+	for name, c := range map[string]struct {
+		layers [][]route
+		want   []any // the metrics of both families, and whether they differ
+	}{
+		"equal levels":       {[][]route{layer(10), layer(10, level1)}, []any{u32(10), none, false}},
+		"level 1 is lower":   {[][]route{layer(10), layer(3, level1)}, []any{u32(3), none, true}},
+		"level 2 is lower":   {[][]route{layer(10), layer(30, level1)}, []any{u32(10), none, true}},
+		"two IGPs":           {[][]route{layer(10), layer(3, ospf(wire.OSPFv2, 0))}, []any{u32(3), none, true}},
+		"two families":       {[][]route{layer(10), layer(3, ipv6Topology)}, []any{u32(10), u32(3), false}},
+		"two levels of IPv6": {[][]route{layer(10), layer(5, ipv6Topology), layer(3, ipv6Topology, level1)}, []any{u32(10), u32(3), true}},
+		"two OSPFv3 areas":   {[][]route{layer(3, ospf(wire.OSPFv3, 0)), layer(5, ospf(wire.OSPFv3, 1))}, []any{u32(3), u32(3), true}},
+	} {
+		l := assemble(t, append(c.layers, twoRouters)...).Link(0)
+		check(t, name, []any{l.BA.IGPMetric, l.BA.IGPMetric6, l.MetricsDiffer}, c.want)
+	}
+}
+
 func TestEndsOfALinkWithoutItsAttributeAreIncomplete(t *testing.T) {
 	tab := table.New()
 	f, blind := tab.NewFeed(), with(func(r *route) { r.attr = wire.Attribute{} }, half(2, 1, 1))
