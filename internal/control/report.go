@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"weak"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/lspdb"
@@ -134,6 +135,16 @@ func (c *Controller) reportedPath(l, old *lspdb.LSP, r *Report) *lspdb.Path {
 	return c.tracer.Trace(at, l, r.Route.Value, r.Recorded)
 }
 
+// outwait drops an LSP's other instance after the state timeout, since not every
+// router reports its end. Most do at once, and the timer must not keep those.
+func (c *Controller) outwait(id lspdb.ID, other weak.Pointer[lspdb.Instance]) {
+	c.after(c.opts.StateTimeout, func() {
+		if l := c.db.LSP(id); l != nil && l.Other != nil && l.Other == other.Value() {
+			c.edit(id, func(l *lspdb.LSP) { l.Other = nil })
+		}
+	})
+}
+
 // digest acts on the difference that a report made.
 func (c *Controller) digest(p *peer, old *lspdb.LSP, r *Report, first, regrouped bool) {
 	l, t := c.db.LSP(old.ID), c.task(old.ID)
@@ -145,12 +156,8 @@ func (c *Controller) digest(p *peer, old *lspdb.LSP, r *Report, first, regrouped
 			l.Record(lspdb.Move{UnixNano: c.now.Wall.UnixNano(), Route: l.Reported.Route, Cause: lspdb.ByRouter})
 		})
 	}
-	if other := l.Other; other != nil && other != old.Other {
-		c.after(c.opts.StateTimeout, func() { // not every router reports its end
-			if l := c.db.LSP(old.ID); l != nil && l.Other == other {
-				c.edit(l.ID, func(l *lspdb.LSP) { l.Other = nil })
-			}
-		})
+	if l.Other != nil && l.Other != old.Other {
+		c.outwait(l.ID, weak.Make(l.Other))
 	}
 	if !first && old.Delegated && !l.Delegated {
 		c.revoked(p, l)

@@ -1,9 +1,11 @@
 package control_test
 
 import (
+	"runtime"
 	"slices"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/control"
@@ -12,6 +14,34 @@ import (
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/ted"
 )
+
+func TestOldInstanceEndsWithItsRemovalOrTheStateTimeout(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{})
+	l := lab.Tunnel("s", "t")
+	l.Delegated = false
+	lab.Connect()
+	report := func(lspID uint16, via string, removed bool) {
+		r := l.State()
+		r.LSPID, r.Route, r.Status, r.Removed = lspID, ted.Some(lab.Route(via)), lspdb.Up, removed
+		lab.Send(r)
+	}
+	report(1, "s a t", false)
+	first := weak.Make(l.Record().Reported)
+	report(2, "s b t", false)
+	report(1, "s a t", true)
+	if runtime.GC(); first.Value() != nil {
+		t.Error("the path of a removed instance is still in memory")
+	}
+
+	lab.Wait(3 * time.Minute)
+	report(3, "s c t", false)
+	if lab.Wait(3 * time.Minute); l.Record().Other == nil {
+		t.Error("the second instance ended on the timer of the first")
+	}
+	if lab.Wait(3 * time.Minute); l.Record().Other != nil {
+		t.Error("the second instance outlives the state timeout")
+	}
+}
 
 func TestMakeBeforeBreak(t *testing.T) {
 	lab := newLab(t, "s-m:1 m-a:1 a-t:1 m-b:2 b-t:2", control.Options{})

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+	"unique"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
@@ -196,5 +197,6 @@ const MaxHistory = 8
 
 // Record adds a move to the history of an LSP that is being edited.
 func (l *LSP) Record(m Move) {
+	m.Detail = unique.Make(m.Detail).Value() // one cut gives thousands the same
 	l.History = slices.Concat(l.History[max(0, len(l.History)-MaxHistory+1):], []Move{m})
 }
