@@ -7,6 +7,7 @@ import (
 	"github.com/pced/pced/compute/internal/exact"
 	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/pair"
+	"github.com/pced/pced/compute/internal/segment"
 	"github.com/pced/pced/ted"
 )
 
@@ -75,6 +76,7 @@ func (j *job) start(ctx context.Context, snap *ted.Snapshot, req *Request, opts 
 	j.ctx, j.req, j.opts, j.clock = ctx, req, opts, &j.budget
 	if j.snap != snap {
 		j.snap, j.graph = snap, graph.Of(snap)
+		j.segments.search = segment.Search{} // seldom used, it would keep an old snapshot alive
 	}
 	j.workspace.Reset(j.graph, j.clock)
 	j.arcs, j.avoided = j.arcs[:0], j.avoided[:0]

@@ -2,9 +2,11 @@ package compute_test
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
@@ -169,4 +171,23 @@ func TestNoneFitsIsToldFromOutOfTime(t *testing.T) {
 	if why := res.Paths[0].NoPath; why == nil || why.Cause != compute.NotFound || res.Proved {
 		t.Errorf("without time: %+v, proved %v", why, res.Proved)
 	}
+}
+
+func TestSearchOverSegmentsKeepsNoOldSnapshot(t *testing.T) {
+	var searcher compute.Searcher
+	ask := func(msd uint8) weak.Pointer[ted.Snapshot] {
+		snap := segmentNetwork(t, fourRouters(nil)+threeLinks("", "", "")+"  - {a: a, b: d, igp_metric: 1, te_metric: 500}\n")
+		limits := compute.Constraints{Setup: compute.SRMPLS, MSD: ted.Some(msd)}
+		computeSegments(t, &searcher, snap, &compute.Request{Members: []compute.Member{{To: 3, Constraints: limits}}})
+		return weak.Make(snap)
+	}
+	tight := ask(1) // the best path does not fit
+	ask(9)
+	for range 3 { // pools keep what they hold for two collections
+		runtime.GC()
+	}
+	if tight.Value() != nil {
+		t.Error("the first snapshot is still in memory")
+	}
+	runtime.KeepAlive(&searcher)
 }
