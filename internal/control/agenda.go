@@ -280,7 +280,7 @@ func (c *Controller) gain() {
 
 // gainRoom notes that bandwidth or measurements have changed.
 func (c *Controller) gainRoom() {
-	if len(c.hungry) > 0 || c.running != [Improve + 1]int{} {
+	if c.roomGains++; len(c.hungry) > 0 {
 		c.retrySoon()
 	}
 }

@@ -221,6 +221,8 @@ func (c *Controller) conclude(j *Job) {
 			c.want(s.lsp)
 			if j.gains != c.gains {
 				c.suspectOf(t.id, mayImprove)
+			} else if hunger && j.roomGains != c.roomGains {
+				c.retrySoon()
 			}
 		}
 		if t.needy = t.needy && ch.path != s.current; pl.unfinished {

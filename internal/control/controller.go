@@ -53,6 +53,8 @@ type Controller struct {
 
 	epoch uint32 // counts snapshots
 	gains uint64 // counts the changes that could allow better paths
+	// roomGains counts those that could do so only for LSPs that hunger.
+	roomGains uint64
 	agenda
 }
 

@@ -33,3 +33,19 @@ func TestPairIsSearchedAgainOnlyForRoomThatItLacked(t *testing.T) {
 		t.Errorf("both members still run %q", one.Via())
 	}
 }
+
+func TestRoomThatComesDuringASearchIsNotMissed(t *testing.T) {
+	lab := newLab(t, "s-t:1", control.Options{})
+	blocker := lab.Tunnel("s", "t")
+	blocker.Bandwidth = 100
+	lab.Connect()
+	lab.Wait(time.Minute)
+	late := lab.Tunnel("s", "t")
+	late.Bandwidth = 100
+	late.Report()
+	done := lab.Search(0)
+	blocker.Delete()
+	lab.Send(done)
+	lab.Wait(time.Minute)
+	wantVia(t, late, "s t")
+}

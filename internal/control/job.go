@@ -34,7 +34,8 @@ type Job struct {
 	seats  []seat        // in order of precedence
 	bonds  []bond
 	gain   ted.Optional[float64] // if set, cheaper paths are wanted
-	gains  uint64
+	// The controller's counts when the job began.
+	gains, roomGains uint64
 	// hurried says that other broken paths wait, frugal that no member may count
 	// on another's bandwidth, and exhaustive that all who could move may.
 	hurried, frugal, exhaustive bool

@@ -101,7 +101,7 @@ func (c *Controller) claim(k cluster, r rank) bool {
 func (c *Controller) newJob(k cluster, r rank) *Job {
 	j := &Job{
 		Urgency: r.urgency(), at: c.db.Atlas(), around: &Surroundings{Snapshot: c.snapshot(), closures: c.closed},
-		gains: c.gains, seats: make([]seat, len(k.lsps)),
+		gains: c.gains, roomGains: c.roomGains, seats: make([]seat, len(k.lsps)),
 		hurried:    r == rankBroken && c.queued[Repair]+len(c.suspects[mayBeHit]) > 2*c.opts.Jobs,
 		exhaustive: k.whole == len(k.lsps),
 	}
