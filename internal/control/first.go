@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pced/pced/internal/lspdb"
@@ -15,13 +16,13 @@ func hasP(l *lspdb.LSP, g *lspdb.Group) bool {
 
 // goesFirst reports whether a search places an LSP as though it were alone. A
 // search lets any two such LSPs share. So where they meet in a strict group
-// that does not allow it, the one without the flag there gives it up, or the
-// later if both lack it.
+// that does not allow it, the one without the flag there gives it up. If both
+// lack it, the later by router and name does, which a restart cannot change.
 func (c *Controller) goesFirst(l *lspdb.LSP) bool {
 	return l.ShortestFirst() && !slices.ContainsFunc(l.Groups, func(m lspdb.Membership) bool {
 		g := c.db.Group(m.Group)
 		return !m.ShortestFirst && g.Strict && g.Disjoint != 0 && slices.ContainsFunc(c.db.Members(g), func(other *lspdb.LSP) bool {
-			return hasP(other, g) || other.ShortestFirst() && other.ID < l.ID
+			return hasP(other, g) || other.ShortestFirst() && cmp.Or(other.Peer.Compare(l.Peer), cmp.Compare(other.Name, l.Name), cmp.Compare(other.ID, l.ID)) < 0
 		})
 	})
 }

@@ -48,3 +48,16 @@ func TestPFlagExcusesSharingOnlyInItsGroup(t *testing.T) {
 		}
 	}
 }
+
+func TestWhoGoesFirstDoesNotDependOnWhoConnectsFirst(t *testing.T) {
+	for _, order := range [][2]int{{0, 1}, {1, 0}} {
+		lab := newLab(t, threeWays+" p-s:1 q-s:1", control.Options{})
+		tunnels := []*controltest.Tunnel{lab.Tunnel("p", "t", strictLinks, goingFirst(2)), lab.Tunnel("q", "t", strictLinks, goingFirst(3))}
+		for _, i := range order {
+			tunnels[i].Router.Connect()
+		}
+		lab.Wait(5 * time.Minute)
+		wantVia(t, tunnels[0], "p s a t")
+		wantVia(t, tunnels[1], "q s b t")
+	}
+}
