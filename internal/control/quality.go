@@ -117,21 +117,42 @@ func twins(a, b *seat) bool {
 	})
 }
 
-// trim takes back each move that a plan is as good without. If thrifty, a
-// cheaper path is reason enough to move.
+// trim takes back each move that a plan is as good without, and then all that are
+// left at once, as when members only change places. If thrifty, a cheaper path is
+// reason enough to move.
 func (p *planner) trim(pl *plan, thrifty bool) *plan {
+	var needless []int
 	for i := range p.seats {
 		s, ch := &p.seats[i], pl.choices[i]
-		if ch.path == s.current || !s.current.Works() || thrifty && ch.path.Works() && ch.path.Cost < s.current.Cost || p.lends(pl, i) {
+		if ch.path == s.current || !s.current.Works() || thrifty && ch.path.Works() && ch.path.Cost < s.current.Cost {
 			continue
 		}
-		without := &plan{choices: slices.Clone(pl.choices), proved: pl.proved}
-		without.choices[i] = choice{path: s.current, noPath: ch.noPath}
-		if p.rate(without); p.compare(without, pl) <= 0 {
+		if without := p.takeBack(pl, i); without != nil {
 			return p.trim(without, thrifty) // earlier moves may have served only this one
 		}
+		if s.cause == 0 {
+			needless = append(needless, i)
+		}
 	}
-	return pl
+	if len(needless) < 2 {
+		return pl
+	}
+	return cmp.Or(p.takeBack(pl, needless...), pl)
+}
+
+// takeBack returns a plan without the moves of some seats, or nil if that is worse.
+func (p *planner) takeBack(pl *plan, seats ...int) *plan {
+	without := &plan{choices: slices.Clone(pl.choices), proved: pl.proved}
+	for _, i := range seats {
+		without.choices[i] = choice{path: p.seats[i].current, noPath: pl.choices[i].noPath}
+	}
+	if slices.ContainsFunc(seats, func(i int) bool { return p.lends(without, i) }) {
+		return nil
+	}
+	if p.rate(without); p.compare(without, pl) > 0 {
+		return nil
+	}
+	return without
 }
 
 // lends reports whether another member's new path may need bandwidth that seat
