@@ -54,7 +54,7 @@ const (
 // and so could not book before.
 func (c *Controller) checkClaim(l *lspdb.LSP) {
 	t := c.task(l.ID)
-	if !t.claims || !l.Reported.Works() || !l.Delegated {
+	if !t.claims || !l.Reported.Works() || !l.Delegated && !l.Inherited {
 		return
 	}
 	if t.claims = false; l.Bandwidth() > 0 {

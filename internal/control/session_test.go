@@ -307,3 +307,16 @@ func TestNewOperatorGroupIsOptimisedAsAWhole(t *testing.T) {
 	wantVia(t, a, "PE1 R1 R2 PE2")
 	wantVia(t, b, "PE3 R3 R4 PE4")
 }
+
+func TestOlderPathThatIsNotDelegatedTakesItsBandwidthBack(t *testing.T) {
+	lab := newLab(t, threeWays, control.Options{})
+	placed, older := lab.Tunnel("s", "t"), lab.Tunnel("a", "t")
+	placed.Bandwidth = 60
+	older.Bandwidth, older.Route, older.Delegated = 60, lab.Route("a t"), false
+	placed.Router.Connect()
+	lab.Wait(time.Minute)
+	wantVia(t, placed, "s a t")
+	older.Router.Connect()
+	lab.Wait(time.Minute)
+	wantVia(t, placed, "s b t")
+}
