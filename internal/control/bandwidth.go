@@ -54,14 +54,39 @@ const (
 // and so could not book before.
 func (c *Controller) checkClaim(l *lspdb.LSP) {
 	t := c.task(l.ID)
-	if !t.claims || !l.Reported.Works() || !l.Delegated && !l.Inherited {
+	if t.claims = t.claims && !l.Reported.Empty(); !t.claims || !l.Reported.Works() || !l.Delegated && !l.Inherited {
 		return
 	}
 	if t.claims = false; l.Bandwidth() > 0 {
 		for _, a := range c.db.Atlas().Arcs(l.Reported) {
-			c.relieve(a, l)
+			if l.Delegated {
+				c.relieve(a, l)
+			} else {
+				c.relieveSoon(a, l)
+			}
 		}
 	}
+}
+
+// relieveSoon relieves an arc once for all the older paths that come meanwhile.
+// Thousands may, and each time takes a look at every LSP on the link.
+func (c *Controller) relieveSoon(a ted.ArcID, older *lspdb.LSP) {
+	arc := c.db.Atlas().Lasting(a)
+	if c.contested[arc] || !c.overbooked(a) {
+		return
+	}
+	c.contested[arc] = true
+	c.after(c.opts.Settle, func() {
+		delete(c.contested, arc)
+		if a, up := c.db.Atlas().Arc(arc); up {
+			c.relieve(a, older)
+		}
+	})
+}
+
+func (c *Controller) overbooked(a ted.ArcID) bool {
+	capacity := c.snapshot().Arc(a).Capacity()
+	return capacity.Valid && c.db.Booked(a) > capacity.Value
 }
 
 // relieve evicts delegated LSPs from an arc until the rest fit: the lowest in
@@ -70,7 +95,7 @@ func (c *Controller) checkClaim(l *lspdb.LSP) {
 // process; it then displaces only paths that are not.
 func (c *Controller) relieve(a ted.ArcID, claimant *lspdb.LSP) {
 	capacity, arc := c.snapshot().Arc(a).Capacity(), c.db.Atlas().Lasting(a)
-	if !capacity.Valid || c.db.Booked(a) <= capacity.Value || claimant != nil && !c.db.AnyYields(arc.Link()) {
+	if !c.overbooked(a) || claimant != nil && !c.db.AnyYields(arc.Link()) {
 		return
 	}
 	users := slices.DeleteFunc(c.db.Crossing(arc.Link()), func(l *lspdb.LSP) bool {

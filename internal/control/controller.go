@@ -51,6 +51,8 @@ type Controller struct {
 	closed *closures
 	flaps  map[lspdb.Link]*flap
 
+	contested map[lspdb.Arc]bool // overbooked, and about to be relieved
+
 	epoch uint32 // counts snapshots
 	gains uint64 // counts the changes that could allow better paths
 	// roomGains counts those that could do so only for LSPs that hunger.
@@ -66,7 +68,7 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 		opts: opts, db: db, leader: !opts.Standby,
 		peers: map[netip.Addr]*peer{}, sessions: map[SessionID]*peer{}, bySource: map[netip.Addr]idSet{},
 		groupIndex: groupIndex{signalled: map[lspdb.GroupKey]lspdb.ID{}, defined: map[string]lspdb.ID{}},
-		closed:     &closures{}, flaps: map[lspdb.Link]*flap{},
+		closed:     &closures{}, flaps: map[lspdb.Link]*flap{}, contested: map[lspdb.Arc]bool{},
 		agenda: agenda{wanting: idSet{}, hungry: idSet{}},
 	}
 }
