@@ -40,12 +40,18 @@ func pair(t *testing.T, binary string, server *etcdtest.Server) (a, b *rig.Daemo
 	return a, b
 }
 
+// wantLeader waits for a refusal that names the leader, of whom a daemon learns
+// only at its next renewal. It must refuse meanwhile too.
 func wantLeader(t *testing.T, d *rig.Daemon, url string) {
 	t.Helper()
-	err := d.Put(rig.Drain("refused", "spare"))
-	if r, ok := errors.AsType[*rig.Refusal](err); !ok || r.Status != http.StatusServiceUnavailable || r.Header.Get(api.LeaderHeader) != url {
-		t.Fatalf("got %v, want a refusal that names %s", err, url)
-	}
+	testenv.Eventually(t, "a refusal that names "+url, func() bool {
+		err := d.Put(rig.Drain("refused", "spare"))
+		refusal, ok := errors.AsType[*rig.Refusal](err)
+		if !ok || refusal.Status != http.StatusServiceUnavailable {
+			t.Fatalf("got %v, want a refusal", err)
+		}
+		return refusal.Header.Get(api.LeaderHeader) == url
+	})
 }
 
 func wantUpdates(t *testing.T, r *rig.Router, want int) {
@@ -101,7 +107,7 @@ func pausedLeader(t *testing.T, binary string) {
 	a.Signal(syscall.SIGCONT)
 
 	a.AwaitLog("reloaded")
-	toA.AwaitEnd() // sent to the new leader
+	toA.AwaitEnd() // reset for an update that came too late, or sent to the new leader
 	if wantUpdates(t, toA, 1); <-answered {
 		t.Error("it answered a request")
 	}
