@@ -106,10 +106,11 @@ type listRouter struct {
 // Route implements [exact.Router].
 func (r *listRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.Outcome) {
 	s, m := &r.job.segments, r.member
-	if route, outcome := m.links.Route(open, limit); outcome != graph.Found || s.pin(r.encoder, &route) {
+	route, outcome := m.links.Route(open, limit)
+	if outcome != graph.Found || s.pin(r.encoder, &route) {
 		return route, outcome
 	}
-	list, outcome := s.search.Best(r.encoder, &m.query, open, limit, r.job.clock)
+	list, outcome := s.search.Best(r.encoder, m.links, open, route.Cost, limit, r.job.clock)
 	if list == nil {
 		return graph.Route{}, outcome
 	}
@@ -146,7 +147,7 @@ func (j *job) explainSegments(m *member) *NoPath {
 	if !e.HasSIDs() {
 		return &NoPath{NoSegments, "the topology has no " + m.sidsInWords()}
 	}
-	list, outcome := j.segments.search.Best(e.AnyDepth(), &m.query, &m.open, graph.Unlimited, j.clock)
+	list, outcome := j.segments.search.Best(e.AnyDepth(), m.links, &m.open, 0, graph.Unlimited, j.clock)
 	switch outcome {
 	case graph.Found:
 		return &NoPath{TooDeep, fmt.Sprintf("no SID list fits %s; the cheapest has %d", m.depthInWords(j.snap), len(list.Segments))}

@@ -138,7 +138,9 @@ func (f *Finder) distancesToTail() []uint64 {
 	return f.toTail
 }
 
-func (f *Finder) distancesFromHead() []uint64 {
+// DistancesFromHead returns the least cost of reaching each node, with every arc
+// open. The caller must not change it.
+func (f *Finder) DistancesFromHead() []uint64 {
 	if f.toHead == nil {
 		f.toHead = f.ws.distances(&f.Objective.forward, f.From)
 	}

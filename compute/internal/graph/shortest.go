@@ -76,7 +76,7 @@ func (f *Finder) shortest(open *Mask, tolls []uint64, limit uint64) (Route, bool
 	ws, rank := f.ws, f.ws.graph.pockets.rank
 	met := meeting{none, limit + 1}
 	near := &half{&ws.forward, &f.Objective.forward, f.distancesToTail(), rank[f.To], open.Closed, tolls, &met}
-	far := &half{&ws.back, &f.Objective.back, f.distancesFromHead(), rank[f.From], open.Closed, tolls, &met}
+	far := &half{&ws.back, &f.Objective.back, f.DistancesFromHead(), rank[f.From], open.Closed, tolls, &met}
 	near.start(len(rank), f.From)
 	far.start(len(rank), f.To)
 	near.heap.Push(f.toTail[f.From], int32(f.From))

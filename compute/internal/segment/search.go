@@ -27,8 +27,9 @@ const (
 // router's IGP tree extends a prefix by every node segment at once.
 type Search struct {
 	Encoder
-	query  *graph.Query
-	closed []bool // by arc
+	query    *graph.Query
+	closed   []bool   // by arc
+	fromHead []uint64 // by node: the least cost from the head-end, over any arcs
 
 	// Metric 0 is the objective; the others are bounded.
 	metrics []metric
@@ -71,32 +72,45 @@ type progress struct {
 	sids, room int16 // used, and still allowed
 }
 
-// A List is a SID list with its footprint.
-type List struct {
-	Segments []Segment
-	Arcs     []ted.ArcID // each once, a segment's after those of the one before
-	Cost     uint64      // of the worst branch
-	Excess   uint64      // how much cheaper a list could be, if the search gave up
-	Repeats  bool        // two segments cross the same arc
-}
-
-// Best returns the cheapest list that touches only open arcs and costs at most
-// limit. No branch passes through the head-end or the tail. If it gives up,
-// it returns the best list that it has met, if any. A list lasts until the next
-// search.
-func (s *Search) Best(e Encoder, q *graph.Query, open *graph.Mask, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
-	if len(q.Hops) > maxHops {
+// Best returns the cheapest list for a finder's query that touches only open arcs
+// and costs at most limit. No branch passes through the head-end or the tail. If
+// it gives up, it returns the best list that it has met, if any. A list lasts
+// until the next search.
+//
+// A sweep covers all that its limit leaves in reach, and the best list seldom
+// costs much more than the best path. So Best first tries limits a little above
+// pathCost, which affects only its speed.
+func (s *Search) Best(e Encoder, f *graph.Finder, open *graph.Mask, pathCost, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
+	if len(f.Hops) > maxHops {
 		return nil, graph.GaveUp
 	}
-	s.Encoder, s.query, s.closed = e, q, open.Closed
+	s.Encoder, s.query, s.closed, s.fromHead = e, &f.Query, open.Closed, f.DistancesFromHead()
+	var floor uint64 // no list is cheaper
+	for _, share := range [...]uint64{64, 32, 16, 8} {
+		ceiling := pathCost + pathCost/share
+		if ceiling < floor || ceiling >= limit || clock.ExpiredNow() {
+			continue
+		}
+		switch list, outcome := s.between(floor, ceiling, clock); {
+		case list != nil:
+			return list, outcome
+		case outcome == graph.NoRoute:
+			floor = ceiling + 1
+		}
+	}
+	return s.between(floor, limit, clock)
+}
+
+// between is one search for a list that is known to cost at least floor.
+func (s *Search) between(floor, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
 	s.start(limit)
 	for steps := 0; s.heap.Len() > 0; {
 		key, id := s.heap.Pop()
-		bound := key / (MaxDepth + 1)
+		bound := max(floor, key/(MaxDepth+1))
 		switch p := &s.prefixes[id]; {
 		case p.done:
 			continue
-		case p.node == q.To:
+		case p.node == s.query.To:
 			return s.assemble(id), graph.Found
 		case len(s.prefixes) > maxPrefixes, (s.best != none || steps > gracePrefixes) && clock.ExpiredNow():
 			return s.fallback(bound), graph.GaveUp
@@ -111,41 +125,12 @@ func (s *Search) Best(e Encoder, q *graph.Query, open *graph.Mask, limit uint64,
 	return nil, graph.NoRoute
 }
 
-func (s *Search) fallback(bound uint64) *List {
-	if s.best == none {
-		return nil
-	}
-	list := s.assemble(s.best)
-	list.Excess = list.Cost - min(bound, list.Cost)
-	if s.isPath(list.Arcs) { // a shorter list for it may still have been to come
-		if fewest, fits := s.Encode(nil, list.Arcs); fits && !list.Repeats {
-			list.Segments = fewest
-		}
-	}
-	return list
-}
-
-// isPath reports whether arcs lead from head to tail and reach no node twice.
-func (s *Search) isPath(arcs []ted.ArcID) bool {
-	s.epoch++
-	at := s.query.From
-	for _, a := range arcs {
-		if s.visits[at].epoch = s.epoch; s.snap.From(a) != at {
-			return false
-		}
-		if at = s.snap.To(a); s.visits[at].epoch == s.epoch {
-			return false
-		}
-	}
-	return true
-}
-
 func (s *Search) start(limit uint64) {
 	q, width := s.query, 1+len(s.query.Bounds)
 	s.metrics = graph.Sized(s.metrics, width)
-	s.measure(&s.metrics[0], q.Objective, limit)
+	s.measure(&s.metrics[0], q.Objective, limit, s.fromHead)
 	for i, b := range q.Bounds {
-		s.measure(&s.metrics[1+i], b.Weights, b.Max)
+		s.measure(&s.metrics[1+i], b.Weights, b.Max, nil)
 	}
 	s.resetFinish()
 	s.best, s.promising, s.promise = none, none, graph.Unlimited
@@ -159,8 +144,9 @@ func (s *Search) start(limit uint64) {
 	s.offer(prefix{node: q.From, parent: none, progress: progress{stages: s.settle(1, q.From), room: MaxDepth}}, s.crossed)
 }
 
-// measure finds each node's distance to the tail, as far as the limit.
-func (s *Search) measure(m *metric, w *graph.Weights, limit uint64) {
+// measure finds the distance to the tail of each node that a list within the
+// limit could pass. If toReach is not nil, it has the least sum up to each node.
+func (s *Search) measure(m *metric, w *graph.Weights, limit uint64, toReach []uint64) {
 	m.of, m.limit, m.toGo = w.Of, min(limit, graph.Unlimited-1), graph.Sized(m.toGo, s.snap.NumNodes())
 	for n := range m.toGo {
 		m.toGo[n] = graph.Unlimited
@@ -171,7 +157,8 @@ func (s *Search) measure(m *metric, w *graph.Weights, limit uint64) {
 		rest, id := s.heap.Pop()
 		if n := ted.NodeID(id); rest == m.toGo[n] && n != s.query.From {
 			for _, e := range w.In(n) {
-				if d := rest + e.Weight; d < m.toGo[e.Node] && d <= m.limit && !s.closed[e.Arc] {
+				d := rest + e.Weight
+				if d < m.toGo[e.Node] && d <= m.limit && !s.closed[e.Arc] && (toReach == nil || toReach[e.Node]+d <= m.limit) {
 					m.toGo[e.Node] = d
 					s.heap.Push(d, int32(e.Node))
 				}
@@ -291,6 +278,9 @@ func (s *Search) offer(p prefix, sums []uint64) {
 func (s *Search) extend(id int32) {
 	at, p := s.prefixes[id].node, s.prefixes[id].progress
 	s.prefixes[id].done = true
+	if !s.leadsOn(id) {
+		return
+	}
 	s.offerCrossings(id, at, p, s.spentBy(id), s.prefersAdjacency)
 	if s.followsIGP() {
 		s.offerRoutes(id)
@@ -324,58 +314,4 @@ func (s *Search) offerCrossings(parent int32, via ted.NodeID, before progress, s
 func (s *Search) pay(p progress, owner ted.NodeID) progress {
 	p.sids, p.room = p.sids+1, int16(s.spend(int(p.room), owner))
 	return p
-}
-
-// assemble spells out the list of a prefix.
-func (s *Search) assemble(last int32) *List {
-	s.list = List{Segments: s.list.Segments[:0], Arcs: s.list.Arcs[:0], Cost: s.spentBy(last)[0]}
-	s.listed = graph.Sized(s.listed, len(s.closed))
-	s.spell(last)
-	for _, a := range s.list.Arcs {
-		s.listed[a] = false
-	}
-	return &s.list
-}
-
-func (s *Search) spell(id int32) {
-	p := &s.prefixes[id]
-	if p.parent == none {
-		return
-	}
-	s.spell(p.parent)
-	start := s.prefixes[p.parent].node
-	s.list.Segments = append(s.list.Segments, s.segment(start, p.step))
-	if p.via != start {
-		s.epoch++
-		s.listRoutes(s.tree(start), p.via)
-	}
-	if c := p.crossing; c != nil {
-		s.listArc(c.out)
-		if c.in != c.out {
-			s.listArc(c.in)
-		}
-	}
-}
-
-// listRoutes adds the arcs of a tree that lead to n.
-func (s *Search) listRoutes(t tree, n ted.NodeID) {
-	if s.visits[n].epoch == s.epoch {
-		return
-	}
-	s.visits[n].epoch = s.epoch
-	for _, a := range s.snap.In(n) {
-		if t.uses(a) {
-			s.listRoutes(t, s.snap.From(a))
-			s.listArc(a)
-		}
-	}
-}
-
-func (s *Search) listArc(a ted.ArcID) {
-	if s.listed[a] {
-		s.list.Repeats = true
-		return
-	}
-	s.listed[a] = true
-	s.list.Arcs = append(s.list.Arcs, a)
 }

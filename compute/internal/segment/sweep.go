@@ -27,6 +27,25 @@ func (w *sweep) resize(nodes, width int) {
 
 func (w *sweep) worstAt(n ted.NodeID) []uint64 { return w.worst[int(n)*w.width:][:w.width] }
 
+// leadsOn reports whether any segment after a prefix could get past its first arc.
+// It takes no tree, and most prefixes need none.
+func (s *Search) leadsOn(id int32) bool {
+	sums := s.spentBy(id)
+	for _, a := range s.snap.Out(s.prefixes[id].node) {
+		p, ok := s.take(s.prefixes[id].progress, a)
+		if !ok {
+			continue
+		}
+		for m := range s.metrics {
+			s.crossed[m] = sums[m] + s.metrics[m].of[a]
+		}
+		if to := s.snap.To(a); s.hopeful(to, s.crossed) && !s.covered(to, p, s.crossed) {
+			return true
+		}
+	}
+	return false
+}
+
 // offerRoutes offers each SID that follows the IGP from the end of a prefix.
 func (s *Search) offerRoutes(id int32) {
 	root := s.prefixes[id].node
