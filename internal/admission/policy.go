@@ -53,7 +53,10 @@ func NewPolicy(settings *config.PCEP) (*Policy, error) {
 func (p *Policy) readAllowed() error {
 	sources := p.settings.Allow
 	if len(sources) == 0 {
-		host, _, _ := net.SplitHostPort(p.settings.Listen)
+		host, _, err := net.SplitHostPort(p.settings.Listen)
+		if err != nil {
+			return fmt.Errorf("pcep.listen: %w", err)
+		}
 		if addr, _ := netip.ParseAddr(host); !addr.IsLoopback() && host != "localhost" {
 			return fmt.Errorf("pcep.listen: %s is not loopback, so pcep.allow (--pcep-allow) must list the routers' addresses, or say %s",
 				p.settings.Listen, config.Anyone)

@@ -29,7 +29,13 @@ type Config struct {
 	Control      Control      `yaml:"control"`
 	HA           HA           `yaml:"ha"`
 	Intent       intent.Set   `yaml:"intent"`
+
+	stateDirIsDefault bool
 }
+
+// StateDirChosen reports whether somebody named StateDir, if only by the path
+// that it has anyway.
+func (c *Config) StateDirChosen() bool { return !c.stateDirIsDefault }
 
 // Default returns the settings that apply where nothing else is said, except
 // that it leaves StateDir empty: nothing is then kept beyond the process.
@@ -46,9 +52,9 @@ func Default() *Config {
 	}
 }
 
-// DefaultStateDir returns the StateDir that [Load] starts from: that of the XDG
+// defaultStateDir returns the StateDir that [Load] falls back on: that of the XDG
 // Base Directory Specification, or the system's for a user without a home.
-func DefaultStateDir() string {
+func defaultStateDir() string {
 	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
 		return filepath.Join(dir, "pced")
 	}

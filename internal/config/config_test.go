@@ -76,6 +76,18 @@ func TestPathsInTheFileAreRelativeToIt(t *testing.T) {
 	}
 }
 
+func TestStateDirIsChosenByNamingIt(t *testing.T) {
+	dir := defaultStateDir()
+	if c := mustLoad(t, "state_dir:"); c.StateDir != dir || c.StateDirChosen() {
+		t.Errorf("unnamed: %q, chosen %v", c.StateDir, c.StateDirChosen())
+	}
+	for source, c := range map[string]*Config{"file": mustLoad(t, "state_dir: "+dir), "flag": mustLoad(t, "", "--state-dir", dir)} {
+		if c.StateDir != dir || !c.StateDirChosen() {
+			t.Errorf("%s: %q, chosen %v", source, c.StateDir, c.StateDirChosen())
+		}
+	}
+}
+
 func TestLongestPeerPrefixWins(t *testing.T) {
 	c := mustLoad(t, `pcep: {peers: [{address: 10.0.0.1, max_sids: 1}, {address: 0.0.0.0/0, max_sids: 2}, {address: 10.0.0.9/24, max_sids: 3}]}`)
 	for addr, want := range map[string]uint8{"10.0.0.1": 1, "192.0.2.1": 2, "10.0.0.2": 3, "::1": 0} {

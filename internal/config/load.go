@@ -17,6 +17,7 @@ import (
 const (
 	fileFlag    = "config"
 	maxFileSize = 16 << 20
+	unsetPath   = "\x00" // no file has this name
 )
 
 // AddFlags defines the flags that [Load] reads.
@@ -27,7 +28,7 @@ func AddFlags(flags *pflag.FlagSet) {
 
 func commandDefault() *Config {
 	c := Default()
-	c.StateDir = DefaultStateDir()
+	c.StateDir, c.stateDirIsDefault = defaultStateDir(), true
 	return c
 }
 
@@ -56,7 +57,20 @@ func (c *Config) flags() *pflag.FlagSet {
 // Load returns the valid settings that the parsed flags, the environment and
 // the settings file give. Calling it again reads the file again.
 func Load(flags *pflag.FlagSet) (*Config, error) {
-	c := commandDefault()
+	c, err := Parse(flags)
+	if err == nil {
+		err = c.Validate()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Parse is [Load] without [Config.Validate].
+func Parse(flags *pflag.FlagSet) (*Config, error) {
+	c := Default()
+	c.StateDir = unsetPath
 	if path, _ := lookup(flags, fileFlag); path != "" {
 		if err := c.readFile(path); err != nil {
 			return nil, err
@@ -70,8 +84,11 @@ func Load(flags *pflag.FlagSet) (*Config, error) {
 			}
 		}
 	})
-	if err := errors.Join(append(errs, c.Validate())...); err != nil {
+	if err := errors.Join(errs...); err != nil {
 		return nil, err
+	}
+	if c.StateDir == unsetPath {
+		c.StateDir, c.stateDirIsDefault = defaultStateDir(), true
 	}
 	return c, nil
 }
@@ -97,7 +114,7 @@ func (c *Config) readFile(path string) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	for _, p := range c.paths() {
-		if *p != "" && !filepath.IsAbs(*p) {
+		if *p != "" && *p != unsetPath && !filepath.IsAbs(*p) {
 			*p = filepath.Join(filepath.Dir(path), *p)
 		}
 	}

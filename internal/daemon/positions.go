@@ -24,7 +24,7 @@ func readGazetteer(path string) (*gazetteer, error) {
 	}
 	t, err := topofile.Load(path)
 	if err != nil {
-		return nil, err
+		return nil, ofSetting("positions", err)
 	}
 	for _, n := range t.Nodes {
 		if n.Position.Valid {

@@ -3,6 +3,7 @@ package daemon
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"reflect"
 	"slices"
 
@@ -38,7 +39,16 @@ func readFiles(settings *config.Config) (t *ted.Topology, catalogue *srlg.Catalo
 	if settings.Risks != "" {
 		catalogue, catalogueErr = srlg.LoadCatalogue(settings.Risks)
 	}
-	return t, catalogue, errors.Join(topologyErr, catalogueErr)
+	return t, catalogue, errors.Join(ofSetting("topology", topologyErr), ofSetting("risks", catalogueErr))
+}
+
+// ofSetting says which setting names a file that cannot be opened. Other errors
+// give the file and the line.
+func ofSetting(key string, err error) error {
+	if _, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	return err
 }
 
 func (d *Daemon) loadFiles(settings *config.Config) error {

@@ -9,7 +9,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/internal/api"
-	"github.com/pced/pced/internal/config"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/intent"
 	"github.com/pced/pced/internal/stateful"
@@ -37,14 +36,14 @@ func (d *Daemon) openBackend() (store.Backend, store.Records, error) {
 	case d.started.StateDir == "":
 		return nil, nil, nil
 	}
-	return d.openDisk(d.started.StateDir)
+	return d.openDisk(d.started.StateDir, d.started.StateDirChosen())
 }
 
 // openDisk takes a directory that was chosen at once. The default one may be
 // shared by daemons that know nothing of each other, so there the store is made
 // only when it is needed, and a daemon that finds it in use goes without.
-func (d *Daemon) openDisk(dir string) (*store.Disk, store.Records, error) {
-	disk, chosen := store.NewDisk(dir), dir != config.DefaultStateDir()
+func (d *Daemon) openDisk(dir string, chosen bool) (*store.Disk, store.Records, error) {
+	disk := store.NewDisk(dir)
 	records, err := disk.Read()
 	if err == nil && (chosen || disk.Exists()) {
 		if err = disk.Claim(); err != nil && !errors.Is(err, store.ErrInUse) {

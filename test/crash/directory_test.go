@@ -35,6 +35,12 @@ func directories(t *testing.T, binary string) {
 		wantFailure(t, d, "in use by another pced", "serve")
 		wantFailure(t, d, "in use by another pced", "intent", "export")
 	})
+	t.Run("one that is chosen by the default's path does too", func(t *testing.T) {
+		home := t.TempDir()
+		d := rig.NewDaemon(t, binary, map[string]any{"state_dir": filepath.Join(home, ".local", "state", "pced")})
+		d.Home = home
+		wantFailure(t, d.Start(), "in use by another pced", "serve")
+	})
 	t.Run("a damaged store stops the start", func(t *testing.T) {
 		dir := t.TempDir()
 		testenv.Check(t, os.WriteFile(filepath.Join(dir, store.FileName), make([]byte, 1<<16), 0o600))

@@ -14,7 +14,8 @@ func checkCommand() *cobra.Command {
 		Use:   "check [SETTINGS]",
 		Short: "Find mistakes in the settings, the topology file and the risk catalogue",
 		Long: `Read what "pced serve" would read with the same flags, and report every mistake.
-Nothing is started. The argument is short for --config.`,
+Settings that do not parse end the check early. Nothing is started.
+The argument is short for --config.`,
 		Example: `  pced check pced.yaml
   pced check --topology network.yaml --risks ducts.csv`,
 		Args: cobra.MaximumNArgs(1),
@@ -33,7 +34,7 @@ func check(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
-	settings, err := config.Load(cmd.Flags())
+	settings, err := config.Parse(cmd.Flags())
 	if err != nil {
 		return err
 	}
