@@ -101,6 +101,7 @@ func description() huma.Config {
 	config.Servers = []*huma.Server{{URL: Prefix}}
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil // huma's page loads scripts from elsewhere
 	config.RejectUnknownQueryParameters = true
+	config.Transformers = append(config.Transformers, spellOut)
 	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
 	config.Security = []map[string][]string{{"token": {}}, {}}

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/control"
 	"github.com/pced/pced/internal/stateful"
+	"github.com/pced/pced/internal/suggest"
 	"github.com/pced/pced/ted"
 )
 
@@ -136,6 +138,17 @@ type eventsRequest struct {
 	Recent int      `query:"recent" minimum:"0" maximum:"4096" doc:"Start this many events back, counted before any filter."`
 	Follow bool     `query:"follow" default:"true" doc:"Wait for more events."`
 	After  int      `header:"Last-Event-ID" doc:"Resume after this event."`
+}
+
+// Resolve refuses a kind that no event has: a reader would wait for it in vain.
+func (in *eventsRequest) Resolve(huma.Context) []error {
+	for _, kind := range in.Kinds {
+		if known := EventKinds(); !slices.Contains(known, kind) {
+			message := fmt.Sprintf("there is no event %q%s: choose from %s", kind, suggest.Hint(kind, slices.Values(known)), strings.Join(known, ", "))
+			return []error{&huma.ErrorDetail{Location: "query.kind", Message: message}}
+		}
+	}
+	return nil
 }
 
 func (in *eventsRequest) wants(e Event) bool {

@@ -131,7 +131,9 @@ func (s *server) conclude(ctx context.Context, err error, action, name string, c
 	case errors.Is(err, ErrConflict):
 		return access.Problemf(http.StatusConflict, "%v", err)
 	case errors.Is(err, ErrNotLeader):
-		return Leadership{URL: s.Intent.Leadership().URL}.refusal()
+		leadership := s.Intent.Leadership()
+		leadership.Leader = false // if it leads again, it did not then
+		return leadership.refusal()
 	}
 	// A write that timed out may still have been made.
 	access.CallerOf(ctx).LogChange(s.Logger, action, zap.String("name", name), zap.Reflect("content", content), zap.NamedError("unconfirmed", err))

@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/lspdb"
 	"github.com/pced/pced/internal/pool"
@@ -28,6 +30,18 @@ func problemFor(err error) *access.Problem {
 		status = http.StatusInternalServerError
 	}
 	return access.Problemf(status, "%v", err)
+}
+
+// spellOut puts the first fault that huma found in a request into the problem's
+// detail, where the cause of every other problem stands.
+func spellOut(_ huma.Context, _ string, response any) (any, error) {
+	if problem, ok := response.(*huma.ErrorModel); ok && len(problem.Errors) > 0 {
+		first := problem.Errors[0]
+		if problem.Detail = first.Message; first.Location != "" {
+			problem.Detail = first.Location + ": " + first.Message
+		}
+	}
+	return response, nil
 }
 
 // notFound names a near miss, if there is one.
@@ -56,6 +70,7 @@ func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 type Leadership struct {
 	Leader bool   `json:"leader" doc:"This daemon leads, or runs alone."`
 	URL    string `json:"url,omitempty" doc:"Where the leader serves HTTP, if that is known."`
+	NoEtcd bool   `json:"no_etcd,omitempty" doc:"This daemon cannot reach etcd."`
 }
 
 // LeaderHeader is in every response of a standby. It holds the leader's URL, or
@@ -76,6 +91,8 @@ func (l Leadership) String() string {
 	switch {
 	case l.Leader:
 		return "this daemon leads"
+	case l.URL == "" && l.NoEtcd:
+		return "this daemon cannot reach etcd, and knows of no leader"
 	case l.URL == "":
 		return "this daemon is a standby, and knows of no leader"
 	}

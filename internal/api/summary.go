@@ -27,7 +27,7 @@ type Summary struct {
 
 // A Concern is one kind of thing that needs attention.
 type Concern struct {
-	Kind     string   `json:"kind" enum:"no_topology,no_leader,lsps_broken,lsps_no_path,groups_degraded,groups_shared,stale_topology,peers_down,lsps_stuck,groups_unverified,lsps_orphaned,lsps_proposed,topology_warnings"`
+	Kind     string   `json:"kind" enum:"no_topology,no_leader,lsps_broken,lsps_no_path,groups_degraded,groups_shared,no_etcd,stale_topology,peers_down,lsps_stuck,groups_unverified,lsps_orphaned,lsps_proposed,topology_warnings"`
 	Severity string   `json:"severity" enum:"critical,warning,info"`
 	Count    int      `json:"count"`
 	Text     string   `json:"text"`
@@ -108,6 +108,7 @@ func (s *server) concerns(state *control.State, summary *Summary) []Concern {
 		inCondition("lsps_no_path", Critical, lspdb.Pathless, "without a path"),
 		inState("groups_degraded", Critical, lspdb.Degraded, "with a member down"),
 		inState("groups_shared", Warning, lspdb.Shared, "sharing a risk"),
+		fact("no_etcd", Warning, leadership.NoEtcd, "this daemon cannot reach etcd"),
 		fact("stale_topology", Warning, t != nil && t.Stale, "the topology is stale: its feed is lost"),
 		listed("peers_down", Warning, down, "BGP-LS peer", "down", "/peers?established=false"),
 		inCondition("lsps_stuck", Warning, lspdb.Stuck, "unable to move"),

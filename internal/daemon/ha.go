@@ -85,7 +85,7 @@ func (d *Daemon) leadership() api.Leadership {
 	if d.cluster == nil {
 		return api.Leadership{Leader: true}
 	}
-	return api.Leadership{Leader: d.cluster.Term().Err() == nil, URL: d.cluster.Leader()}
+	return api.Leadership{Leader: d.cluster.Term().Err() == nil, URL: d.cluster.Leader(), NoEtcd: !d.cluster.Connected()}
 }
 
 // member is the daemon as its cluster sees it.

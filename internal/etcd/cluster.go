@@ -76,11 +76,12 @@ func New(settings *config.HA, log *zap.Logger, reg prometheus.Registerer) *Clust
 		})
 	}
 	gauge("pced_ha_leader", "1 if this daemon leads.", func() bool { return c.Term().Err() == nil })
-	gauge("pced_ha_etcd_up", "1 if this daemon holds a lease in etcd, and can use the intent there.", func() bool { return c.connected() && !c.stale.Load() })
+	gauge("pced_ha_etcd_up", "1 if this daemon holds a lease in etcd, and can use the intent there.", func() bool { return c.Connected() && !c.stale.Load() })
 	return c
 }
 
-func (c *Cluster) connected() bool {
+// Connected reports whether etcd has answered within the time that a lease is trusted.
+func (c *Cluster) Connected() bool {
 	l := c.heard.Load()
 	return l != nil && l.Err() == nil
 }
@@ -107,7 +108,7 @@ func (c *Cluster) Leader() string {
 		return c.settings.Advertise
 	}
 	r := c.rival.Load()
-	if !c.connected() {
+	if !c.Connected() {
 		r = c.claimant()
 	}
 	if r != nil {
@@ -119,7 +120,7 @@ func (c *Cluster) Leader() string {
 // Rival returns the latest time at which the daemon that leads, if that is
 // another, is known to have been alive. It is zero if there is none.
 func (c *Cluster) Rival() time.Time {
-	if !c.connected() {
+	if !c.Connected() {
 		if r := c.claimant(); r != nil {
 			return r.last
 		}

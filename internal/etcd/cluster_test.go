@@ -208,7 +208,7 @@ func TestLeaderThatIsCutOffStopsBeforeItsLeaseExpires(t *testing.T) {
 	term := a.Term()
 	server.Signal(syscall.SIGSTOP)
 	time.Sleep(server.Settings.Lease - a.beat()/2)
-	if term.Err() == nil || a.Leader() != "" || a.connected() {
+	if term.Err() == nil || a.Leader() != "" || a.Connected() {
 		t.Error("it still counts on its lease")
 	}
 	server.Signal(syscall.SIGCONT)
@@ -237,7 +237,7 @@ func TestWhoDoesNotStand(t *testing.T) {
 	t.Parallel()
 	server := etcdtest.Start(t)
 	unready := standWhen(t, server.Settings, "unready", nil)
-	testenv.Eventually(t, "its lease", unready.connected)
+	testenv.Eventually(t, "its lease", unready.Connected)
 	stand(t, server.Settings, "later").elected().stop()
 
 	const newer = `{"format":2}`

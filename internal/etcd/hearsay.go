@@ -14,7 +14,7 @@ import (
 func (c *Cluster) askAround(ctx context.Context) {
 	for c.Leads != nil && sleep(ctx, c.beat()) {
 		others := c.others.Load()
-		if others == nil || c.connected() {
+		if others == nil || c.Connected() {
 			continue
 		}
 		call, cancel := context.WithTimeout(ctx, 2*c.beat())

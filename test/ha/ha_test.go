@@ -202,6 +202,12 @@ func lostEtcd(t *testing.T, binary string) {
 	d.AwaitMetric("pced_ha_etcd_up", 0)
 	d.AwaitMetric("pced_ha_leader", 0)
 	wantLeader(t, d, "unknown")
+	if _, text := d.Try(http.MethodPost, "/api/v1/sweep", ""); !strings.Contains(text, "cannot reach etcd") {
+		t.Errorf("the refusal lacks its cause: %s", text)
+	}
+	if _, text := d.Try(http.MethodGet, "/api/v1/summary", ""); !strings.Contains(text, `"kind":"no_etcd"`) {
+		t.Errorf("the summary lacks the cause: %s", text)
+	}
 	if !reflect.DeepEqual(d.Stored(), stored) || router.Session.Err() != nil {
 		t.Errorf("intent is %+v, and the session has %v", d.Stored(), router.Session.Err())
 	}

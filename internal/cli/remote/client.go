@@ -182,17 +182,17 @@ func readProblem(response *http.Response) error {
 	if json.NewDecoder(io.LimitReader(response.Body, maxProblem)).Decode(&problem) != nil || problem.Detail == "" {
 		return fmt.Errorf("the server answered %s, and not as pced does; is --server right, with http or https?", response.Status)
 	}
-	text := problem.Detail
+	var faults []error
 	for _, fault := range problem.Errors {
-		text += "\n  " + strings.TrimPrefix(fault.Location, "query.") + ": " + fault.Message
+		faults = append(faults, fmt.Errorf("%s: %s", strings.TrimPrefix(fault.Location, "query."), fault.Message))
 	}
 	switch {
 	case response.StatusCode == http.StatusUnauthorized:
-		text += "; set PCED_TOKEN or --token-file"
-	case len(problem.Errors) > 0:
-		return term.Exit(term.ExitUsage, errors.New(text))
+		return fmt.Errorf("%s; set PCED_TOKEN or --token-file", problem.Detail)
+	case len(faults) > 0:
+		return term.Exit(term.ExitUsage, errors.Join(faults...))
 	}
-	return errors.New(text)
+	return errors.New(problem.Detail)
 }
 
 // call makes a request and reads its JSON.

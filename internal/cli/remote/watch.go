@@ -15,7 +15,6 @@ import (
 
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/cli/term"
-	"github.com/pced/pced/internal/suggest"
 )
 
 func watchCommand(c *client) *cobra.Command {
@@ -31,11 +30,6 @@ func watchCommand(c *client) *cobra.Command {
 	follow := flags.Bool("follow", true, "wait for more events")
 	count := flags.Int("count", 0, "stop after `N` events")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		for _, kind := range *kinds {
-			if known := api.EventKinds(); !slices.Contains(known, kind) {
-				return term.Usagef("there is no event %q%s: choose from %s", kind, suggest.Hint(kind, slices.Values(known)), words(known))
-			}
-		}
 		query := url.Values{"kind": {strings.Join(*kinds, ",")}, "name": {*name}, "recent": {strconv.Itoa(*recent)}, "follow": {strconv.FormatBool(*follow)}}
 		seen := 0
 		err := c.stream(cmd, get("/events", query), func(_ string, data []byte) error {
