@@ -5,6 +5,7 @@
 package intent
 
 import (
+	"fmt"
 	"slices"
 	"time"
 )
@@ -52,6 +53,21 @@ type Member struct {
 
 	// ShortestFirst places the member as though it were alone.
 	ShortestFirst bool `json:"shortest_first,omitempty" yaml:"shortest_first,omitempty"`
+}
+
+// String says which LSPs the member stands for.
+func (m Member) String() string {
+	text := m.From
+	if m.LSP != "" {
+		text = fmt.Sprintf("LSP %q from %s", m.LSP, m.From)
+	}
+	if m.To != "" {
+		text += " to " + m.To
+	}
+	if m.Color != nil {
+		text += fmt.Sprintf(", colour %d", *m.Color)
+	}
+	return text
 }
 
 // An Association is the key under which routers signal a disjoint group.

@@ -33,11 +33,19 @@ func (n *network) register(flags *pflag.FlagSet) {
 	flags.StringVar(&n.risks, "risks", "", "catalogue `FILE` of further risks (default $PCED_RISKS)")
 }
 
+// file returns the path of the topology.
+func (n *network) file() (string, error) {
+	if path := cmp.Or(n.topology, os.Getenv("PCED_TOPOLOGY")); path != "" {
+		return path, nil
+	}
+	return "", term.Usagef("name a topology file with --topology")
+}
+
 // load reads the files, and warns of their oddities.
 func (n *network) load(cmd *cobra.Command) (*ted.Snapshot, error) {
-	path := cmp.Or(n.topology, os.Getenv("PCED_TOPOLOGY"))
-	if path == "" {
-		return nil, term.Usagef("name a topology file with --topology")
+	path, err := n.file()
+	if err != nil {
+		return nil, err
 	}
 	topology, err := topofile.Load(path)
 	if catalogue := cmp.Or(n.risks, os.Getenv("PCED_RISKS")); err == nil && catalogue != "" {

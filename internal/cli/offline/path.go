@@ -65,6 +65,9 @@ func (f *pathFlags) run(cmd *cobra.Command, args []string) error {
 	if f.toAll {
 		return f.fanOut(cmd, args)
 	}
+	if _, err := f.network.file(); err != nil { // first, since it may be among the arguments
+		return err
+	}
 	q, err := f.query.Query(args)
 	if err != nil {
 		return err

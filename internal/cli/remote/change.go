@@ -54,19 +54,33 @@ func deleteCommand(c *client, kind, short, example string) *cobra.Command {
 	missingOK := cmd.Flags().Bool("missing-ok", false, "succeed if there is none of this name")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		name := args[0]
-		if !*missingOK {
-			names, err := c.defined(cmd, kind, "all")
-			if err != nil {
-				return err
-			}
-			if !slices.Contains(names, name) {
-				return fmt.Errorf("no operator has defined the %s %q%s", kind, name, suggest.Hint(name, slices.Values(names)))
-			}
+		names, err := c.defined(cmd, kind, "all")
+		if err != nil {
+			return err
 		}
+		outcome := "Deleted %s %s."
+		if !slices.Contains(names, name) {
+			if !*missingOK {
+				return c.undefined(cmd, kind, name, names)
+			}
+			outcome = "There was no %s %s."
+		}
+		// Sent even then: a standby, which may trail the leader, must refuse.
 		if err := c.do(cmd, request{http.MethodDelete, intentPath(kind, name), nil, nil}); err != nil {
 			return err
 		}
-		return c.confirm(cmd, map[string]string{"deleted": name}, "Deleted %s %s.", kind, name)
+		return c.confirm(cmd, map[string]string{"deleted": name}, outcome, kind, name)
 	}
 	return cmd
+}
+
+// undefined explains that a name is not among those of its kind.
+func (c *client) undefined(cmd *cobra.Command, kind, name string, names []string) error {
+	hint := suggest.Hint(name, slices.Values(names))
+	if kind == "group" { // a pair of LSPs brings one about
+		if lsps, err := c.defined(cmd, "LSP", "all"); err == nil && slices.Contains(lsps, name) {
+			hint = `; the LSP of that name goes with "pced lsp delete"`
+		}
+	}
+	return fmt.Errorf("no operator has defined the %s %q%s", kind, name, hint)
 }

@@ -98,6 +98,9 @@ func printGroup(p *term.Printer, g *view.Group) {
 		p.Printf("%s: the topology does not tell where a member runs.\n", term.Warn.Of("Not verified"))
 	default:
 		p.Printf("It has fewer than two members.\n")
+		if len(g.Wanted) > 0 {
+			p.Printf("It is defined as: %s\n", strings.Join(g.Wanted, "; "))
+		}
 	}
 	switch {
 	case g.Unavoidable:

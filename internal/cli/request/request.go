@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -141,8 +142,14 @@ func explain(ctx context.Context, err error, address string, timeout time.Durati
 	case ctx.Err() != nil:
 		return ctx.Err()
 	}
-	if refusal := peerRefusal(err); slices.Contains(refusal, pcep.ErrSecondSession) {
-		return fmt.Errorf("PCE %s: %w; it allows one session per address, so choose another with --source", address, err)
+	hint := ""
+	switch refusal := peerRefusal(err); {
+	case slices.Contains(refusal, pcep.ErrSecondSession):
+		hint = "; it allows one session per address, so choose another with --source"
+	case slices.Contains(refusal, pcep.ErrInvalidOpen):
+		hint = "; it may want TLS (--tls-cert)"
+	case errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
+		hint = "; it may not allow this address (for pced, see pcep.allow and its log)"
 	}
-	return fmt.Errorf("PCE %s: %w", address, err)
+	return fmt.Errorf("PCE %s: %w%s", address, err, hint)
 }

@@ -30,6 +30,8 @@ type Group struct {
 	Unavoidable bool `json:"unavoidable,omitempty"`
 
 	Members []Member `json:"members"`
+	// Wanted gives the operator's members in words, while the group is incomplete.
+	Wanted []string `json:"wanted,omitempty"`
 }
 
 // A Member is an LSP with its part in a group.
@@ -90,6 +92,11 @@ func (v *View) DescribeGroup(g *lspdb.Group) Group {
 		d.Association = g.Key.String()
 	}
 	known := state != lspdb.Incomplete
+	if !known && g.Intent != nil {
+		for _, m := range g.Intent.Members {
+			d.Wanted = append(d.Wanted, m.String())
+		}
+	}
 	for _, l := range v.db.Members(g) {
 		m, _ := l.Membership(g.ID)
 		d.Members = append(d.Members, Member{LSP: v.DescribeLSP(l), ShortestFirst: m.ShortestFirst, Protecting: m.Protecting})
