@@ -23,6 +23,7 @@ type Config struct {
 	Source  netip.Addr // the local address, by which a PCE tells routers apart
 
 	Stateful bool  // offer reports, updates and initiation
+	Color    bool  // with Stateful, offer the colour TLV (RFC 9863)
 	SR, SRv6 bool  // offer these besides RSVP-TE
 	MSD      uint8 // the most SIDs; 0 for no limit
 	// Open, if set, is sent in place of the one that the fields above describe.
@@ -46,6 +47,9 @@ func (c *Config) open() pcep.Open {
 	o := pcep.Open{Keepalive: 30, DeadTimer: 120, AssociationTypes: []pcep.AssociationType{pcep.AssociationDisjoint}}
 	if c.Stateful {
 		o.Stateful = new(pcep.StatefulUpdate | pcep.StatefulInitiate)
+		if c.Color {
+			*o.Stateful |= pcep.StatefulColor
+		}
 		o.AssociationTypes = append(o.AssociationTypes, pcep.AssociationProtection)
 	}
 	o.SetupTypes = []pcep.SetupType{pcep.SetupRSVP}

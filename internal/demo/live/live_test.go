@@ -52,11 +52,13 @@ func play(t *testing.T, test func(*Demo)) {
 	}
 }
 
-// call posts a body, or gets if there is none.
+// call posts a body, or gets if there is none. Intent is patched.
 func call(t *testing.T, d *Demo, path, body, origin string) (status int, answer string) {
 	t.Helper()
 	method := http.MethodGet
-	if body != "" {
+	if path == "intent" {
+		method = http.MethodPatch
+	} else if body != "" {
 		method = http.MethodPost
 	}
 	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+d.Daemon.HTTPAddr().String()+"/api/v1/"+path, strings.NewReader(body))
@@ -94,6 +96,18 @@ func TestTheDaemonLearnsTheWholeNetwork(t *testing.T) {
 		testenv.Eventually(t, "every session and path", func() bool {
 			_, summary := call(t, d, "summary", "", "")
 			return strings.Contains(summary, `"sessions":41`) && strings.Contains(summary, `"routed":71`) && strings.Contains(summary, `"disjoint":33`)
+		})
+	})
+}
+
+func TestTheRoutersTakeAColour(t *testing.T) {
+	play(t, func(d *Demo) {
+		if status, answer := call(t, d, "intent", `{"lsps": [{"name": "gold", "from": "London", "to": "Milan", "color": 7}]}`, ""); status != http.StatusOK {
+			t.Fatalf("%d %s", status, answer)
+		}
+		testenv.Eventually(t, "a path", func() bool {
+			_, lsps := call(t, d, "lsps?name=gold&condition=routed", "", "")
+			return strings.Contains(lsps, `"color":7`)
 		})
 	})
 }

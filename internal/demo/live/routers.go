@@ -55,7 +55,7 @@ func (d *Demo) startRouter(ctx context.Context, p *panel, router *ted.Node) erro
 	if err != nil {
 		return err
 	}
-	client, err := pcc.New(context.WithoutCancel(ctx), conn, pcc.Config{Stateful: true, SR: true})
+	client, err := pcc.New(context.WithoutCancel(ctx), conn, pcc.Config{Stateful: true, Color: true, SR: true})
 	if err != nil {
 		return err
 	}
