@@ -166,7 +166,7 @@ func TestTLS(t *testing.T) {
 	check(t, strict, withTLS, 0, "16001")
 	check(t, strict, withTLS+" --tls-name other --tls-optional", 1, "not other")
 	check(t, strict, withTLS+" --tls-ca me.key", 1, "holds no PEM certificate")
-	check(t, strict, ends, 1, "it may want TLS")
+	check(t, strict, ends, 1, "(PCErr 1/1)}; it may want TLS")
 	check(t, plain, withTLS, 1, "no TLS session")
 	check(t, plain, withTLS+" --tls-optional", 0, "warning: the PCE declines TLS")
 }
