@@ -142,8 +142,9 @@ type eventsRequest struct {
 
 // Resolve refuses a kind that no event has: a reader would wait for it in vain.
 func (in *eventsRequest) Resolve(huma.Context) []error {
+	known := EventKinds()
 	for _, kind := range in.Kinds {
-		if known := EventKinds(); !slices.Contains(known, kind) {
+		if !slices.Contains(known, kind) {
 			message := fmt.Sprintf("there is no event %q%s: choose from %s", kind, suggest.Hint(kind, slices.Values(known)), strings.Join(known, ", "))
 			return []error{&huma.ErrorDetail{Location: "query.kind", Message: message}}
 		}

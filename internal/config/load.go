@@ -28,9 +28,11 @@ func AddFlags(flags *pflag.FlagSet) {
 
 func commandDefault() *Config {
 	c := Default()
-	c.StateDir, c.stateDirIsDefault = defaultStateDir(), true
+	c.useDefaultStateDir()
 	return c
 }
+
+func (c *Config) useDefaultStateDir() { c.StateDir, c.stateDirIsDefault = defaultStateDir(), true }
 
 // flags returns flags that write to c.
 func (c *Config) flags() *pflag.FlagSet {
@@ -88,7 +90,7 @@ func Parse(flags *pflag.FlagSet) (*Config, error) {
 		return nil, err
 	}
 	if c.StateDir == unsetPath {
-		c.StateDir, c.stateDirIsDefault = defaultStateDir(), true
+		c.useDefaultStateDir()
 	}
 	return c, nil
 }

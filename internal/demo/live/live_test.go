@@ -52,15 +52,8 @@ func play(t *testing.T, test func(*Demo)) {
 	}
 }
 
-// call posts a body, or gets if there is none. Intent is patched.
-func call(t *testing.T, d *Demo, path, body, origin string) (status int, answer string) {
+func call(t *testing.T, d *Demo, method, path, body, origin string) (status int, answer string) {
 	t.Helper()
-	method := http.MethodGet
-	if path == "intent" {
-		method = http.MethodPatch
-	} else if body != "" {
-		method = http.MethodPost
-	}
 	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+d.Daemon.HTTPAddr().String()+"/api/v1/"+path, strings.NewReader(body))
 	if err != nil {
 		t.Fatal(err)
@@ -94,7 +87,7 @@ func TestTheDaemonLearnsTheWholeNetwork(t *testing.T) {
 			}
 		}
 		testenv.Eventually(t, "every session and path", func() bool {
-			_, summary := call(t, d, "summary", "", "")
+			_, summary := call(t, d, http.MethodGet, "summary", "", "")
 			return strings.Contains(summary, `"sessions":41`) && strings.Contains(summary, `"routed":71`) && strings.Contains(summary, `"disjoint":33`)
 		})
 	})
@@ -102,11 +95,11 @@ func TestTheDaemonLearnsTheWholeNetwork(t *testing.T) {
 
 func TestTheRoutersTakeAColour(t *testing.T) {
 	play(t, func(d *Demo) {
-		if status, answer := call(t, d, "intent", `{"lsps": [{"name": "gold", "from": "London", "to": "Milan", "color": 7}]}`, ""); status != http.StatusOK {
+		if status, answer := call(t, d, http.MethodPatch, "intent", `{"lsps": [{"name": "gold", "from": "London", "to": "Milan", "color": 7}]}`, ""); status != http.StatusOK {
 			t.Fatalf("%d %s", status, answer)
 		}
 		testenv.Eventually(t, "a path", func() bool {
-			_, lsps := call(t, d, "lsps?name=gold&condition=routed", "", "")
+			_, lsps := call(t, d, http.MethodGet, "lsps?name=gold&condition=routed", "", "")
 			return strings.Contains(lsps, `"color":7`)
 		})
 	})
@@ -127,10 +120,10 @@ func TestCutAndMend(t *testing.T) {
 			{"demo/mend", `{"links": [{"a": "Paris", "b": "London"}]}`, "", http.StatusOK, 1},
 			{"demo/mend", duct, "", http.StatusOK, 0},
 		} {
-			if status, answer := call(t, d, step.path, step.body, step.origin); status != step.status {
+			if status, answer := call(t, d, http.MethodPost, step.path, step.body, step.origin); status != step.status {
 				t.Errorf("%s %s: %d %s", step.path, step.body, status, answer)
 			}
-			if _, cuts := call(t, d, "demo/cuts", "", ""); strings.Count(cuts, `"a"`) != step.cut {
+			if _, cuts := call(t, d, http.MethodGet, "demo/cuts", "", ""); strings.Count(cuts, `"a"`) != step.cut {
 				t.Errorf("after %s %s: %s", step.path, step.body, cuts)
 			}
 			testenv.Eventually(t, "the daemon to hear of it", func() bool { return d.Daemon.Snapshot().NumLinks() == d.network.NumLinks()-step.cut })
