@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pced/pced/internal/input/textfile"
+	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/internal/testkit/testenv"
 )
@@ -35,8 +36,13 @@ func withExamples(t *testing.T) []byte {
 
 // keysOf adds every key that a type has, such as "pcep.peers.address".
 func keysOf(t reflect.Type, path string, keys map[string]bool) {
-	if t == reflect.TypeFor[yaml.Node]() {
+	switch {
+	case t == reflect.TypeFor[yaml.Node]():
 		t = reflect.TypeFor[intent.Set]()
+	case strings.HasSuffix(path, ".back"):
+		t = reflect.TypeFor[string]() // it has the keys of a member
+	case t == reflect.TypeFor[spec.Constraints]() && path != "intent.lsps":
+		return // they are shown once
 	}
 	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
 		t = t.Elem()

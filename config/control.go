@@ -8,6 +8,8 @@ type Control struct {
 	ObserveOnly bool `yaml:"observe_only"`
 	// DefinedGroupsOnly refuses disjoint associations that the operator has not defined.
 	DefinedGroupsOnly bool `yaml:"defined_groups_only"`
+	// PreemptDelegated lets the LSPs of routers displace, and be displaced, by their priorities.
+	PreemptDelegated bool `yaml:"preempt_delegated"`
 
 	MaxLSPsPerPeer   int `yaml:"max_lsps_per_peer"`
 	MaxGroupsPerPeer int `yaml:"max_groups_per_peer"`

@@ -158,6 +158,7 @@ associations:
 control:
   observe_only: false        ## report what would change, and change nothing
   defined_groups_only: false ## refuse disjoint associations that intent does not define
+  preempt_delegated: false   ## let routers' own LSPs displace and be displaced, by their priorities
   max_lsps_per_peer: 100000
   max_groups_per_peer: 50000 ## that one router's reports bring into being
   state_timeout: 5m          ## how long LSPs outlive their session
@@ -185,6 +186,13 @@ intent:
     #     - {from: bergen, to: riga, color: 2}
     #   association: {id: 7, source: 10.0.0.1} ## LSPs that signal this join too
     #   peers: [192.0.2.0/28]                  ## the only sessions whose LSPs may join
+    #   max_delay_difference_us: 2000          ## between any two members
+    #   revert_after: 10m ## these three as for an LSP
+    #   pinned: false
+    #   on_violation: up
+    #   owner: git ## an import for another owner leaves it alone
+    # - name: oslo-kiel ## two LSPs that stay on the same links
+    #   members: [{from: oslo, lsp: east, back: {from: kiel, lsp: west}}]
 
   ## LSPs that pced creates on routers (RFC 8281).
   lsps:
@@ -229,6 +237,29 @@ intent:
     #     strict: false
     #     shortest_first: false
     #     color: 11 ## of the second; without it, both are paths of one SR policy
+    #   revert_after: 10m ## go home once that path has been sound for so long
+    #   pinned: false     ## true moves it only for a failure
+    #   on_violation: up  ## down withdraws a path that breaks a hard constraint
+    #   owner: git
+
+  ## Circuits: LSPs there and back. They take the constraints of an LSP too.
+  services:
+    # - name: bank
+    #   from: oslo
+    #   to: riga
+    #   peer: 192.0.2.1      ## the sessions of the two ends, where the topology does not tell
+    #   back_peer: 192.0.2.9
+    #   color: 20
+    #   second_color: 21
+    #   co_routed: true        ## both directions of a leg take the same links
+    #   disjoint: [node, srlg] ## asks for a second leg
+    #   strict: false
+    #   fewest: srlg
+    #   max_delay_difference_us: 2000
+    #   revert_after: 10m
+    #   pinned: false
+    #   on_violation: down
+    #   owner: git
 
   ## Planned work, which LSPs leave beforehand.
   drains:
@@ -239,3 +270,5 @@ intent:
     #   start: 2030-01-02 02:00 +01:00 ## by default, now
     #   end: 2030-01-02 06:00 +01:00   ## by default, never
     #   reason: new cable trays
+    #   revert: true ## what it moved goes back when it ends
+    #   owner: noc

@@ -130,11 +130,13 @@ func (d *Daemon) closeStore() {
 type storeController struct{ driver *stateful.Driver }
 
 func (s storeController) Replace(all intent.Set, owned *store.Ownership) {
-	s.driver.Handle(controller.Intent{Set: all, Ownership: (*controller.Ownership)(owned)})
+	s.driver.Handle(controller.Intent{Set: all.Expanded(), Ownership: (*controller.Ownership)(owned)})
 }
 
 func (s storeController) Change(deleted, put store.Document) {
-	change := controller.IntentChange{Put: put.Set, Owned: controller.Ownership(put.Ownership), Disowned: controller.Ownership(deleted.Ownership)}
+	// What a service stood for before is deleted, unless it still stands for that.
+	deleted.Set = deleted.Expanded()
+	change := controller.IntentChange{Put: put.Expanded(), Owned: controller.Ownership(put.Ownership), Disowned: controller.Ownership(deleted.Ownership)}
 	for _, g := range deleted.Groups {
 		change.DeleteGroups = append(change.DeleteGroups, g.Name)
 	}

@@ -34,7 +34,9 @@ type Item struct {
 type list struct{ key, kind string }
 
 // lists are those of a [Document], in their order.
-var lists = []list{{"groups", groupKind}, {"lsps", lspKind}, {"drains", drainKind}, {"created", createdKind}, {"foreign", foreignKind}}
+var lists = []list{
+	{"groups", groupKind}, {"lsps", lspKind}, {"drains", drainKind}, {"services", serviceKind}, {"created", createdKind}, {"foreign", foreignKind},
+}
 
 // ExportRecords checks records, and returns all that they hold.
 func ExportRecords(records Records) (Export, error) {

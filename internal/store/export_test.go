@@ -117,6 +117,22 @@ func TestFormatIsTheLowestThatHoldsTheItems(t *testing.T) {
 	}
 }
 
+// A pced that reads format 2 would call a store with these keys damaged, or drop them.
+func TestLaterKeysNeedFormat3(t *testing.T) {
+	const lsp, group = `{"lsps":[{"name":"x","from":"a","to":"b",%s}]}`, `{"groups":[{"name":"x","disjoint":["link"],"members":[{"from":"a","lsp":"x"%s}]%s}]}`
+	for _, text := range []string{
+		fmt.Sprintf(lsp, `"pinned":true`), fmt.Sprintf(lsp, `"revert_after":"10m"`), fmt.Sprintf(lsp, `"owner":"git"`),
+		fmt.Sprintf(group, `,"back":{"from":"b","lsp":"y"}`, ""), fmt.Sprintf(group, "", `,"max_delay_difference_us":0`),
+		`{"drains":[{"name":"x","nodes":["a"],"revert":true}]}`, `{"services":[{"name":"x","from":"a","to":"b"}]}`,
+	} {
+		export := exportOf(parse(text))
+		if export.Format != 3 {
+			t.Errorf("%s has format %d", text, export.Format)
+		}
+		wantDocument(t, parse(written(t, export.WriteYAML)), parse(text))
+	}
+}
+
 func TestStoreHasFormat2OnlyWhileItNeedsIt(t *testing.T) {
 	r, keeper := newRig(t)
 	want := func(format int) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pced/pced/internal/spec"
 )
 
 // The versions of what is stored and exported. There is a new one whenever an
@@ -12,7 +14,7 @@ import (
 // it for as long as they can.
 const (
 	FirstFormat = 1
-	Format      = 2 // the latest
+	Format      = 3 // the latest
 )
 
 // CheckFormat returns an error for a version that this pced cannot read.
@@ -46,26 +48,52 @@ func (f *formats) needed() int {
 	return format
 }
 
-// formatOf returns the format that a record needs. It decodes the record as the
-// first release does, so a key that is added to intent needs no line here.
+// formatOf returns the format that a record needs. It decodes the record as earlier
+// releases do, so a key that is added to intent needs no line here.
 func formatOf(key string, value []byte) int {
-	var fits bool
-	switch {
-	case strings.HasPrefix(key, groupKind):
-		var g group1
-		fits = decodeJSON(value, &g) == nil && among(sharing1, g.Fewest) && among(sharing1, g.Disjoint...)
-	case strings.HasPrefix(key, lspKind), strings.HasPrefix(key, createdKind):
-		var l lsp1
-		fits = decodeJSON(value, &l) == nil && among(setups1, l.Setup) && among(metrics1, l.Metric) && among(sharing1, l.Pair.Disjoint...)
-	case strings.HasPrefix(key, drainKind):
-		fits = decodeJSON(value, new(drain1)) == nil
-	default:
-		fits = true
-	}
-	if fits {
+	switch kind, _, _ := strings.Cut(key, "/"); kind + "/" {
+	case groupKind:
+		return groupFormat(value)
+	case lspKind, createdKind:
+		return lspFormat(value)
+	case drainKind:
+		if decodeJSON(value, new(drain1)) == nil {
+			return FirstFormat
+		}
+	case foreignKind:
 		return FirstFormat
 	}
 	return Format
+}
+
+func groupFormat(value []byte) int {
+	var g group1
+	err := decodeJSON(value, &g)
+	switch words := append(g.Disjoint, g.Fewest); {
+	case err != nil || !among(sharing1, folded(words)...):
+		return Format
+	case among(sharing1, words...):
+		return FirstFormat
+	}
+	return 2
+}
+
+func lspFormat(value []byte) int {
+	var l lsp1
+	if decodeJSON(value, &l) == nil && among(setups1, l.Setup) && among(metrics1, l.Metric) && among(sharing1, l.Pair.Disjoint...) {
+		return FirstFormat
+	}
+	if l := new(lsp2); decodeJSON(value, l) == nil && among(sharing1, folded(l.Pair.Disjoint)...) {
+		return 2
+	}
+	return Format
+}
+
+func folded(words []string) (all []string) {
+	for _, word := range words {
+		all = append(all, spec.Fold(word))
+	}
+	return all
 }
 
 // among reports whether each word is known, or empty.
@@ -121,3 +149,27 @@ type (
 		Links        []struct{ A, B, Interface string }
 	}
 )
+
+// lsp2 has the keys of format 2, whose words may be in any letter case. They never change.
+type lsp2 struct {
+	lsp1
+	Via                           []string
+	MSD                           uint8
+	Protection                    string
+	BindingSID                    string  `json:"binding_sid"`
+	MaxJitterUS                   uint64  `json:"max_jitter_us"`
+	MaxLossPercent                float64 `json:"max_loss_percent"`
+	MaxTE                         uint64  `json:"max_te"`
+	MaxIGP                        uint64  `json:"max_igp"`
+	MaxUtilizationPercent         float64 `json:"max_utilization_percent"`
+	MaxReservedUtilizationPercent float64 `json:"max_reserved_utilization_percent"`
+	FewestSIDs                    bool    `json:"fewest_sids"`
+	FullSIDs                      bool    `json:"full_sids"`
+	FlexAlgo                      uint8   `json:"flex_algo"`
+	FlexAlgoOptional              bool    `json:"flex_algo_optional"`
+	Affinities                    struct {
+		ExcludeAny []string `json:"exclude_any"`
+		IncludeAny []string `json:"include_any"`
+		IncludeAll []string `json:"include_all"`
+	}
+}

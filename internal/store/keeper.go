@@ -136,7 +136,7 @@ func (k *Keeper) Follow(found Contents, changes Records) error {
 		}
 		k.seen = witness{Stamp: found.Stamp}
 		k.apply(e)
-		k.controller.Change(e.deleted, e.put)
+		k.controller.Change(Document{Set: e.withdrawn(), Ownership: e.deleted.Ownership}, e.put)
 		return nil
 	})
 }
@@ -209,6 +209,8 @@ func (k *Keeper) Names() (names intent.Set) {
 			names.LSPs = append(names.LSPs, intent.LSP{Name: name})
 		case drainKind:
 			names.Drains = append(names.Drains, intent.Drain{Name: name})
+		case serviceKind:
+			names.Services = append(names.Services, intent.Service{Name: name})
 		}
 	}
 	return names
@@ -371,7 +373,7 @@ func (k *Keeper) commit(t *turn, changes Records, confirmed int64) error {
 	}
 	k.apply(e)
 	if e.put.Len()+e.deleted.Len() > 0 {
-		k.controller.Change(Document{Set: e.deleted.Set}, Document{Set: e.put.Set})
+		k.controller.Change(Document{Set: e.withdrawn()}, Document{Set: e.put.Set})
 	}
 	return nil
 }

@@ -60,6 +60,7 @@ const (
 	groupKind   = "group/"
 	lspKind     = "lsp/"
 	drainKind   = "drain/"
+	serviceKind = "service/"
 	createdKind = "created/"
 	foreignKind = "foreign/"
 )
@@ -88,6 +89,9 @@ func encode(d Document) (Records, error) {
 	}
 	for _, drain := range d.Drains {
 		add(drainKind+drain.Name, drain)
+	}
+	for _, s := range d.Services {
+		add(serviceKind+s.Name, s)
 	}
 	for _, l := range d.Created { // an LSP and the one that replaces it share a name
 		add(createdKind+identity(l), l)
@@ -124,6 +128,8 @@ func (d *Document) add(key string, value []byte) error {
 		return appendJSON(&d.LSPs, value)
 	case drainKind:
 		return appendJSON(&d.Drains, value)
+	case serviceKind:
+		return appendJSON(&d.Services, value)
 	case createdKind:
 		return appendJSON(&d.Created, value)
 	case foreignKind:

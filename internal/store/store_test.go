@@ -100,7 +100,7 @@ func TestFaultyDocuments(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                       "empty",
 		"# nothing\n":            "empty",
-		"version: 3\nslices: []": "newer pced",
+		"version: 4\nslices: []": "newer pced",
 		"version: -1":            "no format -1",
 		"drain: []":              `"drains"`,
 		"drains: [{name: x}]":    "needs nodes",

@@ -14,7 +14,7 @@ type table struct {
 	file    intent.Set // of the settings file
 	records Records
 	claims  map[intent.Claim]bool // of both
-	items   int                   // groups, LSPs and drains of both
+	items   int                   // of both
 	formats formats               // of the records
 }
 
@@ -72,9 +72,15 @@ func (t *table) prepare(changes Records) (*edit, error) {
 
 func (e *edit) old() intent.Set { return e.replaced.Merge(e.deleted.Set) }
 
+// withdrawn returns the deleted items, and the replaced services: the new ones may
+// stand for other LSPs and groups.
+func (e *edit) withdrawn() intent.Set {
+	return e.deleted.Merge(intent.Set{Services: e.replaced.Services})
+}
+
 func (t *table) check(put, old intent.Set) error {
 	if t.items+put.Len()-old.Len() > intent.MaxItems {
-		return fmt.Errorf("more than %d groups, LSPs and drains", intent.MaxItems)
+		return fmt.Errorf("more than %d groups, LSPs, services and drains", intent.MaxItems)
 	}
 	if err := put.Validate(); err != nil {
 		return err

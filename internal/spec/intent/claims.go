@@ -16,7 +16,8 @@ func (c Claim) Conflict() error { return fmt.Errorf("there is another %s %.64q",
 // have no claim in common, and at most [MaxItems] between them.
 func (s Set) Claims() iter.Seq[Claim] {
 	return func(yield func(Claim) bool) {
-		_ = yieldClaims(s.Groups, Group.claims, yield) && yieldClaims(s.LSPs, LSP.claims, yield) && yieldClaims(s.Drains, Drain.claims, yield)
+		_ = yieldClaims(s.Groups, Group.claims, yield) && yieldClaims(s.LSPs, LSP.claims, yield) &&
+			yieldClaims(s.Drains, Drain.claims, yield) && yieldClaims(s.Services, Service.claims, yield)
 	}
 }
 
@@ -50,5 +51,5 @@ func (l LSP) claims() []Claim {
 
 func (d Drain) claims() []Claim { return []Claim{{"drain", d.Name}} }
 
-// Len returns the number of groups, LSPs and drains.
-func (s Set) Len() int { return len(s.Groups) + len(s.LSPs) + len(s.Drains) }
+// Len returns the number of items.
+func (s Set) Len() int { return len(s.Groups) + len(s.LSPs) + len(s.Drains) + len(s.Services) }

@@ -1,5 +1,5 @@
 // Package intent describes what the operator wants: disjoint groups, LSPs that
-// pced initiates, and drains. The same structs serve the settings file, the
+// pced initiates, services and drains. The same structs serve the settings file, the
 // store and the API. Routers, links and risks go by name, so intent outlives
 // any topology.
 package intent
@@ -17,26 +17,32 @@ type Set struct {
 	Groups []Group `json:"groups,omitempty" yaml:"groups,omitempty"`
 	LSPs   []LSP   `json:"lsps,omitempty"   yaml:"lsps,omitempty"`
 	Drains []Drain `json:"drains,omitempty" yaml:"drains,omitempty"`
+	// Services stand for LSPs and groups: see [Set.Expanded].
+	Services []Service `json:"services,omitempty" yaml:"services,omitempty"`
 }
 
 // Merge returns the intent of both sets. [Set.Validate] finds names that clash.
 func (s Set) Merge(other Set) Set {
 	return Set{
-		Groups: slices.Concat(s.Groups, other.Groups),
-		LSPs:   slices.Concat(s.LSPs, other.LSPs),
-		Drains: slices.Concat(s.Drains, other.Drains),
+		Groups:   slices.Concat(s.Groups, other.Groups),
+		LSPs:     slices.Concat(s.LSPs, other.LSPs),
+		Drains:   slices.Concat(s.Drains, other.Drains),
+		Services: slices.Concat(s.Services, other.Services),
 	}
 }
 
 // A Group asks for LSPs to be disjoint, whether or not their routers can say so.
 type Group struct {
 	Name string `json:"name" yaml:"name"`
-	// Disjoint holds "link", "node" or "srlg", or several of them.
-	Disjoint []string `json:"disjoint" yaml:"disjoint,flow"`
+	// Disjoint holds "link", "node" or "srlg", or several of them. A group that is
+	// just one co-routed pair needs none.
+	Disjoint []string `json:"disjoint" yaml:"disjoint,flow" required:"false"`
 	// Strict withholds a member's path rather than share.
 	Strict bool `json:"strict,omitempty" yaml:"strict,omitempty"`
 	// Fewest is the kind of sharing to minimise first, if any.
 	Fewest string `json:"fewest,omitempty" yaml:"fewest,omitempty"`
+	// MaxDelayDifferenceUS bounds how far the delays of any two members differ.
+	MaxDelayDifferenceUS *uint64 `json:"max_delay_difference_us,omitempty" yaml:"max_delay_difference_us,omitempty"`
 
 	Members []Member `json:"members,omitempty" yaml:"members,omitempty"`
 	// Association also admits the LSPs that signal it (RFC 8697 §3.4).
@@ -44,6 +50,14 @@ type Group struct {
 	// Peers, if not empty, holds the addresses or prefixes of the only PCEP
 	// sessions whose LSPs may join.
 	Peers []string `json:"peers,omitempty" yaml:"peers,omitempty,flow"`
+
+	// Handling is that of the members.
+	Handling `yaml:",inline"`
+	// Owner, like that of any item, is whoever maintains it. An import for one owner
+	// leaves the items of others alone.
+	Owner string `json:"owner,omitempty" yaml:"owner,omitempty"`
+	// Service names the one that the group is a part of, if any.
+	Service string `json:"-" yaml:"-"`
 }
 
 // A Member picks LSPs of one head-end: by name, or by end point and colour.
@@ -55,6 +69,9 @@ type Member struct {
 
 	// ShortestFirst places the member as though it were alone.
 	ShortestFirst bool `json:"shortest_first,omitempty" yaml:"shortest_first,omitempty"`
+	// Back picks the LSP that runs the other way over the same links. The two are
+	// then one member.
+	Back *Member `json:"back,omitempty" yaml:"back,omitempty"`
 }
 
 // String says which LSPs the member stands for.
@@ -68,6 +85,9 @@ func (m Member) String() string {
 	}
 	if m.Color != nil {
 		text += fmt.Sprintf(", colour %d", *m.Color)
+	}
+	if m.Back != nil {
+		text += ", co-routed with " + m.Back.String()
 	}
 	return text
 }
@@ -96,6 +116,11 @@ type LSP struct {
 	spec.Constraints `yaml:",inline"`
 
 	Pair *Pair `json:"pair,omitempty" yaml:"pair,omitempty"`
+
+	Handling `yaml:",inline"`
+	Owner    string `json:"owner,omitempty" yaml:"owner,omitempty"`
+	// Service names the one that the LSP is a part of, if any.
+	Service string `json:"-" yaml:"-"`
 }
 
 // A Pair makes two disjoint LSPs of one, NAME-a and NAME-b, in a group NAME.
@@ -122,17 +147,23 @@ func (l LSP) Expand() ([]LSP, *Group) {
 		return []LSP{l}, nil
 	}
 	l.Pair = nil
-	a, b := l, l
+	a, b := l, l.second(pair.Color)
 	a.Name, b.Name = l.Name+"-a", l.Name+"-b"
-	if pair.Color != 0 && pair.Color != l.Color {
-		b.Color = pair.Color
-	} else {
-		b.Preference--
-	}
 	return []LSP{a, b}, &Group{
 		Name: l.Name, Disjoint: pair.Disjoint, Strict: pair.Strict,
 		Members: []Member{{From: l.From, LSP: a.Name, ShortestFirst: pair.ShortestFirst}, {From: l.From, LSP: b.Name}},
 	}
+}
+
+// second returns the LSP that protects l: of another colour, or else the next
+// candidate path of the same policy.
+func (l LSP) second(color uint32) LSP {
+	if color != 0 && color != l.Color {
+		l.Color = color
+	} else {
+		l.Preference--
+	}
+	return l
 }
 
 // A Drain takes parts of the network out of use.
@@ -144,4 +175,7 @@ type Drain struct {
 	Start  time.Time `json:"start,omitzero"   yaml:"start,omitempty"`
 	End    time.Time `json:"end,omitzero"     yaml:"end,omitempty"`
 	Reason string    `json:"reason,omitempty" yaml:"reason,omitempty"`
+	// Revert sends back what the drain moved when it ends, however little that saves.
+	Revert bool   `json:"revert,omitempty" yaml:"revert,omitempty"`
+	Owner  string `json:"owner,omitempty" yaml:"owner,omitempty"`
 }

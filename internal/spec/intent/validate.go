@@ -18,7 +18,7 @@ const (
 	MaxReason    = 1000              // bytes
 	MaxMembers   = 64                // in a group
 	MaxResources = spec.MaxResources // in one list of resources or peers
-	MaxItems     = 200_000           // groups, LSPs and drains in a set
+	MaxItems     = 200_000           // in a set
 
 	maxFaults = 20 // listed in one error
 )
@@ -80,7 +80,11 @@ func (c *checker) disjoint(key string, words []string) {
 
 func (c *checker) group(g Group) {
 	c.begin("group", g.Name)
-	c.disjoint("disjoint", g.Disjoint)
+	if lonePair := len(g.Members) == 1 && g.Members[0].Back != nil && g.Association == nil; !lonePair || len(g.Disjoint) > 0 {
+		c.disjoint("disjoint", g.Disjoint)
+	}
+	c.handling(g.Handling)
+	c.owner(g.Owner)
 	c.kind("fewest", g.Fewest)
 	switch {
 	case len(g.Members) == 0 && g.Association == nil:
@@ -92,6 +96,10 @@ func (c *checker) group(g Group) {
 	}
 	for i, m := range g.Members {
 		c.member(fmt.Sprintf("member %d", i+1), m)
+		c.wayBack(fmt.Sprintf("member %d: back", i+1), m)
+		if (m.Back == nil) != (g.Members[0].Back == nil) {
+			c.failf("member %d: either every member has a way back, or none", i+1)
+		}
 	}
 	if a := g.Association; a != nil {
 		c.address("association.source", a.Source)
@@ -120,8 +128,27 @@ func (c *checker) member(key string, m Member) {
 	}
 }
 
-func (c *checker) lsp(l LSP) {
-	c.begin("LSP", l.Name)
+func (c *checker) wayBack(key string, m Member) {
+	if m.Back == nil {
+		return
+	}
+	switch c.member(key, *m.Back); {
+	case m.Back.Back != nil || m.Back.ShortestFirst:
+		c.failf("%s takes neither back nor shortest_first", key)
+	case m.Back.From == m.From:
+		c.failf("%s starts at the same router as the way there", key)
+	}
+}
+
+// owner checks a name that may be left out.
+func (c *checker) owner(name string) {
+	if name != "" {
+		c.name("owner", name)
+	}
+}
+
+// path checks the ends and the constraints of an LSP.
+func (c *checker) path(l LSP) {
 	c.name("from", l.From)
 	c.name("to", l.To)
 	if l.From == l.To && l.From != "" {
@@ -131,6 +158,13 @@ func (c *checker) lsp(l LSP) {
 		c.address("peer", l.Peer)
 	}
 	c.add(l.stated().Validate())
+}
+
+func (c *checker) lsp(l LSP) {
+	c.begin("LSP", l.Name)
+	c.path(l)
+	c.handling(l.Handling)
+	c.owner(l.Owner)
 	if _, err := l.parseBinding(); l.BindingSID != "" && err != nil {
 		c.failf("binding_sid: %w", err)
 	}
@@ -145,6 +179,7 @@ func (c *checker) lsp(l LSP) {
 func (c *checker) drain(d Drain) {
 	c.begin("drain", d.Name)
 	c.add(d.Validate())
+	c.owner(d.Owner)
 	if d.IsZero() {
 		c.failf("it needs nodes, links or srlgs")
 	}
@@ -160,7 +195,7 @@ func (c *checker) drain(d Drain) {
 // one item, put it in a set of its own.
 func (s Set) Validate() error {
 	if s.Len() > MaxItems {
-		return fmt.Errorf("more than %d groups, LSPs and drains", MaxItems)
+		return fmt.Errorf("more than %d groups, LSPs, services and drains", MaxItems)
 	}
 	var c checker
 	taken := map[Claim]bool{}
@@ -184,6 +219,10 @@ func (s Set) Validate() error {
 		c.drain(d)
 		claim(d.claims())
 	}
+	for _, service := range s.Services {
+		c.service(service)
+		claim(service.claims())
+	}
 	return errors.Join(c.faults...)
 }
 
@@ -195,17 +234,26 @@ func (s Set) CheckNames(snap *ted.Snapshot) error {
 		_, err := r.Find(snap)
 		c.add(err)
 	}
+	path := func(l LSP) {
+		find(Resources{Nodes: []string{l.From, l.To}})
+		_, err := l.Resolve(snap)
+		c.add(err)
+	}
 	for _, g := range s.Groups {
 		c.begin("group", g.Name)
-		for _, m := range g.Members {
-			find(Resources{Nodes: slices.DeleteFunc([]string{m.From, m.To}, func(name string) bool { return name == "" })})
+		for _, member := range g.Members {
+			for m := &member; m != nil; m = m.Back {
+				find(Resources{Nodes: slices.DeleteFunc([]string{m.From, m.To}, func(name string) bool { return name == "" })})
+			}
 		}
 	}
 	for _, l := range s.LSPs {
 		c.begin("LSP", l.Name)
-		find(Resources{Nodes: []string{l.From, l.To}})
-		_, err := l.Resolve(snap)
-		c.add(err)
+		path(l)
+	}
+	for _, service := range s.Services {
+		c.begin("service", service.Name)
+		path(service.Expand().LSPs[0])
 	}
 	for _, d := range s.Drains {
 		c.begin("drain", d.Name)
