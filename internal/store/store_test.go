@@ -144,7 +144,7 @@ func TestRefusedStoresAreLeftUntouched(t *testing.T) {
 		harm func(path string) error
 		want error
 	}{
-		"newer":      {edit("meta", "format", "3"), store.ErrNewer},
+		"newer":      {edit("meta", "format", "4"), store.ErrNewer},
 		"no version": {edit("meta", "format", "one"), store.ErrDamaged},
 		"altered":    {edit("records", "drain/x", `{"name":"x","nodes":["kiel"]}`), store.ErrDamaged},
 		"empty":      {func(path string) error { return os.Truncate(path, 0) }, store.ErrDamaged},
