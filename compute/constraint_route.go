@@ -32,7 +32,7 @@ var excludeConstraint = constraint{
 var includeConstraint = constraint{
 	task: "visit given hops",
 	validate: func(c *Constraints) error {
-		if slices.ContainsFunc(c.Include, Hop.unknownKind) {
+		if slices.ContainsFunc(c.Include, func(h Hop) bool { return h.Kind > SRLGElement }) {
 			return errUnknownKind
 		}
 		return checkCount(len(c.Include), maxHops, "hops to include")

@@ -15,6 +15,8 @@ func (e Element) String() string {
 		address = e.Prefix.Addr().String()
 	}
 	switch byAddress := e.Prefix.IsValid(); {
+	case e.Kind == TagElement:
+		return "tag " + e.Tag.String()
 	case e.Kind == NodeElement && byAddress:
 		return "node " + address
 	case e.Kind == NodeElement:
@@ -29,9 +31,14 @@ func (e Element) String() string {
 	return srlg.Risk{ID: e.SRLG}.String()
 }
 
-// nodesOf returns the nodes of a NodeElement, in ascending order.
+// nodesOf returns the nodes of an element, in ascending order.
 func (j *job) nodesOf(e Element) (nodes []ted.NodeID) {
-	if !e.Prefix.IsValid() {
+	switch {
+	case e.Kind == TagElement:
+		return j.snap.Tagged(e.Tag).Nodes
+	case e.Kind != NodeElement:
+		return nil
+	case !e.Prefix.IsValid():
 		if n, ok := j.snap.NodeByName(e.Node); ok {
 			nodes = append(nodes, n)
 		}
@@ -68,9 +75,12 @@ func (j *job) interfacesOf(e Element) (arcs []ted.ArcID) {
 	return arcs
 }
 
-// linksOf returns the links of a LinkElement or an SRLGElement.
+// linksOf returns the links of an element.
 func (j *job) linksOf(e Element) (links []ted.LinkID) {
 	switch {
+	case e.Kind == NodeElement:
+	case e.Kind == TagElement:
+		return j.snap.Tagged(e.Tag).Links
 	case e.Prefix.IsValid():
 		var risks []srlg.ID
 		for _, a := range j.interfacesOf(e) {
@@ -95,14 +105,11 @@ func (j *job) linksOf(e Element) (links []ted.LinkID) {
 
 // arcsOf returns the arcs that touch an element, in ascending order.
 func (j *job) arcsOf(e Element) (arcs []ted.ArcID) {
-	if e.Kind == NodeElement {
-		for _, n := range j.nodesOf(e) {
-			arcs = append(append(arcs, j.snap.Out(n)...), j.snap.In(n)...)
-		}
-	} else {
-		for _, l := range j.linksOf(e) {
-			arcs = append(arcs, l.Arc(), l.Arc().Reverse())
-		}
+	for _, n := range j.nodesOf(e) {
+		arcs = append(append(arcs, j.snap.Out(n)...), j.snap.In(n)...)
+	}
+	for _, l := range j.linksOf(e) {
+		arcs = append(arcs, l.Arc(), l.Arc().Reverse())
 	}
 	slices.Sort(arcs)
 	return slices.Compact(arcs)

@@ -5,6 +5,7 @@
 package compute
 
 import (
+	"math"
 	"net/netip"
 
 	"github.com/pced/pced/srlg"
@@ -41,6 +42,12 @@ type Member struct {
 	// Fixed, if not nil, holds the arcs of a path that cannot move. The other
 	// members go around it. Its constraints are not checked.
 	Fixed []ted.ArcID
+
+	// Reverse, if not nil, makes the member co-routed: two LSPs, there and back, on the same
+	// links (RFC 9059). It holds the constraints of the way back, whose setup type must be
+	// the same. A link costs the sum of its directions. SID lists have no equal-cost
+	// branches, which could take a flow one way and its answer another.
+	Reverse *Constraints
 }
 
 // A Group asks for some members to be disjoint from each other.
@@ -50,9 +57,21 @@ type Group struct {
 	// Strict withholds a path rather than share (the T flag of RFC 8800).
 	Strict bool
 	// Fewest, if set, is the one kind of sharing to minimise before the
-	// others (MSL, MSN or MSS of RFC 8800 §5.3).
+	// others (MSL, MSN or MSS of RFC 8800 §5.3), or else [Downtime].
 	Fewest Disjointness
+
+	// MaxDelayDifference bounds, in microseconds, how far the delays of any two members
+	// lie apart: those of their worst branches, and between two that are co-routed also
+	// those of their ways back. It is never relaxed, so members share instead.
+	MaxDelayDifference ted.Optional[uint64]
+	// DifferIn lists keys of tags, such as "carrier". Each of their values counts as an SRLG
+	// that the members must not share, whether or not Disjoint has [SRLGDisjoint]. A router's
+	// own tags do not count if all members start or end there.
+	DifferIn []string
 }
+
+// MaxDifferIn is the most keys in [Group.DifferIn].
+const MaxDifferIn = 16
 
 // Disjointness is a set of kinds of resource that paths must not share.
 // Node- and SRLG-disjoint each imply link-disjoint.
@@ -63,7 +82,14 @@ const (
 	LinkDisjoint Disjointness = 1 << iota
 	NodeDisjoint
 	SRLGDisjoint
+
+	// Downtime is only for [Group.Fewest]. It is the summed unavailability of the nodes,
+	// links and SRLGs that are shared, in parts per billion.
+	Downtime
 )
+
+// PartsPerBillion returns an unavailability, from 0 to 1, in the unit of [Downtime].
+func PartsPerBillion(unavailability float64) uint64 { return uint64(math.Round(unavailability * 1e9)) }
 
 // Constraints say what one path must be like. They hold no indices, so they
 // outlive a snapshot. The zero value asks for the least TE metric. A link that
@@ -134,6 +160,7 @@ type Element struct {
 	Node string
 	Link ted.LinkKey
 	SRLG srlg.ID
+	Tag  srlg.Tag
 	// Prefix matches router and interface addresses. With InterfaceID, it is
 	// the router ID of an unnumbered interface.
 	Prefix      netip.Prefix
@@ -151,6 +178,8 @@ const (
 	LinkElement
 	// SRLGElement is an SRLG, or the SRLGs of the matching interfaces.
 	SRLGElement
+	// TagElement is the nodes and links that have a tag. It is no hop to include.
+	TagElement
 )
 
 // Setup is the way in which a path is installed (RFC 8408).

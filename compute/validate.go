@@ -72,14 +72,17 @@ func checkPercent(p ted.Optional[float64]) error {
 	return nil
 }
 
-func (e Element) unknownKind() bool { return e.Kind > SRLGElement }
+func (e Element) unknownKind() bool { return e.Kind > TagElement }
 
 func (g *Group) validate(members int) error {
 	if g.Disjoint&^anyDisjoint != 0 {
 		return fmt.Errorf("unknown disjointness %#x", uint8(g.Disjoint))
 	}
-	if g.Fewest&^anyDisjoint != 0 || g.Fewest&(g.Fewest-1) != 0 {
+	if g.Fewest&^(anyDisjoint|Downtime) != 0 || g.Fewest&(g.Fewest-1) != 0 {
 		return errors.New("only one kind of sharing can be minimised first")
+	}
+	if err := checkCount(len(g.DifferIn), MaxDifferIn, "keys of tags to differ in"); err != nil {
+		return err
 	}
 	for k, i := range g.Members {
 		if i < 0 || i >= members {

@@ -67,6 +67,8 @@ func (met hopsMet) take(snap *ted.Snapshot, a ted.ArcID, hops []Hop) {
 
 func isNode(snap *ted.Snapshot, n ted.NodeID, e Element) bool {
 	switch node := snap.Node(n); {
+	case e.Kind == TagElement:
+		return node.Tags.Has(e.Tag)
 	case e.Kind != NodeElement:
 		return false
 	case !e.Prefix.IsValid():
@@ -98,6 +100,12 @@ func isLink(snap *ted.Snapshot, l ted.LinkID, e Element) bool {
 		return isInterface(snap, l.Arc(), e) || isInterface(snap, l.Arc().Reverse(), e)
 	}
 	switch link := snap.Link(l); {
+	case e.Kind == TagElement:
+		for tag := range snap.LinkTags(l) {
+			if tag.Folded() == e.Tag.Folded() {
+				return true
+			}
+		}
 	case e.Kind == LinkElement && e.Prefix.IsValid():
 		return hasInterface(l)
 	case e.Kind == LinkElement:

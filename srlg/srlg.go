@@ -17,6 +17,11 @@ type Risk struct {
 	ID   ID
 	Name string // such as "Elbe crossing"; may be empty
 	Kind string // such as "duct"; may be empty
+
+	Tags         Tags // which its links have too
+	Availability Availability
+	LengthKm     float64 // 0 if unknown
+	Route        Route
 }
 
 // String returns the risk's name, or its number if it has none.

@@ -23,6 +23,8 @@ type Link struct {
 	// Domains lists the routing domains that have the link. Routers then forward by
 	// it, and not by the three fields above and the IGP metrics, which sum it up.
 	Domains []LinkDomain
+	// Circuit is nil unless the operator's records say something; see [Link.Plant].
+	Circuit *srlg.Circuit
 }
 
 // A Direction describes a link as the node that sends over it advertises it.

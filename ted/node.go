@@ -1,6 +1,10 @@
 package ted
 
-import "net/netip"
+import (
+	"net/netip"
+
+	"github.com/pced/pced/srlg"
+)
 
 // A Node is a router, or the pseudonode that stands for a LAN.
 type Node struct {
@@ -9,6 +13,9 @@ type Node struct {
 	RouterID6 netip.Addr   // IPv6, if it has one
 	Addresses []netip.Addr // further router IDs and loopbacks
 	Position  Optional[Position]
+
+	Tags         srlg.Tags
+	Availability srlg.Availability
 
 	LAN        bool // a pseudonode: each link to it attaches one router
 	Overloaded bool // paths may start or end here, but not pass through

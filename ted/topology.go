@@ -14,6 +14,7 @@ type Topology struct {
 	Nodes []*Node
 	Links []*Link
 	Risks []srlg.Risk // names for SRLGs; an SRLG needs no entry
+	Cuts  srlg.Cuts   // for the links and risks that state a length and no availability
 	// AffinityNames gives the administrative group that each name stands for.
 	AffinityNames map[string]uint32
 	// FlexAlgos holds one definition for each Flexible Algorithm.

@@ -26,6 +26,7 @@ import (
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/pcep"
+	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
 
@@ -35,6 +36,7 @@ import (
 var samples = map[string]string{
 	"": "true", "SETUP": "srv6", "METRIC": "delay", "MODE": "require", "RATE": "8Gbit/s", "TIME": "20ms", "PERCENT": "0.5%",
 	"N": "9", "ALGO": "128", "MASK": "0x5", "AFFINITIES": "3", "ROUTER": "kiel", "A,B": "kiel,wien", "RISK": "7",
+	"PRIORITY": "3", "KEY=VALUE": "country=CH",
 }
 
 // plain is what the samples are set in. It has SIDs, so that every constraint applies.
@@ -92,13 +94,13 @@ func TestEveryConstraintIsStored(t *testing.T) {
 }
 
 func TestEveryConstraintReachesTheSearchAndTheRouter(t *testing.T) {
-	snap := apitest.Start(t, nil).Snapshot()
+	topology := *apitest.Start(t, nil).Snapshot().Topology()
+	topology.Nodes = append(slices.Clip(topology.Nodes), &ted.Node{Name: "bern", Tags: srlg.NewTags(srlg.Tag{Key: "country", Value: "CH"})})
+	snap := testenv.Must(ted.NewSnapshot(&topology))
 	resolve := func(c spec.Constraints) compute.Constraints {
 		return testenv.Must(intent.LSP{Constraints: c}.Resolve(snap))
 	}
-	base, reached := resolve(plain), map[string]bool{
-		"Priority": true, // only a router's own LSPs and requests have one
-	}
+	base, reached := resolve(plain), map[string]bool{}
 	eachConstraint(t, func(t *testing.T, field spec.Field, c spec.Constraints) {
 		k := resolve(c)
 		if k.Equal(&base) {
@@ -107,10 +109,11 @@ func TestEveryConstraintReachesTheSearchAndTheRouter(t *testing.T) {
 		for member, value := range reflect.ValueOf(k).Fields() {
 			reached[member.Name] = reached[member.Name] || !reflect.DeepEqual(value.Interface(), reflect.ValueOf(base).FieldByIndex(member.Index).Interface())
 		}
-		if described := spec.Describe(&k); !field.IsSet(&described) || !reflect.DeepEqual(resolve(described), k) {
+		described := spec.Describe(&k)
+		if described.Priority = c.Priority; !field.IsSet(&described) || !reflect.DeepEqual(resolve(described), k) {
 			t.Errorf("a view has %+v", described)
 		}
-		if got, want := overPCEP(t, snap, k), overPCEP(t, snap, base); got.Equal(&want) != k.FullSIDs { // which concerns only the ERO
+		if got, want := overPCEP(t, snap, k), overPCEP(t, snap, base); got.Equal(&want) != beyondPCEP(&k) {
 			t.Error("PCEP does not write it, or does not read it")
 		}
 	})
@@ -119,6 +122,11 @@ func TestEveryConstraintReachesTheSearchAndTheRouter(t *testing.T) {
 			t.Errorf("no field of spec.Constraints sets compute.Constraints.%s", member.Name)
 		}
 	}
+}
+
+// beyondPCEP reports whether k has what PCEP has no words for.
+func beyondPCEP(k *compute.Constraints) bool {
+	return k.FullSIDs || slices.ContainsFunc(k.Exclude, func(x compute.Exclusion) bool { return x.Kind == compute.TagElement })
 }
 
 // overPCEP returns what is read of constraints that were written to a PCReq.
@@ -132,7 +140,7 @@ func overPCEP(t *testing.T, snap *ted.Snapshot, k compute.Constraints) compute.C
 	received := testenv.Must(pcep.Decode(testenv.Must(pcep.Append(nil, &pcep.PCReq{Requests: []pcep.Request{sent}}))))
 	open := dialect.Open(&config.Default().PCEP, 0)
 	var r translate.Request
-	if refusal := r.Read(&received.(*pcep.PCReq).Requests[0], dialect.Resolve(&open, config.Peer{})); refusal != nil || complete == k.FullSIDs {
+	if refusal := r.Read(&received.(*pcep.PCReq).Requests[0], dialect.Resolve(&open, config.Peer{})); refusal != nil || complete == beyondPCEP(&k) {
 		t.Fatalf("%v: refused with %v, complete %v", received, refusal, complete)
 	}
 	r.Priority = k.Priority // an LSPA alone brings one

@@ -19,6 +19,7 @@ type Constraints struct {
 	Setup        string `json:"setup,omitempty"         yaml:"setup,omitempty"         flag:"setup"     arg:"SETUP"  label:"Setup"     doc:"how the path is set up: rsvp-te, sr-mpls or srv6"`
 	Metric       string `json:"metric,omitempty"        yaml:"metric,omitempty"        flag:"metric"    arg:"METRIC" label:"Minimise"  doc:"what to minimise: te (the default), igp, hops, delay or jitter"`
 	BandwidthBPS uint64 `json:"bandwidth_bps,omitempty" yaml:"bandwidth_bps,omitempty" flag:"bandwidth" arg:"RATE"   label:"Bandwidth" doc:"bandwidth that the path needs"`
+	Priority     *uint8 `json:"priority,omitempty" yaml:"priority,omitempty" flag:"priority" arg:"PRIORITY" label:"Priority" doc:"setup and holding priority, from 0 (the highest) to 7"`
 
 	MaxDelayUS     *uint64  `json:"max_delay_us,omitempty"     yaml:"max_delay_us,omitempty"     flag:"max-delay"  arg:"TIME"    label:"Most delay"      doc:"most delay end to end"`
 	MaxJitterUS    *uint64  `json:"max_jitter_us,omitempty"    yaml:"max_jitter_us,omitempty"    flag:"max-jitter" arg:"TIME"    label:"Most jitter"     doc:"most delay variation end to end"`
@@ -116,7 +117,7 @@ func (c *Constraints) WithoutNames() (compute.Constraints, error) {
 	out := compute.Constraints{
 		Setup:     compute.Setup(word("setup type", c.Setup, setups)),
 		Objective: ted.Metric(word("metric", c.Metric, metrics)),
-		Bandwidth: c.BandwidthBPS, Priority: LowestPriority,
+		Bandwidth: c.BandwidthBPS, Priority: optional(c.Priority).Or(LowestPriority),
 		MaxLoss:                percent("loss", c.MaxLossPercent),
 		MaxUtilization:         percent("utilisation", c.MaxUtilizationPercent),
 		MaxReservedUtilization: percent("reserved utilisation", c.MaxReservedUtilizationPercent),
@@ -142,6 +143,9 @@ func (c *Constraints) WithoutNames() (compute.Constraints, error) {
 	out.IPv6 = out.Setup == compute.SRv6
 	if a := out.SRAlgorithm; a > ted.StrictSPF && a < ted.FirstFlexAlgo {
 		errs = append(errs, fmt.Errorf("there is no SR algorithm %d: the flexible ones are %d to 255, and 1 is strict SPF", a, ted.FirstFlexAlgo))
+	}
+	if out.Priority > LowestPriority {
+		errs = append(errs, fmt.Errorf("there is no priority %d: the highest is 0, and the lowest %d", out.Priority, LowestPriority))
 	}
 	if len(c.Via) > maxVia {
 		errs = append(errs, fmt.Errorf("via has more than %d routers", maxVia))
@@ -171,7 +175,7 @@ func (c *Constraints) onSIDs() string {
 
 // Resolve looks the names up. Its error lists every mistake, and the constraints
 // hold all the rest. With a router to visit or an affinity that the snapshot lacks
-// they allow no path; what to avoid and is not there, they leave out.
+// they allow no path; what to avoid and is not there, they leave out, unless it is a tag.
 func (c *Constraints) Resolve(snap *ted.Snapshot) (compute.Constraints, error) {
 	out, err := c.WithoutNames()
 	errs := []error{err}
@@ -183,8 +187,8 @@ func (c *Constraints) Resolve(snap *ted.Snapshot) (compute.Constraints, error) {
 		out.Include = append(out.Include, compute.Hop{Element: compute.Element{Kind: compute.NodeElement, Node: name}})
 	}
 	out.Affinities, err = c.Affinities.Find(snap.Topology().AffinityNames)
-	avoid, avoidErr := c.Avoid.Find(snap)
-	out.Exclude = avoid.Exclusions(snap)
+	exclusions, avoidErr := c.Avoid.exclusions(snap)
+	out.Exclude = exclusions
 	return out, errors.Join(append(errs, err, avoidErr)...)
 }
 

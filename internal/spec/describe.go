@@ -8,8 +8,9 @@ import (
 )
 
 // Describe puts constraints into the operator's words. It leaves out defaults,
-// except for the setup type, and exclusions that are optional. What a router named
-// by address keeps that name.
+// except for the setup type, and exclusions that are optional. It also leaves out the
+// priority, since k does not tell whether one was stated. What a router named by
+// address keeps that name.
 func Describe(k *compute.Constraints) Constraints {
 	c := Constraints{
 		Setup: SetupName(k.Setup), BandwidthBPS: k.Bandwidth, MaxLossPercent: Pointer(k.MaxLoss),
@@ -65,6 +66,8 @@ func nodeName(e compute.Element) string {
 
 func (r *Resources) add(e compute.Element) {
 	switch byAddress := e.Prefix.IsValid(); {
+	case e.Kind == compute.TagElement:
+		r.Tags = append(r.Tags, e.Tag.String())
 	case e.Kind == compute.NodeElement:
 		r.Nodes = append(r.Nodes, nodeName(e))
 	case e.Kind == compute.LinkElement && e.InterfaceID != 0:

@@ -43,6 +43,7 @@ func fieldsOf(t reflect.Type, outer Field) (fields []Field) {
 		if member.Type.Kind() == reflect.Struct {
 			fields = append(fields, fieldsOf(member.Type, f)...)
 		} else {
+			f.Flag = strings.TrimSuffix(f.Flag, "-") // it may have no name but the prefix
 			fields = append(fields, f)
 		}
 	}

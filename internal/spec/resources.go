@@ -17,23 +17,26 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// MaxResources is the most nodes, links and SRLGs in one [Resources].
+// MaxResources is the most nodes, links, SRLGs and tags in one [Resources].
 const MaxResources = 10_000
 
 // Resources name parts of a network.
 type Resources struct {
 	Nodes []string `json:"nodes,omitempty" yaml:"nodes,omitempty,flow" flag:"node" arg:"ROUTER" label:"routers" doc:"routers, by name or address"`
-	Links []Link   `json:"links,omitempty" yaml:"links,omitempty"      flag:"link" arg:"A,B"    label:"links"   doc:"links, by their ends"`
+	Links []Link   `json:"links,omitempty" yaml:"links,omitempty"      flag:"link" arg:"A,B"    label:"links"   doc:"links, by their ends or their circuit ID"`
 	SRLGs []string `json:"srlgs,omitempty" yaml:"srlgs,omitempty,flow" flag:"srlg" arg:"RISK"   label:"risks"   doc:"SRLGs, by name or number"`
+	Tags  []string `json:"tags,omitempty" yaml:"tags,omitempty,flow" flag:"" arg:"KEY=VALUE" label:"tags" doc:"all that has a tag, such as country=CH"`
 }
 
-// A Link names the links between two nodes, in either order.
+// A Link names the links between two nodes, in either order, or those of a circuit.
 type Link struct {
-	A string `json:"a" yaml:"a"`
-	B string `json:"b" yaml:"b"`
+	A string `json:"a,omitempty" yaml:"a,omitempty"`
+	B string `json:"b,omitempty" yaml:"b,omitempty"`
 	// Interface picks one of several parallel links, by the address or the
 	// interface ID of either end.
 	Interface string `json:"interface,omitempty" yaml:"interface,omitempty"`
+	// Circuit is a circuit ID. With A and B, it picks among their links.
+	Circuit string `json:"circuit,omitempty" yaml:"circuit,omitempty"`
 }
 
 // LinkOf returns the name of the one link that has this key.
@@ -47,29 +50,50 @@ func LinkOf(key ted.LinkKey) Link {
 	return l
 }
 
-// ParseLink reads a link that is written "A,B" or "A,B,INTERFACE".
+// ParseLink reads a link that is written "A,B", "A,B,INTERFACE" or "CIRCUIT".
 func ParseLink(text string) (Link, error) {
-	parts := append(strings.Split(text, ","), "")
-	if len(parts) < 3 || len(parts) > 4 {
-		return Link{}, errors.New("give the link's two ends, as in oslo,kiel")
+	parts := strings.Split(text, ",")
+	for i := range parts {
+		parts[i] = strings.TrimSpace(parts[i])
 	}
-	return Link{A: strings.TrimSpace(parts[0]), B: strings.TrimSpace(parts[1]), Interface: strings.TrimSpace(parts[2])}, nil
+	switch {
+	case len(parts) == 1 && parts[0] != "":
+		return Link{Circuit: parts[0]}, nil
+	case len(parts) == 2:
+		return Link{A: parts[0], B: parts[1]}, nil
+	case len(parts) == 3:
+		return Link{A: parts[0], B: parts[1], Interface: parts[2]}, nil
+	}
+	return Link{}, errors.New("give the link's two ends, as in oslo,kiel, or its circuit ID")
 }
 
-// String returns the link as "kiel-oslo" or "kiel-oslo (10.128.0.1)".
+// String returns the link as "kiel-oslo", "kiel-oslo (10.128.0.1)", "kiel-oslo [C-101]"
+// or "[C-101]".
 func (l Link) String() string {
-	if l.Interface == "" {
-		return l.A + "-" + l.B
+	var words []string
+	if l.A+l.B != "" {
+		words = append(words, l.A+"-"+l.B)
 	}
-	return l.A + "-" + l.B + " (" + l.Interface + ")"
+	if l.Interface != "" {
+		words = append(words, "("+l.Interface+")")
+	}
+	if l.Circuit != "" {
+		words = append(words, "["+l.Circuit+"]")
+	}
+	return strings.Join(words, " ")
 }
 
 // Validate reports what is wrong with the names themselves.
 func (r Resources) Validate() error {
-	if len(r.Nodes)+len(r.Links)+len(r.SRLGs) > MaxResources {
-		return fmt.Errorf("more than %d nodes, links and SRLGs", MaxResources)
+	if r.count() > MaxResources {
+		return fmt.Errorf("more than %d nodes, links, SRLGs and tags", MaxResources)
 	}
 	errs := []error{checkNames("a node's name", r.Nodes...), checkNames("an SRLG's name", r.SRLGs...)}
+	for _, text := range r.Tags {
+		if _, err := srlg.ParseTag(text); err != nil {
+			return errors.Join(append(errs, err)...)
+		}
+	}
 	for _, l := range r.Links {
 		if err := l.validate(); err != nil {
 			return errors.Join(append(errs, err)...)
@@ -79,6 +103,11 @@ func (r Resources) Validate() error {
 }
 
 func (l Link) validate() error {
+	if l.Circuit != "" {
+		if err := CheckName("a link's circuit", l.Circuit); err != nil || l.onlyCircuit() {
+			return err
+		}
+	}
 	if err := cmp.Or(CheckName("a link's end a", l.A), CheckName("a link's end b", l.B)); err != nil || l.Interface == "" {
 		return err
 	}
@@ -90,7 +119,9 @@ func (l Link) validate() error {
 }
 
 // IsZero reports whether r names nothing.
-func (r Resources) IsZero() bool { return len(r.Nodes)+len(r.Links)+len(r.SRLGs) == 0 }
+func (r Resources) IsZero() bool { return r.count() == 0 }
+
+func (r Resources) count() int { return len(r.Nodes) + len(r.Links) + len(r.SRLGs) + len(r.Tags) }
 
 // String lists the resources in words.
 func (r Resources) String() string {
@@ -104,6 +135,9 @@ func (r Resources) String() string {
 	for _, s := range r.SRLGs {
 		words = append(words, "SRLG "+s)
 	}
+	for _, t := range r.Tags {
+		words = append(words, "tag "+t)
+	}
 	return strings.Join(words, ", ")
 }
 
@@ -115,7 +149,7 @@ type Found struct {
 }
 
 // Find looks the resources up. It returns all that it found, with an error
-// for the rest.
+// for the rest. A tag stands for the nodes and links that have it.
 func (r Resources) Find(snap *ted.Snapshot) (Found, error) {
 	var found Found
 	var errs []error
@@ -133,7 +167,42 @@ func (r Resources) Find(snap *ted.Snapshot) (Found, error) {
 		ids, err := findRisks(snap, name)
 		found.SRLGs, errs = append(found.SRLGs, ids...), append(errs, err)
 	}
+	for _, text := range r.Tags {
+		tagged, err := findTag(snap, text)
+		found.Nodes, found.Links, errs = append(found.Nodes, tagged.Nodes...), append(found.Links, tagged.Links...), append(errs, err)
+	}
 	return found, errors.Join(errs...)
+}
+
+// exclusions returns the resources as those that a path must avoid. A tag stays a tag, so
+// that it holds for whatever comes to have it.
+func (r Resources) exclusions(snap *ted.Snapshot) ([]compute.Exclusion, error) {
+	found, err := Resources{Nodes: r.Nodes, Links: r.Links, SRLGs: r.SRLGs}.Find(snap)
+	all, errs := found.Exclusions(snap), []error{err}
+	for _, text := range r.Tags {
+		tagged, err := findTag(snap, text)
+		if errs = append(errs, err); tagged.Tag != (srlg.Tag{}) {
+			all = append(all, compute.Exclusion{Element: compute.Element{Kind: compute.TagElement, Tag: tagged.Tag}})
+		}
+	}
+	return all, errors.Join(errs...)
+}
+
+// findTag takes a tag that nothing has for a slip, since avoiding it would avoid nothing.
+func findTag(snap *ted.Snapshot, text string) (ted.Tagged, error) {
+	tag, err := srlg.ParseTag(text)
+	if err != nil {
+		return ted.Tagged{}, err
+	}
+	tagged := snap.Tagged(tag)
+	if len(tagged.Nodes)+len(tagged.Links) == 0 {
+		var known []string
+		for _, t := range snap.Tags() {
+			known = append(known, t.String())
+		}
+		err = fmt.Errorf("nothing has the tag %q%s", tag, suggest.Hint(tag.String(), slices.Values(known)))
+	}
+	return tagged, err
 }
 
 // Touched returns the links that fail with the resources. It may repeat some.
@@ -207,7 +276,26 @@ func (e unknownNode) Error() string {
 	}))
 }
 
+func (l Link) onlyCircuit() bool { return l.Circuit != "" && l == Link{Circuit: l.Circuit} }
+
+func findCircuit(snap *ted.Snapshot, id string) ([]ted.LinkID, error) {
+	if links := snap.CircuitLinks(id); len(links) > 0 {
+		return links, nil
+	}
+	hint := suggest.Hint(id, func(yield func(string) bool) {
+		for _, link := range snap.Topology().Links {
+			if own := link.Plant().ID; own != "" && !yield(own) {
+				return
+			}
+		}
+	})
+	return nil, fmt.Errorf("no link has the circuit ID %q%s", id, cmp.Or(hint, "; a link may also go by its two ends, as in oslo,kiel"))
+}
+
 func (l Link) find(snap *ted.Snapshot) ([]ted.LinkID, error) {
+	if l.onlyCircuit() {
+		return findCircuit(snap, l.Circuit)
+	}
 	a, errA := FindNode(snap, l.A)
 	b, errB := FindNode(snap, l.B)
 	if errA != nil || errB != nil {
@@ -217,6 +305,7 @@ func (l Link) find(snap *ted.Snapshot) ([]ted.LinkID, error) {
 	for _, arc := range slices.Concat(snap.Out(a), snap.In(a)) {
 		joins := a != b && (snap.To(arc) == b || snap.From(arc) == b)
 		picked := l.Interface == "" || l.names(snap.Arc(arc)) || l.names(snap.Arc(arc.Reverse()))
+		picked = picked && (l.Circuit == "" || slices.Contains(snap.CircuitLinks(l.Circuit), arc.Link()))
 		if joins && picked && !slices.Contains(links, arc.Link()) {
 			links = append(links, arc.Link())
 		}

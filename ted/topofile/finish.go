@@ -24,7 +24,7 @@ func (d *draft) finish() (*ted.Topology, error) {
 	if err := d.checkParallelLinks(); err != nil {
 		return nil, err
 	}
-	t := &ted.Topology{Name: d.name, Risks: d.risks, FlexAlgos: d.flexAlgos, AffinityNames: d.affinityNames, Incomplete: d.incomplete, Stale: d.stale, Warnings: d.warnings}
+	t := &ted.Topology{Name: d.name, Risks: d.risks, Cuts: d.cuts, FlexAlgos: d.flexAlgos, AffinityNames: d.affinityNames, Incomplete: d.incomplete, Stale: d.stale, Warnings: d.warnings}
 	for _, n := range d.nodes {
 		if err := n.expand(d.srgb); err != nil {
 			return nil, err

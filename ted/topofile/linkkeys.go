@@ -36,6 +36,7 @@ var linkKeys = record([]string{"a", "b"}, slices.Concat(
 		{key: "domains", read: func(*value, *linkEntry) error { return nil }, write: writeLinkDomains}, // see readLink
 		{key: "srlgs", read: func(v *value, l *linkEntry) error { l.risks = v; return nil }, write: writeSRLGs},
 	},
+	circuitFields,
 )...)
 
 var interfaceFields = []field[direction]{

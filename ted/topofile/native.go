@@ -22,6 +22,7 @@ type draft struct {
 	warnings  []string
 	srgb      []ted.LabelRange // of every router that states none
 	risks     []srlg.Risk
+	cuts      srlg.Cuts
 	flexAlgos []ted.FlexAlgo
 	nodes     []*nodeEntry
 	links     []*linkEntry
@@ -44,6 +45,7 @@ var fileKeys = record(nil,
 	bind("srgb", srgb, func(d *draft) *[]ted.LabelRange { return &d.srgb }),
 	bind("affinity_names", affinityNames, func(d *draft) *map[string]uint32 { return &d.affinityNames }),
 	bind("flex_algos", flexAlgos, func(d *draft) *[]ted.FlexAlgo { return &d.flexAlgos }),
+	bind("cuts", cutsKeys, func(d *draft) *srlg.Cuts { return &d.cuts }),
 	bind("risks", listOf(codec[srlg.Risk]{readRisk, riskKeys.write}), func(d *draft) *[]srlg.Risk { return &d.risks }),
 	bindAlways("nodes", listOf(codec[*nodeEntry]{readNode, func(n *nodeEntry) any { return nodeKeys.write(*n) }}),
 		func(d *draft) *[]*nodeEntry { return &d.nodes }),
@@ -55,6 +57,10 @@ var riskKeys = record(nil,
 	bindAlways("id", riskID, func(r *srlg.Risk) *srlg.ID { return &r.ID }),
 	bind("name", name, func(r *srlg.Risk) *string { return &r.Name }),
 	bind("kind", name, func(r *srlg.Risk) *string { return &r.Kind }),
+	bind("length_km", kilometres, func(r *srlg.Risk) *float64 { return &r.LengthKm }),
+	bind("tags", tags, func(r *srlg.Risk) *srlg.Tags { return &r.Tags }),
+	bind("availability_percent", availability, func(r *srlg.Risk) *srlg.Availability { return &r.Availability }),
+	bind("route", route, func(r *srlg.Risk) *srlg.Route { return &r.Route }),
 )
 
 func readNative(root *value) (*draft, error) {

@@ -182,6 +182,13 @@ func fill(t *rapid.T, v reflect.Value, field string) {
 		if set(v4); strings.HasSuffix(field, "6") || field == "SID" {
 			set(v6)
 		}
+	case v.Type() == reflect.TypeFor[srlg.Tags]():
+		tags, _ := srlg.ParseTags(rapid.SliceOf(rapid.SampledFrom([]string{"country=NO", "country=CH", "country=007", "null=a: b", "a.b=~"})).Draw(t, field)...)
+		set(tags)
+	case v.Type() == reflect.TypeFor[srlg.Route]():
+		set(srlg.NewRoute([]srlg.Point{{Lat: -1.5, Lon: 2}, {Lat: 3, Lon: 179.123456}}, []srlg.Point{{Lat: float64(last)}}))
+	case v.Type() == reflect.TypeFor[srlg.Availability]():
+		set(srlg.Available(rapid.Float64Range(0, 100).Draw(t, field)))
 	case v.Kind() == reflect.String:
 		awkward := rapid.SampledFrom([]string{"null", "007", "a: b", "#", " x", "~", `"\`, "1.2.3.4", "<<", "\u2028", "\ufeff"})
 		set(rapid.OneOf(awkward, rapid.StringMatching(`\PC{1,4}`)).Draw(t, field))
@@ -251,6 +258,9 @@ func drawnLink(t *rapid.T, a, b string) *ted.Link {
 			}
 		}
 	}
+	if l.Plant() == (srlg.Circuit{}) {
+		l.Circuit = nil
+	}
 	l.AB.Absent = l.AB.Absent && !l.BA.Absent
 	return l
 }
@@ -266,6 +276,7 @@ func TestRoundTrip(t *testing.T) {
 		flex := drawn[ted.FlexAlgo](t)
 		flex.ID, flex.ExcludeSRLGs = flex.ID|ted.FirstFlexAlgo, srlg.NewSet(flex.ExcludeSRLGs...)
 		want.FlexAlgos = []ted.FlexAlgo{*flex}
+		want.Cuts = srlg.Cuts{PerKmYear: rapid.Float64Range(0, 1).Draw(t, "cuts"), RepairHours: 12}
 		want.Name = want.Risks[0].Name
 		want.Warnings = []string{textfile.OneLine(rapid.String().Draw(t, "warning"))}
 		for i := range rapid.IntRange(0, 4).Draw(t, "nodes") {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 
+	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
 
@@ -34,6 +35,8 @@ var nodeKeys = record([]string{"name"},
 	bind("domains", listOf(nodeDomainKeys), func(n *nodeEntry) *[]nodeDomainEntry { return &n.domains }),
 	bind("lat", optional(number(-90, 90)), func(n *nodeEntry) *ted.Optional[float64] { return &n.lat }),
 	bind("lon", optional(number(-180, 180)), func(n *nodeEntry) *ted.Optional[float64] { return &n.lon }),
+	bind("tags", tags, func(n *nodeEntry) *srlg.Tags { return &n.Tags }),
+	bind("availability_percent", availability, func(n *nodeEntry) *srlg.Availability { return &n.Availability }),
 )
 
 var labelRanges = listOf(record([]string{"start", "size"},

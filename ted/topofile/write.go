@@ -54,7 +54,7 @@ func WriteYAML(w io.Writer, t *ted.Topology) error {
 
 // describe is the inverse of reading and [draft.finish].
 func describe(t *ted.Topology) object {
-	d := draft{name: t.Name, stale: t.Stale, warnings: t.Warnings, risks: t.Risks, flexAlgos: t.FlexAlgos, affinityNames: t.AffinityNames, incomplete: t.Incomplete}
+	d := draft{name: t.Name, stale: t.Stale, warnings: t.Warnings, risks: t.Risks, cuts: t.Cuts, flexAlgos: t.FlexAlgos, affinityNames: t.AffinityNames, incomplete: t.Incomplete}
 	if i := slices.IndexFunc(t.Nodes, func(n *ted.Node) bool { return !n.LAN && len(n.SRGB) > 0 && len(n.SRGB) <= maxRanges }); i >= 0 {
 		d.srgb = t.Nodes[i].SRGB
 	}

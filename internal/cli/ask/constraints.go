@@ -140,7 +140,7 @@ func (v value) texts() (texts []string) {
 		return []string{fmt.Sprint(**p, "%")}
 	case *[]spec.Link:
 		for _, l := range *p {
-			texts = append(texts, strings.Join(slices.DeleteFunc([]string{l.A, l.B, l.Interface}, func(s string) bool { return s == "" }), ","))
+			texts = append(texts, strings.Join(slices.DeleteFunc([]string{l.A, l.B, l.Interface, l.Circuit}, func(s string) bool { return s == "" }), ","))
 		}
 		return texts
 	case *[]string:

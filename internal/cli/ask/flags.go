@@ -41,8 +41,19 @@ func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 		return nil
 	})
 	flags.BoolVar(&f.group.Strict, "strict", false, "withhold a path rather than share anything")
-	flags.StringVar(&f.group.Fewest, "fewest", "", "`KIND` of sharing to minimise before the others")
+	flags.StringVar(&f.group.Fewest, "fewest", "", FewestUsage)
 	flags.BoolVar(&f.shortestFirst, "shortest-first", false, "give the first path its best route, whatever that costs the others")
+}
+
+// FewestUsage is the help of --fewest.
+const FewestUsage = "`KIND` of sharing to minimise before the others: link, node, srlg or downtime"
+
+// AddGroupTerms registers the flags of t.
+func AddGroupTerms(flags *pflag.FlagSet, t *spec.GroupTerms) {
+	flags.Func("max-delay-difference", "most `TIME` by which the delays of two paths may differ, such as 2ms", func(text string) error {
+		return setOptional(&t.MaxDelayDifferenceUS, term.ParseDelay, text)
+	})
+	flags.StringSliceVar(&t.DifferIn, "differ-in", nil, "`KEYS` of tags, such as carrier, of which paths must not share a value")
 }
 
 // AddConstraints registers the flags that say what each path must be like.

@@ -31,7 +31,6 @@ type constraints struct {
 
 	metric     pcep.MetricType
 	objective  pcep.ObjectiveCode
-	priority   ted.Optional[uint8]
 	via        []compute.Hop
 	exclusions []compute.Exclusion
 	ifPossible bool
@@ -42,10 +41,6 @@ func (c *constraints) register(flags *pflag.FlagSet) {
 		oneOf(byName(pcep.MetricTE, pcep.MetricIGP, pcep.MetricHops, pcep.MetricDelay, pcep.MetricJitter, pcep.MetricLoss)))
 	parsed(flags, &c.objective, "objective", "objective `FUNCTION` of each path: mcp, mlp, mbp, mplp, mup or mrup",
 		oneOf(byName(pcep.ObjectiveMCP, pcep.ObjectiveMLP, pcep.ObjectiveMBP, pcep.ObjectiveMPLP, pcep.ObjectiveMUP, pcep.ObjectiveMRUP)))
-	parsed(flags, &c.priority, "priority", "setup and holding priority `N`, from 0 (highest) to 7", func(text string) (ted.Optional[uint8], error) {
-		priority, err := term.Between[uint8](0, spec.LowestPriority)(text)
-		return ted.Some(priority), err
-	})
 	c.registerRoutes(flags)
 	ask.AddConstraints(flags, &c.shared)
 	flags.BoolVar(&c.sr, "sr", false, "ask for SR-MPLS labels; short for --setup sr-mpls")
@@ -96,11 +91,14 @@ func (c *constraints) resolve() (compute.Constraints, error) {
 	if shared.FullSIDs {
 		return compute.Constraints{}, errors.New("PCEP has no way to ask for --full-sids")
 	}
+	if len(shared.Avoid.Tags) > 0 {
+		return compute.Constraints{}, errors.New("PCEP knows no tags; name the routers, links or SRLGs to avoid")
+	}
 	// RSVP-TE may ask for local protection too, so here it implies no setup type.
 	shared.Protection = ""
 	k, err := shared.WithoutNames()
 	protection, protectionErr := (&spec.Constraints{Protection: c.shared.Protection}).WithoutNames()
-	k.Protection, k.Priority = protection.Protection, c.priority.Or(k.Priority)
+	k.Protection = protection.Protection
 	k.Include, k.Exclude = c.via, c.exclusions
 	for i := range k.Exclude {
 		k.Exclude[i].Optional = c.ifPossible
@@ -134,7 +132,7 @@ func (c *constraints) request() (r pcep.Request, msd uint8, err error) {
 	if !complete {
 		return r, 0, errAffinity
 	}
-	if a.LSPA == nil && (c.priority.Valid || c.shared.Protection != "") {
+	if a.LSPA == nil && (c.shared.Priority != nil || c.shared.Protection != "") {
 		a.LSPA = &pcep.LSPA{Handling: mandatory, SetupPriority: k.Priority, HoldingPriority: k.Priority}
 	}
 	a.Metrics = slices.Insert(a.Metrics, 0, pcep.Metric{Handling: mandatory, Type: cmp.Or(c.metric, pcep.MetricTE)})
