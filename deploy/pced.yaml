@@ -187,6 +187,7 @@ intent:
     #   association: {id: 7, source: 10.0.0.1} ## LSPs that signal this join too
     #   peers: [192.0.2.0/28]                  ## the only sessions whose LSPs may join
     #   max_delay_difference_us: 2000          ## between any two members
+    #   differ_in: [carrier]                   ## tags of which members share no value
     #   revert_after: 10m ## these three as for an LSP
     #   pinned: false
     #   on_violation: up
@@ -206,6 +207,7 @@ intent:
     #   binding_sid: any ## or a label, or with srv6 a SID
     #   metric: te      ## or igp, hops, delay, jitter
     #   bandwidth_bps: 1000000000
+    #   priority: 3 ## 0 to 7; without one it neither displaces nor is displaced
     #   max_delay_us: 20000
     #   max_jitter_us: 500
     #   max_loss_percent: 0.1
@@ -230,8 +232,9 @@ intent:
     #   full_sids: false          ## for srv6: pack no micro-SIDs
     #   avoid:
     #     nodes: [kiel]
-    #     links: [{a: oslo, b: malmo, interface: 10.128.0.4}]
+    #     links: [{a: oslo, b: malmo, interface: 10.128.0.4}, {circuit: C-101}]
     #     srlgs: [7]
+    #     tags: [country=CH]
     #   pair: ## makes two disjoint LSPs, gold-a and gold-b
     #     disjoint: [node, srlg]
     #     strict: false
@@ -256,6 +259,7 @@ intent:
     #   strict: false
     #   fewest: srlg
     #   max_delay_difference_us: 2000
+    #   differ_in: [carrier]
     #   revert_after: 10m
     #   pinned: false
     #   on_violation: down
@@ -265,7 +269,8 @@ intent:
   drains:
     # - name: bridge-works
     #   nodes: [malmo]
-    #   links: [{a: oslo, b: kiel, interface: 10.128.0.0}]
+    #   links: [{a: oslo, b: kiel, interface: 10.128.0.0}, {circuit: C-102}]
+    #   tags: [site=malmo-1]
     #   srlgs: [Oresund Bridge]
     #   start: 2030-01-02 02:00 +01:00 ## by default, now
     #   end: 2030-01-02 06:00 +01:00   ## by default, never

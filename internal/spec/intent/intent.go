@@ -40,9 +40,8 @@ type Group struct {
 	// Strict withholds a member's path rather than share.
 	Strict bool `json:"strict,omitempty" yaml:"strict,omitempty"`
 	// Fewest is the kind of sharing to minimise first, if any.
-	Fewest string `json:"fewest,omitempty" yaml:"fewest,omitempty"`
-	// MaxDelayDifferenceUS bounds how far the delays of any two members differ.
-	MaxDelayDifferenceUS *uint64 `json:"max_delay_difference_us,omitempty" yaml:"max_delay_difference_us,omitempty"`
+	Fewest          string `json:"fewest,omitempty" yaml:"fewest,omitempty"`
+	spec.GroupTerms `yaml:",inline"`
 
 	Members []Member `json:"members,omitempty" yaml:"members,omitempty"`
 	// Association also admits the LSPs that signal it (RFC 8697 §3.4).

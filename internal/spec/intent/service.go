@@ -26,10 +26,10 @@ type Service struct {
 
 	// Disjoint, if not empty, asks for a second leg. It and the next three fields are
 	// those of a [Group].
-	Disjoint             []string `json:"disjoint,omitempty"                yaml:"disjoint,omitempty,flow"`
-	Strict               bool     `json:"strict,omitempty"                  yaml:"strict,omitempty"`
-	Fewest               string   `json:"fewest,omitempty"                  yaml:"fewest,omitempty"`
-	MaxDelayDifferenceUS *uint64  `json:"max_delay_difference_us,omitempty" yaml:"max_delay_difference_us,omitempty"`
+	Disjoint        []string `json:"disjoint,omitempty" yaml:"disjoint,omitempty,flow"`
+	Strict          bool     `json:"strict,omitempty"   yaml:"strict,omitempty"`
+	Fewest          string   `json:"fewest,omitempty"   yaml:"fewest,omitempty"`
+	spec.GroupTerms `yaml:",inline"`
 	// CoRouted keeps both directions of each leg on the same links.
 	CoRouted bool `json:"co_routed,omitempty" yaml:"co_routed,omitempty"`
 
@@ -57,7 +57,7 @@ func (s Service) Legs() []Leg {
 // itself, in the groups NAME and NAME-back.
 func (s Service) Expand() (set Set) {
 	there := Group{
-		Name: s.Name, Disjoint: s.Disjoint, Strict: s.Strict, Fewest: s.Fewest, MaxDelayDifferenceUS: s.MaxDelayDifferenceUS, Service: s.Name,
+		Name: s.Name, Disjoint: s.Disjoint, Strict: s.Strict, Fewest: s.Fewest, GroupTerms: s.GroupTerms, Service: s.Name,
 	}
 	back := there
 	back.Name += backSuffix
@@ -117,9 +117,9 @@ func (c *checker) service(s Service) {
 	}
 	if len(s.Disjoint) > 0 {
 		c.disjoint("disjoint", s.Disjoint)
-		c.kind("fewest", s.Fewest)
-	} else if s.Strict || s.Fewest != "" || s.MaxDelayDifferenceUS != nil || s.SecondColor != 0 {
-		c.failf("strict, fewest, max_delay_difference_us and second_color are for two legs; add disjoint")
+		c.terms(s.Fewest, s.GroupTerms)
+	} else if s.Strict || s.Fewest != "" || s.MaxDelayDifferenceUS != nil || len(s.DifferIn) > 0 || s.SecondColor != 0 {
+		c.failf("strict, fewest, max_delay_difference_us, differ_in and second_color are for two legs; add disjoint")
 	}
 	c.handling(s.Handling)
 	c.owner(s.Owner)

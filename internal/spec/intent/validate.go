@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/ted"
 )
@@ -78,6 +79,13 @@ func (c *checker) disjoint(key string, words []string) {
 	}
 }
 
+func (c *checker) terms(fewest string, terms spec.GroupTerms) {
+	if _, err := spec.Fewest(fewest); fewest != "" && err != nil {
+		c.failf("fewest: %w", err)
+	}
+	c.add(terms.Apply(new(compute.Group)))
+}
+
 func (c *checker) group(g Group) {
 	c.begin("group", g.Name)
 	if lonePair := len(g.Members) == 1 && g.Members[0].Back != nil && g.Association == nil; !lonePair || len(g.Disjoint) > 0 {
@@ -85,7 +93,7 @@ func (c *checker) group(g Group) {
 	}
 	c.handling(g.Handling)
 	c.owner(g.Owner)
-	c.kind("fewest", g.Fewest)
+	c.terms(g.Fewest, g.GroupTerms)
 	switch {
 	case len(g.Members) == 0 && g.Association == nil:
 		c.failf("it needs members or an association")

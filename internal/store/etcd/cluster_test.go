@@ -404,7 +404,7 @@ func TestWhoDoesNotStand(t *testing.T) {
 	testenv.Eventually(t, "its lease", unready.Connected)
 	stand(t, server.Settings, "later").elected().stop()
 
-	const newer = `{"format":3}`
+	const newer = `{"format":4}`
 	_, err := server.Client.Put(t.Context(), unready.keys.headKey(), newer)
 	testenv.Check(t, err)
 	older := stand(t, server.Settings, "older")
