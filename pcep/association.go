@@ -13,7 +13,10 @@ type AssociationType uint16
 const (
 	AssociationProtection AssociationType = 1 // RFC 8745
 	AssociationDisjoint   AssociationType = 2 // RFC 8800
-	AssociationSRPolicy   AssociationType = 6 // RFC 9862
+	// The two directions of a bidirectional LSP, set up by one end or by each (RFC 9059).
+	AssociationSingleSided AssociationType = 4
+	AssociationDoubleSided AssociationType = 5
+	AssociationSRPolicy    AssociationType = 6 // RFC 9862
 	// AssociationJunosPolicy is the SR Policy association of old Junos releases. It
 	// has the same fields, which travel in TLVs with private numbers.
 	AssociationJunosPolicy AssociationType = 0xffe1
@@ -21,7 +24,7 @@ const (
 
 var associationNames = map[AssociationType]string{
 	AssociationProtection: "protection", AssociationDisjoint: "disjoint", AssociationSRPolicy: "sr-policy",
-	AssociationJunosPolicy: "junos-policy",
+	AssociationSingleSided: "single-sided", AssociationDoubleSided: "double-sided", AssociationJunosPolicy: "junos-policy",
 }
 
 func (t AssociationType) String() string { return nameOf(associationNames, t, "type-") }
@@ -52,6 +55,10 @@ type Association struct {
 
 	// For [AssociationProtection] (RFC 8745 §3.2).
 	Protection *Protection
+
+	// For [AssociationSingleSided] and [AssociationDoubleSided] (RFC 9059 §4.2). Nil
+	// stands for a forward LSP that is not co-routed.
+	Bidirectional *Bidirectional
 
 	// For [AssociationSRPolicy] (RFC 9862 §4.5). See also [SRPolicyID].
 	PolicyName    string
@@ -97,6 +104,12 @@ type Protection struct {
 	Type       uint8 // the six protection type flags of RFC 4872 §14.1
 	Protecting bool  // P: this is a protection LSP, not a working one
 	Secondary  bool  // S
+}
+
+// Bidirectional is the Bidirectional LSP Association Group TLV (RFC 9059 §4.2).
+type Bidirectional struct {
+	Reverse  bool // R
+	CoRouted bool // C
 }
 
 // A CandidateID is the SRPOLICY-CPATH-ID TLV (RFC 9862 §4.5.2).
@@ -173,6 +186,9 @@ func appendAssociation(all []Association, o object, c *cursor) []Association {
 		case t.typ == tlvProtection:
 			word := c.word(t)
 			keepFirst(t, &a.Protection, &Protection{Type: uint8(word >> 26), Protecting: word&1 != 0, Secondary: word&2 != 0})
+		case t.typ == tlvBidirectional:
+			word := c.word(t)
+			keepFirst(t, &a.Bidirectional, &Bidirectional{Reverse: word&1 != 0, CoRouted: word&2 != 0})
 		case t.typ == tlvPolicyName:
 			keepFirst(t, &a.PolicyName, t.text())
 		case t.is(candidateID, 28):
@@ -223,6 +239,9 @@ func (e *encoder) associations(all []Association) {
 		list16TLV(e, tlvObjectives, a.Objectives)
 		if p := a.Protection; p != nil {
 			e.wordTLV(tlvProtection, e.fit("protection type", uint32(p.Type), 6)<<26|bit[uint32](p.Secondary, 2)|bit[uint32](p.Protecting, 1))
+		}
+		if b := a.Bidirectional; b != nil {
+			e.wordTLV(tlvBidirectional, bit[uint32](b.CoRouted, 2)|bit[uint32](b.Reverse, 1))
 		}
 		bytesTLV(e, tlvPolicyName, a.PolicyName)
 		e.candidateID(candidateID, a.Candidate)

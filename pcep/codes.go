@@ -115,6 +115,12 @@ const (
 	ErrProtectionMismatch            Code = 26<<8 | 9
 	ErrProtectionFull                Code = 26<<8 | 10
 	ErrUnsupportedProtection         Code = 26<<8 | 11
+	ErrBidirectionalGroupMismatch    Code = 26<<8 | 14
+	ErrBidirectionalTunnelMismatch   Code = 26<<8 | 15
+	ErrBidirectionalSetupType        Code = 26<<8 | 16
+	ErrDirectionMismatch             Code = 26<<8 | 17
+	ErrCoRoutedMismatch              Code = 26<<8 | 18
+	ErrEndPointMismatch              Code = 26<<8 | 19
 	ErrPolicyIDMismatch              Code = 26<<8 | 20
 	ErrCandidateIDMismatch           Code = 26<<8 | 21
 )
@@ -247,6 +253,12 @@ var errorValues = map[Code]string{
 	ErrProtectionMismatch:            "tunnel ID or end points differ within a path protection association",
 	ErrProtectionFull:                "another working or protection LSP in a path protection association",
 	ErrUnsupportedProtection:         "protection type not supported",
+	ErrBidirectionalGroupMismatch:    "the LSP is in another bidirectional association",
+	ErrBidirectionalTunnelMismatch:   "tunnels differ within a single-sided bidirectional association",
+	ErrBidirectionalSetupType:        "path setup type not supported in a bidirectional association",
+	ErrDirectionMismatch:             "both LSPs of a bidirectional association have one direction",
+	ErrCoRoutedMismatch:              "only one LSP of a bidirectional association is co-routed",
+	ErrEndPointMismatch:              "end points differ within a bidirectional association",
 	ErrPolicyIDMismatch:              "SR Policy identifier mismatch",
 	ErrCandidateIDMismatch:           "SR Policy candidate path identifier mismatch",
 	32<<8 | 1:                        "invalid binding SID",

@@ -30,6 +30,7 @@ const (
 	tlvProtection       = 38
 	tlvDisjointConfig   = 46
 	tlvDisjointStatus   = 47
+	tlvBidirectional    = 54
 	tlvBinding          = 55
 	tlvPolicyName       = 56
 	tlvCandidateID      = 57
