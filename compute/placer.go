@@ -16,6 +16,9 @@ type placer struct {
 	pinned    []int       // those that keep their routes
 	time      graph.Clock // for the present component
 	loosened  bool        // one of its members has given up a wish
+	limit     Limit       // that ended the request's last search without a proof
+	// downtimeGap is the part of the job's gap that a Score does not hold.
+	downtimeGap uint64
 
 	patience graph.Clock
 	solver   exact.Solver
@@ -56,6 +59,9 @@ func (p *placer) solve(moving, pinned []int, how attempt) exact.Solution {
 		problem.Patience = &p.patience
 	}
 	solution := p.solver.Solve(problem, how.clock)
+	if !solution.Proved && (how.clock.ExpiredNow() || problem.Patience != nil && p.patience.ExpiredNow()) {
+		p.limit = TimeLimit
+	}
 	if solution.Found && !how.onlyBandwidth {
 		for slot, i := range moving {
 			p.members[i].route = p.keep(p.solver.Route(slot))

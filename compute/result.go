@@ -17,6 +17,14 @@ type Result struct {
 	// better one could still be that gives paths to the same members.
 	Proved bool
 	Gap    Score
+	// DowntimeGap is to [Sharing.Downtime] what Gap is to the counts.
+	DowntimeGap uint64
+	// Limit is what ended the search without a proof.
+	Limit Limit
+	// Settled has the counts of sharing, and [Downtime], that were asked for and are those
+	// of the best answer, even if the cost is not. SharingProved says that all of them are.
+	Settled       Disjointness
+	SharingProved bool
 
 	Algorithm Algorithm // the one that answered
 	// Fallback says why the chosen algorithm could not express the request,
@@ -35,6 +43,8 @@ type Path struct {
 	Segments []Segment // for SRMPLS and SRv6, first to last
 	// WithoutAlgorithm says that the member's optional SR algorithm gave way.
 	WithoutAlgorithm bool
+	// Reverse is the way back of a co-routed member, with its own cost and totals.
+	Reverse *Path
 
 	// Cost is the sum of the objective. Like the totals below, it is that of
 	// the worst branch.
@@ -113,6 +123,10 @@ type Sharing struct {
 	Nodes []ted.NodeID
 	Links []ted.LinkID // as ted.Snapshot.Medium names them
 	SRLGs srlg.Set
+	Tags  []srlg.Tag // of the keys in [Group.DifferIn]
+	// Downtime is that of all that is shared, in parts per billion. It is set only if the
+	// group minimises it.
+	Downtime uint64
 
 	// Holds has the kinds of disjointness that were asked for and hold.
 	Holds Disjointness

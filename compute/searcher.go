@@ -56,6 +56,7 @@ func (s *Searcher) Compute(ctx context.Context, snap *ted.Snapshot, req *Request
 func (s *Searcher) search(ctx context.Context, snap *ted.Snapshot, req *Request, opts Options) (*Result, error) {
 	j := &s.job
 	j.start(ctx, snap, req, opts)
+	j.placer.limit, j.placer.downtimeGap = NoLimit, 0
 	algorithm, fallback, err := j.dispatch()
 	if err != nil {
 		return nil, err
@@ -71,16 +72,18 @@ func (s *Searcher) search(ctx context.Context, snap *ted.Snapshot, req *Request,
 	if j.unweighed {
 		result.widenGap()
 	}
+	j.describeProof(result)
 	return result, nil
 }
 
 // widenGap allows that a better answer might share nothing at all.
 func (r *Result) widenGap() {
-	r.Gap = Score{Cost: r.Gap.Cost}
+	r.Gap, r.DowntimeGap = Score{Cost: r.Gap.Cost}, 0
 	for _, shared := range r.Groups {
 		r.Gap.Nodes += len(shared.Nodes)
 		r.Gap.Links += len(shared.Links)
-		r.Gap.SRLGs += len(shared.SRLGs)
+		r.Gap.SRLGs += len(shared.SRLGs) + len(shared.Tags)
+		r.DowntimeGap += shared.Downtime
 	}
 }
 
@@ -92,7 +95,7 @@ func Prepare(snap *ted.Snapshot) { graph.Of(snap).Metric(ted.MetricTE) }
 func (j *job) result() *Result {
 	result := newResult(len(j.members), len(j.req.Groups))
 	if result.Proved = j.proved; !j.proved {
-		result.Gap = j.gap
+		result.Gap, result.DowntimeGap = j.gap, j.placer.downtimeGap
 	}
 	total := 0
 	for i := range j.members {
