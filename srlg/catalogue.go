@@ -26,7 +26,10 @@ const (
 // A Catalogue is an operator's record of risks and the links that run through
 // them. docs/risks.md describes its YAML and CSV files.
 type Catalogue struct {
-	Entries []Entry // in file order, one for each risk
+	Entries  []Entry // in file order, one for each risk
+	Circuits []CircuitEntry
+	Routers  []RouterEntry
+	Cuts     Cuts
 	// Warnings tell of what was not read, or may have been meant otherwise.
 	// Each starts with its line.
 	Warnings []string
@@ -39,14 +42,21 @@ type Entry struct {
 	IDs   Set // the numbers under which routers advertise it, if any do
 	Links []LinkRef
 	Line  int // of the first mention
+
+	Tags         Tags
+	Availability Availability
+	LengthKm     float64
+	Route        Route
 }
 
-// A LinkRef names a link by its ends, by an interface address, or by both.
+// A LinkRef names a link by its ends, by an interface address, or by both. If a link has
+// its circuit ID, that decides.
 type LinkRef struct {
 	A, B     string     // each a router's name, router ID or interface address; may be empty beside Addr
 	Addr     netip.Addr // of an interface at either end; may be invalid
 	Parallel bool       // all the links between A and B are meant
 	Line     int
+	Circuit  string // may be empty, or stand alone
 }
 
 // String returns the reference as "kiel - oslo (10.128.0.1)".
@@ -56,6 +66,8 @@ func (r LinkRef) String() string {
 		ends = r.A + " - " + r.B
 	}
 	switch {
+	case ends == "" && !r.Addr.IsValid():
+		return r.Circuit
 	case !r.Addr.IsValid():
 		return ends
 	case ends == "":
@@ -103,7 +115,7 @@ func parseCatalogue(text []byte) (*Catalogue, error) {
 	if len(b.faults) > 0 {
 		return nil, errors.Join(b.faults...)
 	}
-	return &Catalogue{Entries: b.entries, Warnings: b.warnings}, nil
+	return &Catalogue{Entries: b.entries, Circuits: b.circuits, Routers: b.routers, Cuts: b.cuts, Warnings: b.warnings}, nil
 }
 
 // A builder gathers the mentions of each risk into one entry.
@@ -112,6 +124,10 @@ type builder struct {
 	byName  map[string]int // folded
 	byID    map[ID]int
 	written []string // each entry's name with its line breaks
+
+	circuits []CircuitEntry
+	routers  []RouterEntry
+	cuts     Cuts
 
 	links, maxLinks int
 	faults          []error
@@ -124,6 +140,7 @@ type mention struct {
 	ids        []ID
 	links      []LinkRef
 	line       int
+	details
 }
 
 func (b *builder) fail(err error) {
@@ -176,6 +193,9 @@ func (b *builder) add(m mention) error {
 		return textfile.Errorf(m.line, "%q is of the kind %q here, but %q further up", m.name, m.kind, e.Kind)
 	}
 	e.Kind = cmp.Or(e.Kind, m.kind)
+	if err := m.addTo(e, m.line); err != nil {
+		return err
+	}
 	for _, id := range m.ids {
 		if other, taken := b.byID[id]; !taken {
 			b.byID[id], e.IDs = i, append(e.IDs, id)
@@ -271,6 +291,17 @@ func newLinkRef(a, b, addr, parallel string, line int) (LinkRef, error) {
 		return ref, textfile.Errorf(line, `an address names one link, but "parallel" asks for all`)
 	}
 	return ref, nil
+}
+
+// newCircuitRef is [newLinkRef] for a line that may have a circuit ID, which needs nothing else.
+func newCircuitRef(circuit, a, b, addr, parallel string, line int) (ref LinkRef, err error) {
+	if len(circuit) > maxNameLength {
+		return ref, textfile.Errorf(line, "a circuit ID is longer than the limit of %d bytes", maxNameLength)
+	} else if circuit == "" || a+b+addr != "" {
+		ref, err = newLinkRef(a, b, addr, parallel, line)
+	}
+	ref.Circuit, ref.Line = circuit, line
+	return ref, err
 }
 
 // plainEnd drops the prefix length from an end that is an address.

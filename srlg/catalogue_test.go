@@ -125,6 +125,7 @@ func TestSet(t *testing.T) {
 func FuzzCatalogue(f *testing.F) {
 	f.Add([]byte(cleanCSV))
 	f.Add([]byte(cleanYAML))
+	f.Add([]byte(plantYAML))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := ParseCatalogue(data)
 		if err != nil {
@@ -135,7 +136,7 @@ func FuzzCatalogue(f *testing.F) {
 				t.Errorf("accepted %+v", e)
 			}
 			for _, l := range e.Links {
-				if (l.A == "" || l.B == "") && !l.Addr.IsValid() {
+				if (l.A == "" || l.B == "") && !l.Addr.IsValid() && l.Circuit == "" {
 					t.Errorf("accepted %+v", l)
 				}
 			}

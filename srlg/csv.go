@@ -96,9 +96,13 @@ func (t *table) readRow(cells []string, line int) error {
 	if err == nil && len(mentions) == 0 {
 		err = textfile.Errorf(line, "no risk is named; if cells are merged, repeat the name on every row")
 	}
+	tags, fault := ParseTags(slices.Collect(textfile.Items(row[colTags], ",;|\n"))...)
+	if fault != nil {
+		t.warn(line, "the tags were not read: %v", fault)
+	}
 	for i := 0; i < len(mentions) && err == nil; i++ {
 		m := mentions[i]
-		m.kind, m.links, m.line = textfile.OneLine(row[colKind]), links, line
+		m.kind, m.links, m.tags, m.line = textfile.OneLine(row[colKind]), links, tags, line
 		err = t.add(m)
 	}
 	return err
@@ -185,7 +189,30 @@ func (t *table) links(row [numColumns]string, line int) (links []LinkRef, err er
 			return nil, textfile.Errorf(line, "a cell lists more than the limit of %d links", maxListed)
 		}
 	}
-	return links, err
+	if err != nil {
+		return nil, err
+	}
+	return withCircuits(links, row[colCircuit], line)
+}
+
+// withCircuits adds the circuits of a cell. One alone is that of the row's links.
+func withCircuits(links []LinkRef, cell string, line int) ([]LinkRef, error) {
+	var circuits []LinkRef
+	for id := range textfile.Items(cell, ",;|\n") {
+		ref, err := newCircuitRef(id, "", "", "", "", line)
+		if circuits = append(circuits, ref); err != nil {
+			return nil, err
+		} else if len(circuits) > maxListed {
+			return nil, textfile.Errorf(line, "a cell lists more than the limit of %d circuits", maxListed)
+		}
+	}
+	if len(circuits) != 1 || len(links) == 0 {
+		return append(links, circuits...), nil
+	}
+	for i := range links {
+		links[i].Circuit = circuits[0].Circuit
+	}
+	return links, nil
 }
 
 var (

@@ -24,7 +24,9 @@ const (
 	colAddrA
 	colAddrB
 	colLink // both ends in one cell
+	colCircuit
 	colParallel
+	colTags
 	numColumns
 )
 
@@ -42,6 +44,8 @@ var headings = [numColumns][]string{
 	colAddrA:    {"aaddr", "aaddress", "addressa", "aip"},
 	colAddrB:    {"baddr", "baddress", "addressb", "bip", "zaddress"},
 	colParallel: {"parallel", "parallellinks"},
+	colCircuit:  {"circuit", "circuits", "circuitid", "circuitids"},
+	colTags:     {"tags", "risktags"},
 }
 
 func endHeading(letters, digit string) *regexp.Regexp {
@@ -130,7 +134,7 @@ func (h *header) has(c column) bool { return len(h.at[c]) > 0 }
 // isHeader reports whether the row has a column for risks, and one for what
 // they are on.
 func (h *header) isHeader() bool {
-	links := slices.ContainsFunc(linkColumns, h.has)
+	links := h.has(colCircuit) || slices.ContainsFunc(linkColumns, h.has)
 	return h.has(colRisk) && (links || h.has(colSRLG)) || h.has(colSRLG) && links
 }
 

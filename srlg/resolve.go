@@ -77,6 +77,7 @@ func (b *builder) adoptNumbers() {
 		if other, taken := b.byID[id]; taken {
 			o := &b.entries[other]
 			o.Kind, o.Links, merged[i] = cmp.Or(o.Kind, e.Kind), append(o.Links, e.Links...), true
+			b.fail(details{e.Tags, e.Availability, e.LengthKm, e.Route}.addTo(o, e.Line))
 		} else {
 			e.IDs, b.byID[id] = Set{id}, i
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // yamlStart matches a top-level key of ours, or JSON or a list at the start.
-var yamlStart = regexp.MustCompile(`(?m)^ *"?risks"?\s*:(\s*(#|\[|$))|\A(\s*(#.*|---)\n)*\s*(\{|- +\w+:|- +\{|\w+:\s*\n\s*- |version:)`)
+var yamlStart = regexp.MustCompile(`(?m)^ *"?(risks|circuits|routers|cuts)"?\s*:(\s*([#[{]|$))|\A(\s*(#.*|---)\n)*\s*(\{|- +\w+:|- +\{|\w+:\s*\n\s*- |version:)`)
 
 func looksLikeYAML(text []byte) bool { return yamlStart.Match(text[:min(len(text), 16<<10)]) }
 
@@ -36,30 +36,40 @@ func (b *builder) readYAML(text []byte) error {
 	if err != nil {
 		return err
 	}
-	list := root
-	if root.Kind != textfile.List {
-		if err := checkKeys(root, "version", "risks"); err != nil {
-			return err
-		}
-		if v := root.Get("version"); v != nil {
-			if n, _ := textfile.ParseUint(v.Text); n != 1 {
-				return v.Want("1, the only version that this pced reads")
-			}
-		}
-		if list = root.Get("risks"); list == nil {
-			return root.Errorf(`no risks are listed; write "risks: []" if there are none`)
+	if root.Kind == textfile.List {
+		b.readEach(root, b.readRisk)
+		return nil
+	}
+	if err := checkKeys(root, "version", "risks", "circuits", "routers", "cuts"); err != nil {
+		return err
+	}
+	if v := root.Get("version"); v != nil {
+		if n, _ := textfile.ParseUint(v.Text); n != 1 {
+			return v.Want("1, the only version that this pced reads")
 		}
 	}
-	for v := range list.Each() {
-		if b.fail(b.readRisk(v)); len(b.faults) > maxFaults || b.isFull() {
-			break
-		}
+	if root.Get("risks", "circuits", "routers", "cuts") == nil {
+		return root.Errorf(`no risks are listed; write "risks: []" if there are none`)
 	}
+	if cuts := root.Get("cuts"); cuts != nil {
+		b.fail(b.readCuts(cuts))
+	}
+	b.readEach(root.Get("routers"), b.readRouter)
+	b.readEach(root.Get("circuits"), b.readCircuit)
+	b.readEach(root.Get("risks"), b.readRisk)
 	return nil
 }
 
+func (b *builder) readEach(list *textfile.Value, read func(*textfile.Value) error) {
+	for v := range list.Each() {
+		if b.fail(read(v)); len(b.faults) > maxFaults || b.isFull() {
+			break
+		}
+	}
+}
+
 func (b *builder) readRisk(v *textfile.Value) error {
-	if err := checkKeys(v, "name", "kind", "srlg", "links", "note"); err != nil {
+	if err := checkKeys(v, "name", "kind", "srlg", "links", "tags", "availability_percent", "length_km", "route", "note"); err != nil {
 		return err
 	}
 	words, err := texts(v, "name", "kind")
@@ -67,6 +77,9 @@ func (b *builder) readRisk(v *textfile.Value) error {
 		return err
 	}
 	m := mention{name: words[0], kind: words[1], line: int(v.Line)}
+	if m.details, err = readDetails(v); err != nil {
+		return err
+	}
 	for number := range v.Get("srlg").Each() {
 		if number.Kind != textfile.Scalar {
 			return number.Want("an SRLG number")
@@ -96,15 +109,21 @@ func readLinkRef(v *textfile.Value) (LinkRef, error) {
 	case v.Kind == textfile.List && len(v.Items) == 2:
 		return newLinkRef(textfile.OneLine(v.Items[0].Text), textfile.OneLine(v.Items[1].Text), "", "", line)
 	case v.Kind != textfile.Map:
-		return LinkRef{}, v.Want("a link such as [kiel, oslo] or an interface address")
+		return LinkRef{}, v.Want("a link such as [kiel, oslo], an interface address or {circuit: C-101}")
 	}
-	keys := []string{"a", "b", "address", "parallel"}
-	if err := checkKeys(v, keys...); err != nil {
+	if err := checkKeys(v, linkKeys...); err != nil {
 		return LinkRef{}, err
 	}
-	words, err := texts(v, keys...)
+	return readLinkKeys(v)
+}
+
+var linkKeys = []string{"circuit", "a", "b", "address", "parallel"}
+
+// readLinkKeys reads the keys of a map that name a link.
+func readLinkKeys(v *textfile.Value) (LinkRef, error) {
+	words, err := texts(v, linkKeys...)
 	if err != nil {
 		return LinkRef{}, err
 	}
-	return newLinkRef(words[0], words[1], words[2], words[3], line)
+	return newCircuitRef(words[0], words[1], words[2], words[3], words[4], int(v.Line))
 }

@@ -10,6 +10,9 @@ func (v *Value) Pairs() (pairs []string, err error) {
 			pairs = append(pairs, item.Text)
 		case Map:
 			for i := range item.Items {
+				if item.Items[i].Kind == Null {
+					return nil, item.Items[i].Want("a value")
+				}
 				for value := range item.Items[i].Each() {
 					if value.Kind != Scalar {
 						return nil, item.Items[i].Want("a value, or a list of values")

@@ -108,16 +108,13 @@ func (x *index) nodeAt(p port) *ted.Node { return x.Nodes[x.owner[p]] }
 // find returns the ports that a term stands for, in order: all of a router's, or
 // the one with that address. It is false if nothing is called so.
 func (x *index) find(t *term) ([]port, bool) {
-	if n, ok := x.byName[t.text]; ok {
+	if n, ok := x.byName[t.text]; ok { // spares the commonest case an allocation
 		return x.portsOf(n), true
 	}
-	nodes := x.nodesByAddr[t.addr]
+	nodes := x.nodesCalled(t)
 	if len(nodes) == 0 && t.addr.IsValid() {
 		ports, ok := x.portsByAddr[t.addr]
 		return ports, ok
-	}
-	if len(nodes) == 0 {
-		nodes = x.folded()[t.folded]
 	}
 	if len(nodes) == 1 {
 		return x.portsOf(nodes[0]), true
@@ -128,6 +125,16 @@ func (x *index) find(t *term) ([]port, bool) {
 	}
 	slices.Sort(ports)
 	return ports, len(nodes) > 0
+}
+
+// nodesCalled returns the nodes that have a term as their name or their own address.
+func (x *index) nodesCalled(t *term) []int32 {
+	if n, ok := x.byName[t.text]; ok {
+		return []int32{n}
+	} else if t.addr.IsValid() {
+		return x.nodesByAddr[t.addr]
+	}
+	return x.folded()[t.folded]
 }
 
 func (x *index) folded() map[string][]int32 {

@@ -21,18 +21,26 @@ type matcher struct {
 	*index
 	hints     int
 	byAnyAddr map[netip.Addr]port // built at first use
+	byCircuit map[string][]int32  // links, by folded ID
 
 	ways  []way // scratch
 	links []int32
 }
 
 func newMatcher(t *ted.Topology, addrs map[netip.Addr]bool) *matcher {
-	return &matcher{index: newIndex(t, addrs)}
+	m := &matcher{index: newIndex(t, addrs)}
+	m.indexCircuits()
+	return m
 }
 
 // match returns the links on which to put a reference's risk, valid until the
 // next call, and the kind and detail of a problem if there is one.
 func (m *matcher) match(r *ref) ([]int32, *Problem) {
+	if r.Circuit != "" {
+		if links, problem, decided := m.matchCircuit(r); decided {
+			return links, problem
+		}
+	}
 	ways := m.exactWays(r)
 	if len(ways) == 0 {
 		return m.explain(r)
@@ -44,13 +52,13 @@ func (m *matcher) match(r *ref) ([]int32, *Problem) {
 		m.remember(&r.history, ways)
 		if earlier := m.renumbered(&r.history, ways); len(earlier) > 0 {
 			return m.linksOf(slices.Concat(ways, earlier)), &Problem{Kind: Unmatched, Detail: fmt.Sprintf(
-				"%v has moved to %s; until this is corrected, the risk is also on %s", r.LinkRef, m.describe(ways), m.describe(earlier))}
+				"%v has moved to %s; until this is corrected, the %s is also on %s", r.LinkRef, m.describe(ways), r.subject(), m.describe(earlier))}
 		}
 	}
 	if len(ways) > 1 && !r.Parallel {
 		return m.linksOf(ways), &Problem{Kind: Ambiguous, Detail: fmt.Sprintf(
-			`%v fits %d links, so the risk is on all of them: %s; give the address of one, or set "parallel" to "all"`,
-			r.LinkRef, len(ways), m.describe(ways))}
+			`%v fits %d links, so the %s is on all of them: %s; give the address of one, or set "parallel" to "all"`,
+			r.LinkRef, len(ways), r.subject(), m.describe(ways))}
 	}
 	return m.linksOf(ways), nil
 }
@@ -95,7 +103,7 @@ func (m *matcher) explain(r *ref) ([]int32, *Problem) {
 	}
 	detail := m.cause(r, len(likely) == 0)
 	if len(likely) > 0 {
-		detail += "; until this is corrected, the risk is on " + m.describe(likely)
+		detail += "; until this is corrected, the " + r.subject() + " is on " + m.describe(likely)
 	}
 	return m.linksOf(likely), &Problem{Kind: Unmatched, Detail: detail}
 }

@@ -1,5 +1,5 @@
-// Package risks puts the risks of an operator's catalogue on the links of a
-// topology.
+// Package risks puts an operator's catalogue on a topology: its risks, and what it says
+// about circuits and routers.
 //
 // A catalogue never fits a live network exactly: links go down, and people
 // mistype. Whatever does not fit is reported by its line, and where there is
@@ -41,26 +41,41 @@ type Overlay struct {
 	namedIDs []srlg.ID // by entry
 	parts    []part
 	refs     []ref
+	circuits []circuit
+	routers  []router
+	cuts     srlg.Cuts
 	addrs    map[netip.Addr]bool // that refs may look up
 	doubts   []Problem           // about the file itself
 
 	advertised map[srlg.ID]bool // the catalogue's numbers, and whether each was ever seen
 	last       linkCache
+	lastNodes  map[*ted.Node]*ted.Node // what the last call made of those that it changed
 	reported   map[Problem]bool
 }
 
 // A ref is a link reference, prepared for matching.
 type ref struct {
 	srlg.LinkRef
-	entry int
+	entry int // or ofCircuit
 	ends  [2]term
 	history
 }
 
+const ofCircuit = -1
+
+// subject names what the reference puts on its links.
+func (r *ref) subject() string {
+	if r.entry == ofCircuit {
+		return "circuit"
+	}
+	return "risk"
+}
+
 // A history is what a reference matched in earlier topologies.
 type history struct {
-	sites    []site     // none if it has never matched
-	lastAddr netip.Addr // of the last link, if it has one
+	sites      []site     // none if it has never matched
+	lastAddr   netip.Addr // of the last link, if it has one
+	hadCircuit bool       // some link had its circuit ID
 }
 
 // SetCatalogue replaces the catalogue; nil removes it. Links that the old and
@@ -71,8 +86,15 @@ func (o *Overlay) SetCatalogue(c *srlg.Catalogue) {
 	for _, r := range o.refs {
 		past[withoutLine(r.LinkRef)] = r.history
 	}
+	for _, c := range o.circuits {
+		past[withoutLine(c.LinkRef)] = c.history
+	}
+	pastRouters := make(map[string]routerHistory, len(o.routers))
+	for _, r := range o.routers {
+		pastRouters[r.Name] = r.routerHistory
+	}
 	seen := o.advertised
-	*o = Overlay{addrs: map[netip.Addr]bool{}, advertised: map[srlg.ID]bool{}, last: o.last}
+	*o = Overlay{addrs: map[netip.Addr]bool{}, advertised: map[srlg.ID]bool{}, last: o.last, lastNodes: o.lastNodes}
 	if c == nil {
 		return
 	}
@@ -80,19 +102,36 @@ func (o *Overlay) SetCatalogue(c *srlg.Catalogue) {
 	for _, warning := range c.Warnings {
 		o.doubts = append(o.doubts, Problem{Kind: Unread, Detail: warning})
 	}
+	newRef := func(link srlg.LinkRef, entry int) ref {
+		r := ref{link, entry, [2]term{newTerm(link.A), newTerm(link.B)}, past[withoutLine(link)]}
+		o.want(r.Addr, r.ends[0].addr, r.ends[1].addr)
+		return r
+	}
 	for i, e := range c.Entries {
 		o.namedIDs = append(o.namedIDs, srlg.NamedID(e.Name))
 		for _, id := range e.IDs {
 			o.advertised[id] = seen[id]
 		}
 		for _, link := range e.Links {
-			r := ref{link, i, [2]term{newTerm(link.A), newTerm(link.B)}, past[withoutLine(link)]}
-			o.refs = append(o.refs, r)
-			for _, addr := range [...]netip.Addr{r.Addr, r.ends[0].addr, r.ends[1].addr} {
-				if addr.IsValid() {
-					o.addrs[addr] = true
-				}
-			}
+			o.refs = append(o.refs, newRef(link, i))
+		}
+	}
+	for _, e := range c.Circuits {
+		o.circuits = append(o.circuits, circuit{newRef(e.Link, ofCircuit), e.Circuit})
+	}
+	for _, e := range c.Routers {
+		r := router{e, newTerm(e.Name), pastRouters[e.Name]}
+		o.routers = append(o.routers, r)
+		o.want(r.term.addr)
+	}
+	o.cuts = c.Cuts
+}
+
+// want notes addresses that will be looked up.
+func (o *Overlay) want(addrs ...netip.Addr) {
+	for _, addr := range addrs {
+		if addr.IsValid() {
+			o.addrs[addr] = true
 		}
 	}
 }
@@ -101,17 +140,19 @@ func (o *Overlay) SetCatalogue(c *srlg.Catalogue) {
 // warnings. It leaves t as it is. A link that is the same in two calls, with
 // the same risks, is the same in both results.
 func (o *Overlay) Apply(t *ted.Topology) (*ted.Topology, Report) {
-	if len(o.entries) == 0 {
+	if len(o.entries)+len(o.circuits)+len(o.routers) == 0 && o.cuts == (srlg.Cuts{}) {
 		return t, Report{}
 	}
 	result := *t
 	ids := o.identify(t)
-	result.Risks = o.nameRisks(t.Risks, ids)
+	result.Risks, result.Cuts = o.nameRisks(t.Risks, ids), cmp.Or(o.cuts, t.Cuts)
 
 	added := emptyLists(len(t.Links))
 	listed, lists := o.matchParts(t)
-	problems := slices.Concat(o.doubts, lists, o.joinNumbers(t, ids, added))
 	m := newMatcher(t, o.addrs)
+	nodes, ofRouters := o.placeRouters(m)
+	circuits, ofCircuits := o.placeCircuits(m)
+	problems := slices.Concat(o.doubts, lists, o.joinNumbers(t, ids, added), ofRouters, ofCircuits)
 	for i := range o.refs {
 		r := &o.refs[i]
 		links, problem := m.match(r)
@@ -123,7 +164,7 @@ func (o *Overlay) Apply(t *ted.Topology) (*ted.Topology, Report) {
 			problems = append(problems, *problem)
 		}
 	}
-	result.Links = o.withRisks(t.Links, added)
+	result.Nodes, result.Links = nodes, o.changedLinks(t.Links, added, circuits)
 	report := o.report(problems)
 	result.Warnings = slices.Concat(t.Warnings, list("risk catalogue: ", report.Problems))
 	return &result, report
@@ -168,7 +209,7 @@ func (o *Overlay) identify(t *ted.Topology) [][]srlg.ID {
 	return ids
 }
 
-// nameRisks adds the catalogue's names and kinds, which beat the topology's.
+// nameRisks adds what the catalogue says about its risks, which beats the topology's.
 func (o *Overlay) nameRisks(own []srlg.Risk, ids [][]srlg.ID) []srlg.Risk {
 	risks := append(make([]srlg.Risk, 0, len(own)+len(o.entries)), own...)
 	at := make(map[srlg.ID]int, cap(risks))
@@ -181,7 +222,12 @@ func (o *Overlay) nameRisks(own []srlg.Risk, ids [][]srlg.ID) []srlg.Risk {
 			if !listed {
 				n, at[id], risks = len(risks), len(risks), append(risks, srlg.Risk{ID: id})
 			}
-			risks[n].Name, risks[n].Kind = cmp.Or(e.Name, risks[n].Name), cmp.Or(e.Kind, risks[n].Kind)
+			r := &risks[n]
+			r.Name, r.Kind, r.Tags = cmp.Or(e.Name, r.Name), cmp.Or(e.Kind, r.Kind), r.Tags.Union(e.Tags)
+			// Every link of the risk has its first ID, so the others would count its downtime again.
+			if id == ids[i][0] {
+				r.Availability, r.LengthKm, r.Route = cmp.Or(e.Availability, r.Availability), cmp.Or(e.LengthKm, r.LengthKm), cmp.Or(e.Route, r.Route)
+			}
 		}
 	}
 	return risks
@@ -225,21 +271,26 @@ func (o *Overlay) joinNumbers(t *ted.Topology, ids [][]srlg.ID, added [][]srlg.I
 	return problems
 }
 
-// withRisks returns the links, with copies in place of those that gain SRLGs.
-func (o *Overlay) withRisks(source []*ted.Link, added [][]srlg.ID) []*ted.Link {
+// changedLinks returns the links, with copies in place of those that gain SRLGs or a circuit.
+func (o *Overlay) changedLinks(source []*ted.Link, added [][]srlg.ID, circuits map[int32]srlg.Circuit) []*ted.Link {
 	links := slices.Clone(source)
 	var set srlg.Set // scratch
 	for l, link := range source {
-		if len(added[l]) == 0 {
+		circuit, placed := circuits[int32(l)]
+		if !placed && len(added[l]) == 0 {
 			continue
+		} else if !placed {
+			circuit = link.Plant()
 		}
 		set = append(append(set[:0], link.SRLGs...), added[l]...)
 		slices.Sort(set)
 		set = slices.Compact(set)
 		changed := o.last.resultFor(link, l)
-		if changed == nil || !slices.Equal(changed.SRLGs, set) {
+		if changed == nil || !slices.Equal(changed.SRLGs, set) || changed.Plant() != circuit {
 			changed = new(*link)
-			changed.SRLGs = slices.Clone(set)
+			if changed.SRLGs = append(srlg.Set(nil), set...); placed {
+				changed.Circuit = new(circuit)
+			}
 		}
 		links[l] = changed
 	}

@@ -32,14 +32,16 @@ func (k Kind) IsFault() bool { return k <= Ambiguous }
 // A Problem is a line of the catalogue that does not fit the topology.
 type Problem struct {
 	Kind   Kind
-	Line   int // 0 if the detail gives it
-	Risk   string
+	Line   int    // 0 if the detail gives it
+	Risk   string // empty if the line is about a circuit or a router
 	Detail string
 }
 
 func (p Problem) String() string {
 	if p.Line == 0 {
 		return p.Detail
+	} else if p.Risk == "" {
+		return fmt.Sprintf("line %d: %s", p.Line, p.Detail)
 	}
 	return fmt.Sprintf("line %d: risk %q: %s", p.Line, p.Risk, p.Detail)
 }
