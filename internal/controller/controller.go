@@ -64,7 +64,7 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 		peers: map[netip.Addr]*peer{}, sessions: map[SessionID]*peer{}, bySource: nested[netip.Addr, lspdb.ID, struct{}]{},
 		groupIndex: groupIndex{
 			signalled: map[lspdb.GroupKey]lspdb.ID{}, defined: map[string]lspdb.ID{},
-			selectors: nested[selectorKey, *intent.Member, lspdb.ID]{}, requested: map[netip.Addr]int{},
+			selectors: nested[selectorKey, *intent.Member, lspdb.ID]{},
 		},
 		initiations: initiations{desired: map[string]*desired{}, desiredAt: nested[string, string, *desired]{}, pairs: map[string]*intent.LSP{}},
 		owners:      owners{created: nested[string, string, intent.LSP]{}, foreign: map[string]bool{}},
@@ -81,8 +81,8 @@ func (c *Controller) Successor() *Controller {
 	next := newController(c.opts, new(lspdb.DB))
 	next.leader, next.lastSRP, next.owners, next.holdRemovals = c.leader, c.lastSRP, c.owners, c.holdRemovals
 	for key := range c.signalled {
-		for g, i := c.Group(key), 0; g != nil && i < len(g.Unreported); i++ {
-			next.remember(Answer{Key: key, Terms: g.Terms, Path: g.Unreported[i]})
+		if g := c.Group(key); g != nil && len(g.Unreported) > 0 {
+			next.remember(Answer{Key: key, Terms: g.Terms, Paths: g.Unreported})
 		}
 	}
 	return next

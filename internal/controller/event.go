@@ -157,11 +157,11 @@ type Answered struct {
 	Lifetime time.Duration
 }
 
-// An Answer is a path in one of its groups.
+// An Answer is the new paths of one group, and the earlier ones that they replace.
 type Answer struct {
 	Key lspdb.GroupKey
 	lspdb.Terms
-	Path, Replaces *lspdb.Unreported // the controller keeps Path; Replaces may be nil
+	Paths, Replaces []*lspdb.Unreported // the controller keeps Paths, which is not empty
 }
 
 // JobDone returns a job that has run, or that failed to.

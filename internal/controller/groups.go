@@ -15,9 +15,6 @@ type groupIndex struct {
 	signalled map[lspdb.GroupKey]lspdb.ID
 	defined   map[string]lspdb.ID
 	selectors nested[selectorKey, *intent.Member, lspdb.ID] // to the group of each
-
-	requestedGroups int                // that have unreported paths
-	requested       map[netip.Addr]int // likewise, by requester
 }
 
 // Protection types (RFC 4872 §14.1).

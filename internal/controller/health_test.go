@@ -210,7 +210,7 @@ func TestPathGivenOnRequestCountsInAWhatIfAndAfterAPanic(t *testing.T) {
 	l := running(lab, "s", "t", "s a t", 0, strictLinks)
 	rested(lab)
 	given := &lspdb.Unreported{Peer: netip.MustParseAddr("192.0.2.9"), Source: lab.Addr("s"), Destination: lab.Addr("t"), Route: lab.Route("s b t")}
-	lab.Send(controller.Answered{Answers: []controller.Answer{{Key: strictLinks.Key, Terms: strictLinks.Terms, Path: given}}, Lifetime: time.Hour})
+	lab.Send(controller.Answered{Answers: []controller.Answer{{Key: strictLinks.Key, Terms: strictLinks.Terms, Paths: []*lspdb.Unreported{given}}}, Lifetime: time.Hour})
 	if o := foretell(t, lab, failing("s", "a")); !slices.Equal(o.LSPs[0].After.Route.Nodes, []string{"s", "c", "t"}) {
 		t.Errorf("what-if says %v", o.LSPs[0].After.Route.Nodes)
 	}

@@ -60,12 +60,14 @@ func (c *Controller) Unreported(u *lspdb.Unreported, tracer *lspdb.Tracer) (m pl
 // RequestedGroups returns how many groups have unreported paths, and of how many a
 // router asked for the first.
 func (c *Controller) RequestedGroups(peer netip.Addr) (all, own int) {
-	return c.requestedGroups, c.requested[peer]
+	return c.db.Counts().Requested, c.db.RequestedBy(peer)
 }
 
 func (e Answered) apply(c *Controller) {
 	for _, a := range e.Answers {
-		a.Path.Expires = c.now.Mono + e.Lifetime
+		for _, u := range a.Paths {
+			u.Expires = c.now.Mono + e.Lifetime
+		}
 		c.remember(a)
 	}
 }
@@ -73,23 +75,20 @@ func (e Answered) apply(c *Controller) {
 func (c *Controller) remember(a Answer) {
 	g := c.Group(a.Key)
 	if g == nil {
-		g = c.addGroup(lspdb.Group{Key: a.Key, Terms: a.Terms})
+		g = c.addGroup(lspdb.Group{Key: a.Key, Terms: a.Terms, Unreported: a.Paths, Requester: a.Paths[0].Peer})
+		c.expireUnreported(g.ID, a.Paths[0])
+		return
 	}
-	if len(g.Unreported) == 0 {
-		c.expireUnreported(g.ID, a.Path)
-	}
-	c.db.EditGroup(g.ID, func(g *lspdb.Group) {
+	c.regroup(c.db.EditGroup(g.ID, func(g *lspdb.Group) {
 		if g.Intent == nil && len(g.Members) == 0 {
 			g.Terms = a.Terms
 		}
 		if len(g.Unreported) == 0 {
-			g.Requester = a.Path.Peer
-			c.requestedGroups++
-			c.requested[g.Requester]++
+			g.Requester = a.Paths[0].Peer
+			c.expireUnreported(g.ID, a.Paths[0])
 		}
-		g.Unreported = append(slices.Clip(g.Unreported), a.Path)
-	})
-	c.dropUnreported(g.ID, func(u *lspdb.Unreported) bool { return u == a.Replaces })
+		g.Unreported = slices.DeleteFunc(slices.Concat(g.Unreported, a.Paths), func(u *lspdb.Unreported) bool { return slices.Contains(a.Replaces, u) })
+	}))
 }
 
 // expireUnreported forgets a group's unreported paths as they expire, from this one on.
@@ -103,21 +102,9 @@ func (c *Controller) expireUnreported(id lspdb.ID, first *lspdb.Unreported) {
 }
 
 func (c *Controller) dropUnreported(id lspdb.ID, drops func(*lspdb.Unreported) bool) {
-	g := c.db.Group(id)
-	if g == nil || len(g.Unreported) == 0 {
-		return
+	if g := c.db.Group(id); g != nil && slices.ContainsFunc(g.Unreported, drops) {
+		c.regroup(c.db.EditGroup(id, func(g *lspdb.Group) { g.Unreported = slices.DeleteFunc(slices.Clone(g.Unreported), drops) }))
 	}
-	if slices.ContainsFunc(g.Unreported, drops) {
-		g = c.db.EditGroup(id, func(g *lspdb.Group) { g.Unreported = slices.DeleteFunc(slices.Clone(g.Unreported), drops) })
-	}
-	if len(g.Unreported) == 0 {
-		c.requestedGroups--
-		c.requested[g.Requester]--
-		if c.requested[g.Requester] == 0 {
-			delete(c.requested, g.Requester)
-		}
-	}
-	c.regroup(g)
 }
 
 // isFor reports whether the request for a path named an LSP.

@@ -13,7 +13,7 @@ import (
 // collecting it more often would cost more time than it saves memory.
 const (
 	minGCPercent = 25
-	maxGCPercent = 100
+	maxGCPercent = 400
 	minHeadroom  = 20 << 20
 )
 
@@ -66,7 +66,7 @@ func (l *lull) invites(h heapState) bool {
 // paceCollector fits the collector to the size of the heap until ctx ends.
 func paceCollector(ctx context.Context) {
 	var quiet lull
-	for tick, current := time.Tick(paceTick), maxGCPercent; ctx.Err() == nil; <-tick {
+	for tick, current := time.Tick(paceTick), 0; ctx.Err() == nil; <-tick {
 		heap := readHeap()
 		if percent := gcPercent(heap.live); percent != current {
 			debug.SetGCPercent(percent)

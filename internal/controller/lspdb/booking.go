@@ -114,14 +114,18 @@ func (f *Frozen) Overbooks(l *LSP) bool {
 		slices.ContainsFunc(l.Target().Arcs, func(a Arc) bool { return f.Excess(a) > 0 })
 }
 
-func (db *DB) findOverbooked() {
-	db.overbooked = nil
+// findOverbooked counts the overbooked arcs, and notes those that had less excess under
+// an earlier index.
+func (db *DB) findOverbooked(old *LinkIndex) {
+	before := Frozen{index: old, bookings: db.bookings}
+	db.counts.Overbooked = 0
 	for a := Arc(0); db.Books() && int(a) < 2*db.index.NumLinks(); a++ {
-		if db.Excess(a) > 0 {
-			db.overbooked = append(db.overbooked, a)
+		if excess := db.Excess(a); excess > 0 {
+			if db.counts.Overbooked++; excess > before.Excess(a) {
+				db.overbooked = append(db.overbooked, a)
+			}
 		}
 	}
-	db.counts.Overbooked = len(db.overbooked)
 }
 
 // NewlyOverbooked returns the arcs whose excess may have grown since the last call.

@@ -1,5 +1,7 @@
 package lspdb
 
+import "net/netip"
+
 // A Condition sums up how an LSP is doing.
 type Condition uint8
 
@@ -57,6 +59,7 @@ type Counts struct {
 	Total, Delegated, Initiated, Orphans, WithBandwidth, WithNodeSegments, Proposals, Violating int // LSPs
 
 	Outages    int // groups
+	Requested  int // groups with unreported paths
 	Overbooked int // arcs
 }
 
@@ -78,12 +81,24 @@ func (c *Counts) tally(l *LSP, n int) {
 	c.Violating += n * one(l.Violation() != "")
 }
 
-func (c *Counts) tallyGroup(g *Group, n int) {
+func (db *DB) tallyGroup(g *Group, n int) {
 	if g.listed() {
-		c.Groups[g.State] += n
-		c.Outages += n * one(g.Outage)
+		db.counts.Groups[g.State] += n
+		db.counts.Outages += n * one(g.Outage)
+	}
+	if g == nil || len(g.Unreported) == 0 {
+		return
+	}
+	if db.counts.Requested += n; db.requested == nil {
+		db.requested = map[netip.Addr]int{}
+	}
+	if db.requested[g.Requester] += n; db.requested[g.Requester] == 0 {
+		delete(db.requested, g.Requester)
 	}
 }
+
+// RequestedBy returns how many groups have unreported paths of which a router asked for the first.
+func (db *DB) RequestedBy(peer netip.Addr) int { return db.requested[peer] }
 
 func one(counts bool) int {
 	if counts {

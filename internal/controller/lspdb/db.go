@@ -2,6 +2,7 @@ package lspdb
 
 import (
 	"iter"
+	"net/netip"
 	"slices"
 	"sync/atomic"
 
@@ -30,6 +31,9 @@ type DB struct {
 	Frozen
 	Watcher BindingWatcher // may be nil
 	era     atomic.Uint64
+	bare    atomic.Pointer[Frozen] // the latest from [DB.Bare]
+
+	requested map[netip.Addr]int // groups with unreported paths, by [Group.Requester]
 
 	dependents map[Hop]map[ID]bool // the LSPs with a path that is [Path.Bound], by its SIDs
 
@@ -51,7 +55,14 @@ func (db *DB) Freeze() *Frozen {
 
 // Bare returns a copy without records. Unlike [DB.Freeze], it does not make the
 // next writes dearer.
-func (db *DB) Bare() *Frozen { return &Frozen{index: db.index, Version: db.Version} }
+func (db *DB) Bare() *Frozen {
+	f := db.bare.Load()
+	if f == nil || f.index != db.index || f.Version != db.Version {
+		f = &Frozen{index: db.index, Version: db.Version}
+		db.bare.Store(f)
+	}
+	return f
+}
 
 // Thaw returns a database of its own that starts as f. It takes time in
 // proportion to f's size.
@@ -73,7 +84,7 @@ func (f *Frozen) Thaw() *DB {
 		db.reindex(l.ID.Slot(), nil, db.after)
 		db.depend(l, true)
 	}
-	db.findOverbooked()
+	db.findOverbooked(new(LinkIndex))
 	return db
 }
 
@@ -96,7 +107,7 @@ func (db *DB) SetSnapshot(snap *ted.Snapshot, keep func(Link) bool) Change {
 			db.spare = append(db.spare, l)
 		}
 	}
-	db.findOverbooked()
+	db.findOverbooked(old)
 	if old.Snapshot == nil {
 		return Change{NewRouters: true, Picks: func(*LSP) bool { return true }}
 	}
@@ -194,8 +205,8 @@ func (db *DB) DeleteGroup(id ID) {
 }
 
 func (db *DB) replaceGroup(id ID, g *Group) *Group {
-	db.counts.tallyGroup(db.Group(id), -1)
-	db.counts.tallyGroup(g, +1)
+	db.tallyGroup(db.Group(id), -1)
+	db.tallyGroup(g, +1)
 	db.groups.set(db.era.Load(), id.Slot(), g)
 	return g
 }

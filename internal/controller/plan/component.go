@@ -6,6 +6,7 @@ package plan
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -154,7 +155,7 @@ func (c *Component) Offenders(net *Network, paths []*lspdb.Path) (members []int)
 	return members
 }
 
-// A Searcher answers a request in the network's snapshot.
+// A Searcher answers a request in the network's snapshot. It must not keep the request.
 type Searcher func(*compute.Request) (*compute.Result, error)
 
 // Search finds paths for the free members, given in their order of precedence, while
@@ -170,7 +171,9 @@ func (c *Component) Search(net *Network, search Searcher, paths []*lspdb.Path, f
 	if len(free) == 0 {
 		return found, false, nil
 	}
-	result, err := search(c.request(net, paths, free))
+	spare := spareRequests.Get().(*request)
+	defer spareRequests.Put(spare)
+	result, err := search(c.request(spare, net, paths, free))
 	if err != nil {
 		return nil, false, err
 	}
@@ -206,9 +209,19 @@ func (c *Component) query(net *Network, i int) compute.Member {
 	return q
 }
 
+// A request is the memory of a search.
+type request struct {
+	compute.Request
+	indices []int
+}
+
+var spareRequests = sync.Pool{New: func() any { return new(request) }}
+
 // request returns a search whose first members are the free ones.
-func (c *Component) request(net *Network, paths []*lspdb.Path, free []int) *compute.Request {
-	req, places := &compute.Request{Members: make([]compute.Member, 0, len(c.Members))}, make([]int, len(c.Members)) // from 1
+func (c *Component) request(into *request, net *Network, paths []*lspdb.Path, free []int) *compute.Request {
+	into.Request = compute.Request{Members: into.Members[:0], Groups: into.Groups[:0]}
+	into.indices = append(into.indices[:0], make([]int, len(c.Members))...)
+	req, places := &into.Request, into.indices // from 1
 	for _, i := range free {
 		req.Members = append(req.Members, c.query(net, i))
 		places[i] = len(req.Members)
@@ -227,13 +240,13 @@ func (c *Component) request(net *Network, paths []*lspdb.Path, free []int) *comp
 		}
 	}
 	for _, g := range c.Groups {
-		members := make([]int, 0, len(g.Members))
+		start := len(into.indices)
 		for _, i := range g.Members {
 			if places[i] > 0 {
-				members = append(members, places[i]-1)
+				into.indices = append(into.indices, places[i]-1)
 			}
 		}
-		if len(members) > 1 && !c.implied(&g) {
+		if members := into.indices[start:]; len(members) > 1 && !c.implied(&g) {
 			req.Groups = append(req.Groups, compute.Group{Members: members, Disjoint: g.Disjoint, Strict: g.Strict, Fewest: g.Fewest})
 		}
 	}

@@ -195,7 +195,7 @@ func (p *planner) detour(now, final []*lspdb.Path, unsent []int, ready func(int)
 		if now[i] != m.Path || !m.Path.Works() || m.Updates < 2 || p.err != nil || p.unverifiable(now, []int{i}, i) {
 			continue
 		}
-		req := both(p.request(p.net, now, []int{i}), p.request(p.net, final, []int{i}))
+		req := both(p.request(new(request), p.net, now, []int{i}), p.request(new(request), p.net, final, []int{i}))
 		var result *compute.Result
 		if result, p.err = p.search(req); p.err != nil || result.Paths[0].NoPath != nil {
 			continue

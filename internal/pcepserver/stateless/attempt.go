@@ -2,6 +2,7 @@ package stateless
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/controller"
@@ -24,6 +25,45 @@ type attempt struct {
 
 	paths   []*lspdb.Path // by member, once the search is done
 	verdict []int         // what [attempt.judge] made of them then
+
+	attemptMemory
+}
+
+// attemptMemory is what one attempt hands on to the next. Allocating it anew would cost
+// more than a search of a small network.
+type attemptMemory struct {
+	spareParts []*part
+	asked      []lspdb.LSP // by wanted request
+	replies    []translate.ReplyBuffer
+	messages   []pcep.Message
+	answers    []controller.Answer
+	indices    []int
+	tracer     lspdb.Tracer
+}
+
+var spareAttempts = sync.Pool{New: func() any { return new(attempt) }}
+
+func newAttempt(b *batch) *attempt {
+	a := spareAttempts.Get().(*attempt)
+	*a = attempt{
+		batch: b, parts: a.parts, wanted: a.wanted[:0], verdict: a.verdict[:0], attemptMemory: a.attemptMemory,
+		component: plan.Component{Members: a.component.Members[:0], Groups: a.component.Groups[:0]},
+	}
+	a.dropParts()
+	return a
+}
+
+func (a *attempt) dropParts() { a.spareParts, a.parts = append(a.spareParts, a.parts...), a.parts[:0] }
+
+func (a *attempt) addPart(g *group, record *lspdb.Group) *part {
+	if len(a.spareParts) == 0 {
+		a.spareParts = append(a.spareParts, new(part))
+	}
+	last := len(a.spareParts) - 1
+	p := a.spareParts[last]
+	*p = part{group: g, record: record, joining: p.joining[:0]}
+	a.spareParts, a.parts = a.spareParts[:last], append(a.parts, p)
+	return p
 }
 
 // A part is one group's share in an attempt.
@@ -32,6 +72,7 @@ type part struct {
 	// record is the controller's, or the one that it is going to make; nil before the
 	// first request has joined that.
 	record  *lspdb.Group
+	draft   lspdb.Group // the memory of the latter
 	joining []*member
 	// The members that the joining ones must go around.
 	reported   []*lspdb.LSP
@@ -50,7 +91,8 @@ func (a *attempt) part(g *group) *part {
 // screen refuses the requests that cannot join their groups, and settles which
 // earlier paths the others must go around. The caller holds the lock.
 func (a *attempt) screen(c *controller.Controller) {
-	a.settings, a.parts = a.client.service.settings, nil
+	a.settings = a.client.service.settings
+	a.dropParts()
 	live := a.live
 	for _, m := range a.members {
 		if m.state != waiting {
@@ -75,9 +117,7 @@ func (a *attempt) screen(c *controller.Controller) {
 func (a *attempt) join(c *controller.Controller, m *member) *translate.Refusal {
 	for i, g := range m.groups {
 		if a.part(g) == nil {
-			part := &part{group: g, record: c.Group(g.key)}
-			a.parts = append(a.parts, part)
-			if part.record != nil {
+			if part := a.addPart(g, c.Group(g.key)); part.record != nil {
 				part.reported, part.unreported = c.Live().DB.Members(part.record), slices.Clone(part.record.Unreported)
 			}
 		}
@@ -88,7 +128,7 @@ func (a *attempt) join(c *controller.Controller, m *member) *translate.Refusal {
 	for i, g := range m.groups {
 		part := a.part(g)
 		if len(part.joining) == 0 && (part.record == nil || part.record.Intent == nil && a.speaksAlone(part)) {
-			part.record = &lspdb.Group{Key: g.key, Terms: m.Groups[i].Terms}
+			part.draft, part.record = lspdb.Group{Key: g.key, Terms: m.Groups[i].Terms}, &part.draft
 		}
 		part.joining = append(part.joining, m)
 	}
@@ -146,13 +186,13 @@ func (part *part) release(m *member) {
 	}
 }
 
-// gather returns the wanted requests as a component, with all that they must go around.
-func (a *attempt) gather(c *controller.Controller) (k plan.Component) {
-	var tracer lspdb.Tracer
+// gather makes k the wanted requests, with all that they must go around.
+func (a *attempt) gather(c *controller.Controller, k *plan.Component) {
 	index := c.Live().DB.Index()
-	k.Members = make([]plan.Member, 0, len(a.wanted))
-	for _, m := range a.wanted {
-		l := &lspdb.LSP{Peer: a.client.peer.Addr, Source: m.Source, Destination: m.Destination, Constraints: &m.Constraints}
+	a.asked = slices.Grow(a.asked[:0], len(a.wanted))[:len(a.wanted)]
+	for i, m := range a.wanted {
+		l := &a.asked[i]
+		*l = lspdb.LSP{Peer: a.client.peer.Addr, Source: m.Source, Destination: m.Destination, Constraints: &m.Constraints}
 		if m.LSP != nil { // it may use again what that LSP has booked
 			if own := c.LSP(a.client.id, m.LSP.PLSPID); own != nil && k.Find(own.ID) < 0 {
 				l.ID = own.ID
@@ -165,7 +205,7 @@ func (a *attempt) gather(c *controller.Controller) (k plan.Component) {
 		k.Members = append(k.Members, asked)
 	}
 	for _, part := range a.parts {
-		g := plan.Group{Key: part.key}
+		g := plan.Group{Key: part.key, Members: make([]int, 0, len(part.joining))}
 		for _, m := range part.joining {
 			if m.outcome.place > 0 {
 				g.Terms = part.record.Terms
@@ -175,13 +215,13 @@ func (a *attempt) gather(c *controller.Controller) (k plan.Component) {
 		for _, l := range part.reported {
 			i := slices.IndexFunc(k.Members, func(m plan.Member) bool { return m.LSP == l })
 			if i < 0 {
-				i, k.Members = len(k.Members), append(k.Members, c.Reported(l, &tracer))
+				i, k.Members = len(k.Members), append(k.Members, c.Reported(l, &a.tracer))
 			}
 			role, _ := l.Membership(part.record.ID)
 			g.Add(i, role.ShortestFirst)
 		}
 		for _, u := range part.unreported {
-			if m, works := c.Unreported(u, &tracer); works {
+			if m, works := c.Unreported(u, &a.tracer); works {
 				g.Add(len(k.Members), u.ShortestFirst)
 				k.Members = append(k.Members, m)
 			}
@@ -189,7 +229,6 @@ func (a *attempt) gather(c *controller.Controller) (k plan.Component) {
 		k.Groups = append(k.Groups, g)
 	}
 	k.Groups = append(k.Groups, a.svecGroups()...)
-	return k
 }
 
 // svecGroups returns what the SVECs ask of the wanted requests.
@@ -234,7 +273,7 @@ func (a *attempt) judge(k *plan.Component, net *plan.Network) (verdict []int) {
 // outdated reports whether the paths that were found may not be sent as they are, since
 // the network or the groups have changed. The caller holds the lock.
 func (a *attempt) outdated(c *controller.Controller) bool {
-	now, before := c.Live(), a.parts
+	now, before := c.Live(), len(a.parts)
 	a.screen(c)
 	if slices.ContainsFunc(a.wanted, func(m *member) bool { return m.state != waiting }) {
 		return true
@@ -243,9 +282,8 @@ func (a *attempt) outdated(c *controller.Controller) bool {
 		return false
 	}
 	moved := now.Snapshot != a.net.Snapshot || now.Exclusions != a.net.Exclusions
-	var tracer lspdb.Tracer
 	for i, p := range a.paths[:len(a.wanted)] {
-		if l := a.component.Members[i].LSP; moved && p != nil && !now.Allows(l, p, tracer.Trace(now.DB.Index(), l, p.Route, "")) {
+		if l := a.component.Members[i].LSP; moved && p != nil && !now.Allows(l, p, a.tracer.Trace(now.DB.Index(), l, p.Route, "")) {
 			return true
 		}
 	}
@@ -254,6 +292,7 @@ func (a *attempt) outdated(c *controller.Controller) bool {
 	if !moved && !books && !others && len(a.component.Members) == len(a.wanted) {
 		return false
 	}
-	k := a.gather(c)
-	return len(before) != len(a.parts) || !slices.Equal(a.judge(&k, now), a.verdict)
+	var k plan.Component
+	a.gather(c, &k)
+	return before != len(a.parts) || !slices.Equal(a.judge(&k, now), a.verdict)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/controller"
+	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/pcep"
 )
 
@@ -13,9 +14,8 @@ import (
 // until it has learnt of them, so none of its own moves can miss them.
 func (a *attempt) finish() {
 	b, c, now := a.batch, a.client, time.Now()
-	messages := make([]pcep.Message, 0, len(b.members))
+	a.messages, a.answers = a.messages[:0], a.answers[:0]
 	var isHeld bool
-	var given controller.Answered
 	settle := func(network *controller.Controller) {
 		c.service.mu.Lock()
 		defer c.service.mu.Unlock()
@@ -24,8 +24,7 @@ func (a *attempt) finish() {
 		}
 		for _, m := range b.members {
 			if m.state == waiting {
-				m.conclude(now, &given)
-				messages = append(messages, m.outcome.message)
+				a.conclude(m, now)
 			}
 		}
 		b.retire()
@@ -35,7 +34,7 @@ func (a *attempt) finish() {
 	} else {
 		c.service.network.Commit(func(network *controller.Controller) controller.Event {
 			settle(network)
-			return given
+			return controller.Answered{Answers: a.answers, Lifetime: a.settings.Associations.Remember}
 		})
 	}
 	if isHeld {
@@ -46,7 +45,7 @@ func (a *attempt) finish() {
 			m.account()
 		}
 	}
-	for some := range slices.Chunk(messages, maxPerWrite) {
+	for some := range slices.Chunk(a.messages, maxPerWrite) {
 		c.send(some...)
 	}
 }
@@ -71,20 +70,27 @@ func (b *batch) searchAgain() bool {
 const maxPerWrite = 64
 
 // conclude ends a request, and adds its path to those that its groups must remember.
-func (m *member) conclude(now time.Time, given *controller.Answered) {
+func (a *attempt) conclude(m *member, now time.Time) {
 	m.end(answered)
 	if m.outcome.message == nil {
 		m.fail(m.Unanswerable(pcep.NoPathUnavailable), causeFailed, "the search failed")
 	}
-	if m.outcome.route == "" {
-		m.batch.client.noteFailure(m, now)
+	if a.messages = append(a.messages, m.outcome.message); m.outcome.route == "" {
+		a.client.noteFailure(m, now)
 		return
 	}
-	given.Lifetime = m.batch.client.service.settings.Associations.Remember
 	for i, g := range m.groups {
 		path := m.asker()
 		path.Route, path.ShortestFirst = m.outcome.route, m.Groups[i].ShortestFirst
-		given.Answers = append(given.Answers, controller.Answer{Key: g.key, Terms: m.Groups[i].Terms, Path: &path, Replaces: m.outcome.replaces[g]})
+		n := slices.IndexFunc(a.answers, func(other controller.Answer) bool { return other.Key == g.key })
+		if n < 0 {
+			n, a.answers = len(a.answers), append(a.answers, controller.Answer{Key: g.key, Paths: make([]*lspdb.Unreported, 0, len(a.part(g).joining))})
+		}
+		answer := &a.answers[n]
+		answer.Terms, answer.Paths = m.Groups[i].Terms, append(answer.Paths, &path)
+		if old := m.outcome.replaces[g]; old != nil {
+			answer.Replaces = append(answer.Replaces, old)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/pcepserver/translate"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 )
@@ -24,26 +25,29 @@ type outcome struct {
 // run is the batch's job. Whatever happens, every request is answered or held.
 func (b *batch) run(searcher *compute.Searcher) {
 	s := b.client.service
-	a := attempt{batch: b}
-	defer a.finish()
+	a := newAttempt(b)
+	defer func() {
+		if a.finish(); a.paths != nil { // a search that failed may have left its memory half updated
+			spareAttempts.Put(a)
+		}
+	}()
 	s.network.Read(func(c *controller.Controller) {
 		s.locked(func() {
 			a.net = c.Network(slices.ContainsFunc(b.members, func(m *member) bool { return m.Bandwidth > 0 || m.HeldBandwidth > 0 }))
 			a.screen(c)
 			a.locate()
 		})
-		a.component = a.gather(c)
+		a.gather(c, &a.component)
 	})
-	free := make([]int, len(a.wanted))
-	for i := range free {
-		free[i] = i
+	for len(a.indices) < len(a.wanted) {
+		a.indices, a.replies = append(a.indices, len(a.indices)), append(a.replies, translate.ReplyBuffer{})
 	}
 	options := compute.Options{Algorithm: compute.Algorithm(a.settings.Search.Algorithm), Budget: a.settings.Search.Budget}
 	paths := a.component.Paths()
 	found, _, err := a.component.Search(a.net, func(r *compute.Request) (*compute.Result, error) {
 		a.creditHeldBandwidth(r)
 		return s.searches.Watch(searcher).Compute(b.client.ctx, a.net.Snapshot, r, options)
-	}, paths, free)
+	}, paths, a.indices[:len(a.wanted)])
 	if err != nil {
 		return
 	}
@@ -132,7 +136,7 @@ func (a *attempt) answer(i int, found *compute.Path) {
 		return
 	}
 	m.outcome.route = a.paths[i].Route
-	m.outcome.message = m.Reply(a.net.Snapshot, found, m.outcome.route, d)
+	m.outcome.message = m.Reply(&a.replies[i], a.net.Snapshot, found, m.outcome.route, d)
 }
 
 func (m *member) fail(message *pcep.PCRep, cause, reason string) {

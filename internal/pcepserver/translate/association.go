@@ -2,6 +2,7 @@ package translate
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
@@ -97,7 +98,7 @@ func association(a *pcep.Association, d *dialect.Dialect) (controller.Associatio
 
 // wireAssociation returns the object that tells a member how its group stands.
 // A member without a path has no status.
-func wireAssociation(g *controller.GroupStatus, hasPath bool) pcep.Association {
+func wireAssociation(g *controller.GroupStatus, hasPath bool, flags *[2]pcep.DisjointFlags) pcep.Association {
 	out := pcep.Association{Type: pcep.AssociationType(g.Key.Type), ID: g.Key.ID, Source: g.Key.Source}
 	if g.Key.Extended != "" {
 		out.ExtendedID = []byte(g.Key.Extended)
@@ -109,7 +110,7 @@ func wireAssociation(g *controller.GroupStatus, hasPath bool) pcep.Association {
 		out.Protection = &pcep.Protection{Type: g.Protection, Protecting: g.Protecting, Secondary: g.Secondary}
 		return out
 	}
-	flags := &[2]pcep.DisjointFlags{
+	*flags = [2]pcep.DisjointFlags{
 		disjointFlags(g.Disjoint, g.ShortestFirst, g.Strict),
 		disjointFlags(g.Holds&g.Disjoint, g.Shortest && g.ShortestFirst, false),
 	}
@@ -124,10 +125,20 @@ func wireAssociation(g *controller.GroupStatus, hasPath bool) pcep.Association {
 	return out
 }
 
-func wireAssociations(groups []controller.GroupStatus, hasPath bool) []pcep.Association {
-	out := make([]pcep.Association, len(groups))
+// An associationBuffer is the memory of a message's associations.
+type associationBuffer struct {
+	objects []pcep.Association
+	flags   [][2]pcep.DisjointFlags
+}
+
+func (b *associationBuffer) write(groups []controller.GroupStatus, hasPath bool) []pcep.Association {
+	b.objects, b.flags = b.objects[:0], slices.Grow(b.flags[:0], len(groups))[:len(groups)]
 	for i := range groups {
-		out[i] = wireAssociation(&groups[i], hasPath)
+		b.objects = append(b.objects, wireAssociation(&groups[i], hasPath, &b.flags[i]))
 	}
-	return out
+	return b.objects
+}
+
+func wireAssociations(groups []controller.GroupStatus, hasPath bool) []pcep.Association {
+	return new(associationBuffer).write(groups, hasPath)
 }

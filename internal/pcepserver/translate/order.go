@@ -109,7 +109,7 @@ func (t *LSPs) orderedERO(o *controller.SRPRequest) (pcep.Route, error) {
 	case d.MaxSIDs.Valid && sids > int(d.MaxSIDs.Value):
 		return pcep.Route{}, fmt.Errorf("the router would cut %d SIDs down to %d", sids, d.MaxSIDs.Value)
 	}
-	return ero(o.Snapshot, &o.Path, o.Route, c, d), nil
+	return new(eroBuffer).write(o.Snapshot, &o.Path, o.Route, c, d), nil
 }
 
 // negotiated returns the associations of the types that the session agreed on.

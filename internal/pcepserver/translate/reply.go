@@ -12,16 +12,20 @@ import (
 	"github.com/pced/pced/ted"
 )
 
+// A ReplyBuffer is the memory of a PCRep. It may serve again once that has been sent.
+type ReplyBuffer struct {
+	message      pcep.PCRep
+	reply        [1]pcep.Reply
+	path         [1]pcep.Path
+	ero          eroBuffer
+	associations associationBuffer
+}
+
 // Reply returns the PCRep that gives r a path, whose [lspdb.RouteOf] is route.
 // Like every message from here it holds one item, since FRR crashes on two.
-func (r *Request) Reply(snap *ted.Snapshot, p *compute.Path, route lspdb.Route, d *dialect.Dialect) *pcep.PCRep {
-	out := &struct { // one allocation
-		message pcep.PCRep
-		reply   [1]pcep.Reply
-		path    [1]pcep.Path
-	}{}
+func (r *Request) Reply(out *ReplyBuffer, snap *ted.Snapshot, p *compute.Path, route lspdb.Route, d *dialect.Dialect) *pcep.PCRep {
 	path := &out.path[0]
-	path.ERO = ero(snap, p, route, &r.Constraints, d)
+	*path = pcep.Path{ERO: out.ero.write(snap, p, route, &r.Constraints, d)}
 	if r.RP.SupplyObjective {
 		path.Objective = &pcep.Objective{Code: pcep.ObjectiveMCP}
 	}
@@ -33,7 +37,7 @@ func (r *Request) Reply(snap *ted.Snapshot, p *compute.Path, route lspdb.Route, 
 	if flex := spec.FlexAlgoOf(snap, &r.Constraints, p); flex != nil {
 		path.Metrics = withFlexMetric(path.Metrics, flex, p.Cost, func(pcep.Metric) bool { return false })
 	}
-	out.reply[0] = pcep.Reply{RP: r.RP, LSP: r.LSP, Associations: wireAssociations(r.Groups, true), Paths: out.path[:]}
+	out.reply[0] = pcep.Reply{RP: r.RP, LSP: r.LSP, Associations: out.associations.write(r.Groups, true), Paths: out.path[:]}
 	out.message.Replies = out.reply[:]
 	return &out.message
 }

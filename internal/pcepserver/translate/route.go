@@ -3,6 +3,7 @@ package translate
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -64,10 +65,16 @@ func naiHop(nai pcep.NAI, algorithm uint8) lspdb.Hop {
 	return lspdb.Hop{Kind: lspdb.NAIHop, Addr: nai.Local}
 }
 
-// ero returns the ERO of a path whose [lspdb.RouteOf] is r.
-func ero(snap *ted.Snapshot, p *compute.Path, r lspdb.Route, c *compute.Constraints, d *dialect.Dialect) pcep.Route {
+// An eroBuffer is the memory of an ERO.
+type eroBuffer struct {
+	hops     []pcep.Hop
+	prefixes []pcep.PrefixHop
+}
+
+// write returns the ERO of a path whose [lspdb.RouteOf] is r.
+func (b *eroBuffer) write(snap *ted.Snapshot, p *compute.Path, r lspdb.Route, c *compute.Constraints, d *dialect.Dialect) pcep.Route {
 	if c.Setup == compute.RSVPTE {
-		return addressERO(r, len(p.Arcs))
+		return b.addressERO(r, len(p.Arcs))
 	}
 	if c.Setup == compute.SRv6 {
 		return srv6ERO(snap, p, d)
@@ -112,8 +119,9 @@ func srv6ERO(snap *ted.Snapshot, p *compute.Path, d *dialect.Dialect) pcep.Route
 }
 
 // addressERO lists a route of at most size strict hops.
-func addressERO(r lspdb.Route, size int) pcep.Route {
-	hops, prefixes := make([]pcep.Hop, 0, size), make([]pcep.PrefixHop, size)
+func (b *eroBuffer) addressERO(r lspdb.Route, size int) pcep.Route {
+	b.hops, b.prefixes = slices.Grow(b.hops[:0], size), slices.Grow(b.prefixes[:0], size)
+	hops, prefixes := b.hops, b.prefixes[:size]
 	for h := range r.Hops {
 		if h.Value != 0 && h.Addr.Is4() {
 			hops = append(hops, &pcep.UnnumberedHop{RouterID: h.Addr, InterfaceID: h.Value})
