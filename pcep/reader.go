@@ -72,7 +72,7 @@ func (r *Reader) makeRoom() {
 	switch {
 	case r.filled && len(r.buf) < maxReadBuffer:
 		r.buf = make([]byte, 2*len(r.buf))
-	case r.buf == nil, len(unread) == 0 && len(r.buf) > 8*minReadBuffer && r.lastRead < minReadBuffer:
+	case r.buf == nil, len(unread) == 0 && len(r.buf) > 2*minReadBuffer && r.lastRead < minReadBuffer:
 		r.buf = make([]byte, minReadBuffer)
 	case r.start == 0:
 		return

@@ -9,8 +9,8 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// An Action is something for the caller to do, in order. It is a *[Job], a
-// *[Prefetch], or one of this file's types, by value.
+// An Action is something for the caller to do, in order. It is a *[Job], or one of
+// this file's types, by value.
 type Action interface{ action() }
 
 // An SRPRequest is the part that updates and initiations have in common.

@@ -56,7 +56,7 @@ type Controller struct {
 }
 
 // New returns a controller without a topology, sessions or intent.
-func New(opts Options) *Controller { return newController(opts.WithDefaults(), new(lspdb.DB)) }
+func New(opts Options) *Controller { return newController(opts, new(lspdb.DB)) }
 
 func newController(opts Options, db *lspdb.DB) *Controller {
 	c := &Controller{

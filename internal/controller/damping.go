@@ -47,13 +47,3 @@ func (c *Controller) linkReturned(l lspdb.Link) bool {
 	})
 	return true
 }
-
-func (c *Controller) dampedLinks() lspdb.LinkSet {
-	damped := lspdb.LinkSet{}
-	for l, f := range c.flaps {
-		if f.heldUntil > c.now.Mono {
-			damped[l] = true
-		}
-	}
-	return damped
-}

@@ -79,7 +79,12 @@ func (c *Controller) exclude() {
 	if index == nil {
 		return
 	}
-	now := &plan.Exclusions{Links: map[lspdb.Link]string{}, Nodes: map[string]string{}, Damped: c.dampedLinks()}
+	now := &plan.Exclusions{Links: map[lspdb.Link]string{}, Nodes: map[string]string{}, Damped: lspdb.LinkSet{}}
+	for l, f := range c.flaps {
+		if f.heldUntil > c.now.Mono {
+			now.Damped[l] = true
+		}
+	}
 	for _, name := range slices.Sorted(maps.Keys(c.drains.active)) {
 		found, _ := c.drains.active[name].Find(snap) // what is down needs no draining
 		for _, l := range (spec.Found{Links: found.Links, SRLGs: found.SRLGs}).Touched(snap) {

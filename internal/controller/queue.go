@@ -3,7 +3,6 @@ package controller
 import (
 	"maps"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -78,8 +77,6 @@ type workQueue struct {
 	queues  [rankSatisfied]fifo
 	queued  [Improve + 1]int // LSPs, by urgency
 	running [Improve + 1]int // jobs, by urgency
-
-	prefetchEnded *atomic.Bool // of the latest [Prefetch], while it is of use
 
 	// unsatisfied holds the LSPs that are looked at again when the network gains
 	// something, each with what the last plan made of its component, if there was one.
@@ -184,9 +181,6 @@ func (c *Controller) work(event Event) {
 
 func (c *Controller) reviewTurn(budget int) {
 	budget -= c.reviewSome(hit, budget)
-	if len(c.dirty[hit]) == 0 {
-		c.endPrefetch()
-	}
 	budget -= c.resyncSome(budget / 2)
 	budget -= c.reviewSome(changed, budget)
 	if c.queued[Repair] == 0 {
@@ -215,9 +209,6 @@ func (c *Controller) reviewSome(d dirtiness, budget int) (spent int) {
 		if t := c.task(c.dirty[d].pop()); t != nil && t.dirty == d {
 			if t.tracedIn != c.epoch && c.db.LSP(t.id).Reach() > 0 {
 				spent += segmentCost
-				if d == hit {
-					c.prefetch()
-				}
 			}
 			spent += c.review(t)
 		}

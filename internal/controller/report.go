@@ -93,7 +93,7 @@ func (c *Controller) takeAttributes(p *peer, l *lspdb.LSP, r *Report, first bool
 	if r.Constraints != nil && !l.Initiated {
 		l.Unsupported = r.Unsupported
 		if !l.Constraints.Equal(r.Constraints) {
-			l.Constraints = c.db.Intern(r.Constraints)
+			l.Constraints = r.Constraints
 		}
 	}
 	if first {

@@ -120,10 +120,10 @@ func (s *Sandbox) spawn() *Controller {
 	c.now, c.begun, c.epoch, c.live.Snapshot, c.live.Exclusions = s.now, true, 1, s.Snapshot, s.Exclusions
 	c.drains.active, c.retried = s.Active, s.DB.Version
 	for id, o := range s.unsatisfied {
-		c.unsatisfied[id] = o
 		if o != nil { // a retry that the change does not cause is no part of it
-			c.unsatisfied[id] = &outcome{o.inputs, o.proof, o.at, s.now.Mono + time.Hour, o.attempts, o.works}
+			o = &outcome{o.inputs, o.proof, o.at, s.now.Mono + time.Hour, o.attempts, o.works}
 		}
+		c.unsatisfied[id] = o
 	}
 	for g := range s.DB.Groups(0) {
 		c.indexSelectors(g, true)

@@ -117,7 +117,7 @@ func (e SessionDown) apply(c *Controller) {
 	for _, id := range p.lsps.sorted() {
 		c.edit(id, func(l *lspdb.LSP) { l.Orphan = true })
 	}
-	c.markPeer(p)
+	c.markDesired(p)
 	c.afterStage(p, c.opts.StateTimeout, func() {
 		if n := len(p.lsps); n > 0 {
 			c.emit(Notice{Kind: StateExpired, Peer: p.Addr, Text: fmt.Sprintf("LSPs: %d", n)})

@@ -15,6 +15,7 @@ import (
 	"github.com/pced/pced/internal/pcc"
 	"github.com/pced/pced/internal/pcepserver/dialect"
 	"github.com/pced/pced/internal/pcepserver/stateless"
+	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/internal/workers/pool"
 	"github.com/pced/pced/pcep"
 )
@@ -40,7 +41,7 @@ func (*asker) Close(pcep.CloseReason) {}
 func (*asker) UnknownReference()      {}
 
 func (a *asker) Send(messages ...pcep.Message) error {
-	a.replies <- messages[0]
+	a.replies <- testenv.Must(pcep.Decode(testenv.Must(pcep.Append(nil, messages[0]))))
 	return nil
 }
 

@@ -2,6 +2,7 @@ package controller
 
 import (
 	"container/heap"
+	"math"
 	"slices"
 	"time"
 )
@@ -44,8 +45,5 @@ func (t *timers) Pop() any {
 
 // backoff returns first, doubled for each attempt after the first, up to limit.
 func backoff(attempt int, first, limit time.Duration) time.Duration {
-	for ; attempt > 1 && first < limit; attempt-- {
-		first *= 2
-	}
-	return min(first, limit)
+	return time.Duration(min(math.Ldexp(float64(first), max(attempt-1, 0)), float64(limit)))
 }

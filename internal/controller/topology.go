@@ -19,7 +19,6 @@ func (e Topology) apply(c *Controller) {
 	maps.DeleteFunc(c.flaps, func(_ lspdb.Link, f *flap) bool { return c.now.Mono >= f.last+2*c.opts.MaxFlapHold })
 	change := c.db.SetSnapshot(e.Snapshot, func(l lspdb.Link) bool { return c.flaps[l] != nil })
 	c.live.Snapshot, c.epoch = e.Snapshot, c.epoch+1
-	c.endPrefetch()
 	for _, l := range change.Lost {
 		c.linkLost(l)
 	}

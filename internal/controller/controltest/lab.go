@@ -54,11 +54,10 @@ type Lab struct {
 	Observe  func(controller.Action) // if set, sees each action before it is filed
 	Before   *lspdb.Frozen           // with Observe, the database before the latest event
 
-	Jobs      []*controller.Job      // not yet returned
-	Prefetchs []*controller.Prefetch // none is run
-	Notices   []controller.Notice
-	Errors    []controller.PeerError
-	Updates   []controller.Update
+	Jobs    []*controller.Job // not yet returned
+	Notices []controller.Notice
+	Errors  []controller.PeerError
+	Updates []controller.Update
 
 	tb       testing.TB
 	opts     controller.Options
@@ -76,7 +75,7 @@ func New(tb testing.TB, topology *ted.Topology, opts controller.Options) *Lab {
 	lab := &Lab{
 		Now:   controller.Time{Wall: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)},
 		Links: slices.Clone(topology.Links), Down: map[ted.LinkKey]bool{},
-		tb: tb, opts: opts, topology: topology, byName: map[string]*Router{},
+		tb: tb, opts: withDefaults(opts), topology: topology, byName: map[string]*Router{},
 	}
 	lab.Restart()
 	lab.whole = lab.Snapshot
@@ -188,8 +187,6 @@ func (lab *Lab) Send(event controller.Event) {
 		switch a := action.(type) {
 		case *controller.Job:
 			lab.Jobs = append(lab.Jobs, a)
-		case *controller.Prefetch:
-			lab.Prefetchs = append(lab.Prefetchs, a)
 		case controller.Notice:
 			if lab.Notices = append(lab.Notices, a); a.Kind == controller.JobFailed {
 				lab.tb.Fatalf("a job failed: %s", a.Text)

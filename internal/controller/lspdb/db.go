@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/pced/pced/compute"
 	"github.com/pced/pced/ted"
 )
 
@@ -36,8 +35,6 @@ type DB struct {
 	requested map[netip.Addr]int // groups with unreported paths, by [Group.Requester]
 
 	dependents map[Hop]map[ID]bool // the LSPs with a path that is [Path.Bound], by its SIDs
-
-	interned [1024]*compute.Constraints // by hash; see [DB.Intern]
 
 	numbers       map[ted.LinkKey]Link
 	spare         []Link  // numbers that no link has

@@ -198,3 +198,12 @@ func (index *LinkIndex) LinksOf(r spec.Resources) (LinkSet, error) {
 	}
 	return links, err
 }
+
+// StableArcs is [LinkIndex.Stable] for each of some arcs.
+func (index *LinkIndex) StableArcs(arcs []ted.ArcID) []Arc {
+	stable := make([]Arc, len(arcs))
+	for i, a := range arcs {
+		stable[i] = index.Stable(a)
+	}
+	return stable
+}

@@ -104,17 +104,3 @@ func TestCopiesAreIndependent(t *testing.T) {
 		t.Error("an old ID finds the LSP that took its slot")
 	}
 }
-
-func TestInternSharesOnlyEqualConstraints(t *testing.T) {
-	db, _ := newDB(t)
-	avoiding := func(node string) *compute.Constraints {
-		return &compute.Constraints{Bandwidth: 1e6, Exclude: []compute.Exclusion{{Element: compute.Element{Node: node}}}}
-	}
-	first, other := db.Intern(avoiding("a")), avoiding("b")
-	if db.Intern(avoiding("a")) != first {
-		t.Error("equal constraints were not shared")
-	}
-	if db.Intern(other) != other {
-		t.Error("constraints that differ were shared")
-	}
-}

@@ -143,10 +143,7 @@ func (t *Tracer) Trace(index *LinkIndex, l *LSP, route, recorded Route) *Path {
 		return p
 	}
 	found, err := t.trace(index.Snapshot, l, head, tail, p)
-	p.Arcs, p.Bound = make([]Arc, len(found.Arcs)), t.bound()
-	for i, a := range found.Arcs {
-		p.Arcs[i] = index.Stable(a)
-	}
+	p.Arcs, p.Bound = index.StableArcs(found.Arcs), t.bound()
 	if err != nil {
 		// A route that spells out its way to a known tail has most likely been cut.
 		// It must count as little now as it would have before a restart.

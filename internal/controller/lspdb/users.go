@@ -41,7 +41,9 @@ func (db *DB) reindex(slot int, before, after []Arc) {
 func (db *DB) sweep(link Link) {
 	u := &db.users[link]
 	slices.Sort(u.slots)
-	u.slots = slices.DeleteFunc(slices.Compact(u.slots), func(slot uint32) bool { return !db.lsps.get(int(slot)).crosses(link) })
+	if u.slots = slices.Compact(u.slots); u.stale > 0 {
+		u.slots = slices.DeleteFunc(u.slots, func(slot uint32) bool { return !db.lsps.get(int(slot)).crosses(link) })
+	}
 	if len(u.slots) < cap(u.slots)/4 {
 		u.slots = slices.Clone(u.slots)
 	}

@@ -46,12 +46,7 @@ func (n *Network) DrainOf(l *lspdb.LSP, p *lspdb.Path) string {
 
 // PathOf returns a path that a search of the network found for an LSP.
 func (n *Network) PathOf(l *lspdb.LSP, found *compute.Path) *lspdb.Path {
-	p := &lspdb.Path{Route: lspdb.RouteOf(n.Snapshot, found, l.Constraints), Cost: found.Cost, State: lspdb.Sound}
-	p.Arcs = make([]lspdb.Arc, len(found.Arcs))
-	for k, a := range found.Arcs {
-		p.Arcs[k] = n.DB.Index().Stable(a)
-	}
-	return p
+	return &lspdb.Path{Route: lspdb.RouteOf(n.Snapshot, found, l.Constraints), Arcs: n.DB.Index().StableArcs(found.Arcs), Cost: found.Cost, State: lspdb.Sound}
 }
 
 // Allows reports whether a path, or a withdrawal, that was found earlier may be sent

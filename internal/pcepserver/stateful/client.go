@@ -30,6 +30,7 @@ type Client struct {
 	log       *zap.Logger
 	ranges    *dialect.Ranges
 	speaksFor func(head netip.Addr) bool
+	turnEnded chan any // with its panic, or nil
 
 	// Guarded by driver.mu.
 	lsps   *translate.LSPs
@@ -37,41 +38,54 @@ type Client struct {
 	hungUp bool // we have closed the session, so its further reports do not count
 }
 
-// inTurn calls f under the driver's lock, in the session's turn.
-func (c *Client) inTurn(f func()) {
-	d := c.driver
-	d.turnstile.Lock()
-	defer d.turnstile.Unlock()
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.speaker = c
-	defer func() { d.speaker = nil }()
-	onOwnStack(f)
+// A turn is the work of one session on the controller.
+type turn struct {
+	client *Client
+	work   func()
 }
 
-// onOwnStack calls f on a goroutine of its own, and waits for it. The controller
-// needs a deep stack, which each of thousands of sessions would otherwise keep.
-func onOwnStack(f func()) {
-	panicked := make(chan any, 1)
-	go func() {
-		defer func() {
-			cause := recover()
-			if cause != nil {
-				cause = fmt.Sprintf("%v\n%s", cause, debug.Stack())
-			}
-			panicked <- cause
-		}()
-		f()
-	}()
-	if cause := <-panicked; cause != nil {
-		panic(cause) // for the session to contain
+// inTurn has f called under the driver's lock, in the session's turn, and waits for that.
+func (c *Client) inTurn(f func()) {
+	select {
+	case c.driver.turns <- turn{c, f}:
+		if cause := <-c.turnEnded; cause != nil {
+			panic(cause) // for the session to contain
+		}
+	case <-c.driver.ctx.Done():
 	}
+}
+
+// serveTurns does the work of all sessions. So a failure or a finished search waits for one,
+// and not for thousands that are synchronising. It also spares each the controller's deep stack.
+func (d *Driver) serveTurns() {
+	for {
+		select {
+		case t := <-d.turns:
+			t.client.turnEnded <- d.take(t)
+		case <-d.ctx.Done():
+			return
+		}
+	}
+}
+
+func (d *Driver) take(t turn) (panicked any) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.speaker = t.client
+	defer func() {
+		if d.speaker, panicked = nil, recover(); panicked != nil {
+			panicked = fmt.Sprintf("%v\n%s", panicked, debug.Stack())
+		}
+	}()
+	t.work()
+	return nil
 }
 
 // Open announces a stateful session. Its client must be closed. It takes only
 // the reports of head-ends that the session speaks for.
 func (d *Driver) Open(session Session, addr netip.Addr, peer *dialect.Dialect, speaksFor func(head netip.Addr) bool, log *zap.Logger) *Client {
 	c := &Client{driver: d, session: session, addr: addr, log: log, ranges: &peer.Ranges, speaksFor: speaksFor, lsps: translate.NewLSPs(peer)}
+	c.turnEnded = make(chan any, 1)
 	c.inTurn(func() {
 		if d.culprit.bars(addr) {
 			log.Warn("closing the session: the router is kept out, since the controller panicked on its messages")

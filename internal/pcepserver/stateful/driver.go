@@ -2,7 +2,7 @@
 // messages of routers, finished searches and the passing of time into events
 // for the controller, and carries out the actions that come back.
 //
-// The controller runs while the goroutine that brings the event holds one lock.
+// The controller runs under one lock, and all sessions' events on one goroutine.
 // No action blocks: messages and jobs are queued. A session whose reports must
 // wait is simply not read meanwhile.
 package stateful
@@ -40,21 +40,17 @@ type Options struct {
 
 // A Driver owns the controller. It is safe for concurrent use.
 type Driver struct {
-	log        *zap.Logger
-	notify     func(*controller.Notice)
-	onHold     func()
-	metrics    metrics
-	searches   *searchlog.Recorder
-	search     atomic.Pointer[compute.Options]
-	queues     map[controller.Urgency]*pool.Queue
-	prefetches *pool.Queue
-	began      time.Time
-	ctx        context.Context // of the jobs
-	stop       context.CancelFunc
-
-	// Sessions take turnstile before mu. So a failure or a finished search
-	// waits for one session, and not for thousands that are synchronising.
-	turnstile sync.Mutex
+	log      *zap.Logger
+	notify   func(*controller.Notice)
+	onHold   func()
+	metrics  metrics
+	searches *searchlog.Recorder
+	search   atomic.Pointer[compute.Options]
+	queues   map[controller.Urgency]*pool.Queue
+	began    time.Time
+	ctx      context.Context // of the jobs
+	stop     context.CancelFunc
+	turns    chan turn
 
 	probe probe
 
@@ -82,9 +78,9 @@ func New(opts Options) *Driver {
 		searches:   searchlog.New("control", opts.Logger, opts.Registerer),
 		began:      time.Now(),
 		wall:       time.Now,
+		turns:      make(chan turn),
 		controller: controller.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
 		clients:    map[controller.SessionID]*Client{},
-		prefetches: opts.Pool.NewQueue(pool.Repair),
 		queues: map[controller.Urgency]*pool.Queue{
 			controller.Repair:  opts.Pool.NewQueue(pool.Repair),
 			controller.Place:   opts.Pool.NewQueue(pool.Request),
@@ -96,6 +92,7 @@ func New(opts Options) *Driver {
 	d.timer.Stop()
 	d.register(opts.Registerer)
 	d.Apply(&opts.Settings.Search)
+	go d.serveTurns()
 	return d
 }
 

@@ -8,7 +8,6 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/pcepserver/translate"
 	"github.com/pced/pced/pcep"
@@ -19,8 +18,6 @@ func (d *Driver) perform(action controller.Action) {
 	switch a := action.(type) {
 	case *controller.Job:
 		d.submit(a)
-	case *controller.Prefetch:
-		d.prefetches.Submit(func(*compute.Searcher) { a.Run(d.ctx) })
 	case controller.Notice:
 		d.announce(&a)
 	case controller.Update:

@@ -86,7 +86,8 @@ func (s *Service) nextSerial() uint64 {
 	return s.serial
 }
 
-// A Session is the part of a PCEP session that answers go to. No method blocks.
+// A Session is the part of a PCEP session that answers go to. No method blocks,
+// and Send does not keep the messages.
 type Session interface {
 	Send(...pcep.Message) error
 	Close(pcep.CloseReason)

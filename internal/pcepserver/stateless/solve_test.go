@@ -15,6 +15,7 @@ import (
 	"github.com/pced/pced/internal/pcepserver/stateless"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/internal/workers/pool"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
@@ -29,7 +30,7 @@ func (inbox) UnknownReference()      {}
 
 func (in inbox) Send(messages ...pcep.Message) error {
 	for _, m := range messages {
-		in <- m
+		in <- testenv.Must(pcep.Decode(testenv.Must(pcep.Append(nil, m))))
 	}
 	return nil
 }

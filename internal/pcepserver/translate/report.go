@@ -1,9 +1,11 @@
 package translate
 
 import (
+	"hash/maphash"
 	"net/netip"
 	"reflect"
 	"slices"
+	"sync/atomic"
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
@@ -58,7 +60,6 @@ type packing struct{ sids, containers lspdb.Route }
 type LSPs struct {
 	dialect *dialect.Dialect
 	demands map[uint32]*demand // by PLSP-ID
-	latest  *demand
 	// The latest unanswered SRP request of each LSP: by PLSP-ID, or by name for a new one.
 	updates     map[uint32]sent
 	initiations map[string]sent
@@ -273,12 +274,26 @@ func (t *LSPs) readDemand(w *pcep.Report, setup compute.Setup, ipv6 bool, known 
 	case !t.dialect.BareOrders:
 		d.repeated = repeatable(&w.Attributes)
 	}
-	for _, same := range [...]*demand{known, t.latest} {
+	return d.intern(known)
+}
+
+// templates holds recent demands by hash. Routers give most of their LSPs one of a few.
+var (
+	templates    [1024]atomic.Pointer[demand]
+	templateSeed = maphash.MakeSeed()
+)
+
+// intern returns d, or an equal one: that which the LSP had, or a template.
+func (d *demand) intern(known *demand) *demand {
+	c := &d.constraints
+	hash := maphash.Comparable(templateSeed, [...]uint64{c.Bandwidth, uint64(c.Objective), uint64(c.Setup), uint64(c.Priority), uint64(countParts(&d.repeated))})
+	slot := &templates[hash%uint64(len(templates))]
+	for _, same := range [...]*demand{known, slot.Load()} {
 		if reflect.DeepEqual(d, same) {
 			return same
 		}
 	}
-	t.latest = d
+	slot.Store(d)
 	return d
 }
 
