@@ -29,7 +29,8 @@ type constraint struct {
 
 // The kinds of constraint, in the order in which they are blamed.
 const (
-	overloadKind = iota
+	coRoutedKind = iota
+	overloadKind
 	familyKind
 	algorithmKind
 	avoidKind
@@ -39,6 +40,7 @@ const (
 	bandwidthKind
 	utilizationKind
 	objectiveKind
+	delayDifferenceKind
 	boundKind
 	lossKind
 	includeKind
@@ -54,6 +56,7 @@ var constraintTable = [constraintKinds]*constraint{
 	bandwidthKind: &bandwidthConstraint, utilizationKind: &utilizationConstraint, objectiveKind: &objectiveConstraint,
 	boundKind: &boundConstraint, lossKind: &lossConstraint, includeKind: &includeConstraint,
 	namingKind: &namingConstraint, segmentKind: &segmentConstraint, fewestSIDsKind: &fewestSIDsConstraint,
+	coRoutedKind: &coRoutedConstraint, delayDifferenceKind: &delayDifferenceConstraint,
 }
 
 // asked returns the constraints that apply to a path, and only those are looked at.

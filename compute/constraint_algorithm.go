@@ -50,7 +50,7 @@ func (j *job) closeByAlgorithm(m *member, open *graph.Mask) {
 	if _, err := routing.Of(j.given).For(m.SRAlgorithm); err != nil {
 		open.CloseAll(j.snap.Out(m.From))
 	} else if m.flexible() {
-		open.CloseAll(m.query.Objective.Unknown)
+		open.CloseAll(m.metric.Unknown)
 	}
 }
 

@@ -7,8 +7,23 @@ import (
 	"github.com/pced/pced/ted"
 )
 
+func (c *Constraints) algorithmIsOptional() bool {
+	return c != nil && c.SRAlgorithmOptional && c.SRAlgorithm != 0 && c.Setup != RSVPTE
+}
+
 func (m *Member) mayDropAlgorithm() bool {
-	return m.SRAlgorithmOptional && m.SRAlgorithm != 0 && m.Setup != RSVPTE
+	return m.algorithmIsOptional() || m.Reverse.algorithmIsOptional()
+}
+
+// dropAlgorithm does without the optional algorithms of both directions.
+func (m *Member) dropAlgorithm() {
+	if m.algorithmIsOptional() {
+		m.SRAlgorithm = 0
+	}
+	if m.Reverse.algorithmIsOptional() {
+		m.Reverse = new(*m.Reverse)
+		m.Reverse.SRAlgorithm = 0
+	}
 }
 
 // searchWithFallback searches again without the optional SR algorithms of the members
@@ -28,8 +43,12 @@ func (s *Searcher) searchWithFallback(ctx context.Context, snap *ted.Snapshot, r
 		for i := range loosened.Members {
 			m, path := &loosened.Members[i], &result.Paths[i]
 			path.WithoutAlgorithm = path.NoPath == nil && m.SRAlgorithm != req.Members[i].SRAlgorithm
+			if path.Reverse != nil {
+				path.Reverse.WithoutAlgorithm = m.Reverse.SRAlgorithm != req.Members[i].Reverse.SRAlgorithm
+			}
 			if path.NoPath != nil && m.mayDropAlgorithm() {
-				m.SRAlgorithm, again, proved = 0, true, proved && path.NoPath.Cause != NotFound
+				m.dropAlgorithm()
+				again, proved = true, proved && path.NoPath.Cause != NotFound
 			}
 		}
 		if !again {

@@ -37,7 +37,7 @@ var objectiveConstraint = constraint{
 	},
 	equal: func(c, d *Constraints) bool { return c.Objective == d.Objective },
 	reads: func(c *Constraints) LinkAttributes { return attributesOf(c.Objective) },
-	prune: func(_ *job, m *member, open *graph.Mask) { open.CloseAll(m.query.Objective.Unknown) },
+	prune: func(_ *job, m *member, open *graph.Mask) { open.CloseAll(m.metric.Unknown) },
 	cause: OverBound, detail: saying(unmeasured),
 }
 
@@ -89,15 +89,18 @@ var lossConstraint = constraint{
 	},
 }
 
-// boundMetrics keeps the tightest bound on each metric.
 func (j *job) boundMetrics(m *member) {
 	for _, b := range m.Bounds {
-		bound := graph.Bound{Weights: m.graph.Metric(b.Metric), Max: min(b.Max, graph.Unlimited-1)}
-		if k := slices.IndexFunc(m.query.Bounds, func(o graph.Bound) bool { return o.Weights == bound.Weights }); k >= 0 {
-			m.query.Bounds[k].Max = min(m.query.Bounds[k].Max, bound.Max)
-		} else {
-			m.query.Bounds = append(m.query.Bounds, bound)
-		}
+		m.addBound(graph.Bound{Weights: m.graph.Metric(b.Metric), Max: min(b.Max, graph.Unlimited-1)})
+	}
+}
+
+// addBound keeps the tightest bound on each metric.
+func (m *member) addBound(bound graph.Bound) {
+	if k := slices.IndexFunc(m.query.Bounds, func(o graph.Bound) bool { return o.Weights == bound.Weights }); k >= 0 {
+		m.query.Bounds[k].Max = min(m.query.Bounds[k].Max, bound.Max)
+	} else {
+		m.query.Bounds = append(m.query.Bounds, bound)
 	}
 }
 

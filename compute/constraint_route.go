@@ -65,8 +65,8 @@ func (m *member) exclusionsInWords() string {
 
 // excludeOptional honours the optional exclusions, in their order, as far as
 // they leave the member a route.
-func (j *job) excludeOptional(m *member) {
-	for _, x := range m.Exclude {
+func (j *job) excludeOptional(m *member, exclusions []Exclusion) {
+	for _, x := range exclusions {
 		if !x.Optional || m.From == m.To || j.clock.ExpiredNow() {
 			continue
 		}

@@ -46,7 +46,10 @@ type member struct {
 	*Member
 	asks  constraintSet
 	graph *graph.Graph // with the link attributes of its application
-	query graph.Query
+	// metric is what this direction minimises. With a way back, the query has the sum.
+	metric *graph.Weights
+	query  graph.Query
+	back   *member // the opposite direction, if it is co-routed
 	// open has the arcs closed that the member's own constraints rule out.
 	open   graph.Mask
 	links  *graph.Finder // finds its best path, link by link
@@ -64,6 +67,7 @@ type member struct {
 	noPath *NoPath
 
 	finder graph.Finder
+	spare  *wayBack
 }
 
 func (m *member) fixed() bool { return m.Fixed != nil }
@@ -118,8 +122,11 @@ func (j *job) start(ctx context.Context, snap *ted.Snapshot, req *Request, opts 
 func (j *job) prepare(i int) {
 	m := &j.members[i]
 	m.Member = &j.req.Members[i]
-	m.class, m.route, m.noPath = i, graph.Route{}, nil
+	m.class, m.route, m.noPath, m.back = i, graph.Route{}, nil, nil
 	if m.fixed() {
+		if j.boundsDelayDifference(i) {
+			m.graph = graph.Of(m.view(j.given))
+		}
 		m.asks, m.links, m.router = 0, nil, nil
 		m.route = graph.Route{Arcs: m.Fixed}
 		return
@@ -131,30 +138,42 @@ func (j *job) prepare(i int) {
 	if other := j.symmetricTo(i); other != nil {
 		m.open.CloseAll(other.open.Arcs())
 		m.class, m.asks, m.mandatory = other.class, other.asks, other.mandatory
-		m.query, m.links, m.router = other.query, other.links, other.router
+		m.metric, m.query, m.back, m.links, m.router = other.metric, other.query, other.back, other.links, other.router
 		return
 	}
-	m.asks = m.asked()
-	m.query = graph.Query{From: m.From, To: m.To, Objective: m.objective(), Once: len(j.req.Groups) == 0}
+	m.asks = m.asked() | when(m.Reverse != nil, coRoutedKind) | when(j.boundsDelayDifference(i), delayDifferenceKind)
 	deferred := j.defersBandwidth(m)
-	for k := range m.asks.all {
-		if k.prune != nil && (!deferred || k != &bandwidthConstraint) {
-			k.prune(j, m, &m.open)
-		}
-		if k.bound != nil {
-			k.bound(j, m)
-		}
+	if j.constrain(m, deferred); m.Reverse != nil {
+		j.couple(m)
 	}
 	m.finder.Reset(&j.workspace, &m.query)
 	m.links, m.router = &m.finder, &m.finder
 	if deferred && !j.hasRoom(m) {
 		j.closeByBandwidth(m, &m.open)
 	}
-	if m.segmented() {
+	if m.segmented() && j.segments.searching {
 		m.router = j.segmentRouter(m)
+	} else if m.back != nil && len(m.back.Include) > 0 {
+		m.router = &coRouter{job: j, members: [2]*member{m, m.back}, routers: [2]exact.Router{m.links, m.back.links}}
 	}
 	m.mandatory = m.open.Mark()
-	j.excludeOptional(m)
+	if j.excludeOptional(m, m.Exclude); m.back != nil {
+		j.excludeOptional(m, m.back.Exclude)
+	}
+}
+
+// constrain sets a member's query, and closes the arcs that its constraints rule out.
+func (j *job) constrain(m *member, deferBandwidth bool) {
+	m.metric = m.objective()
+	m.query = graph.Query{From: m.From, To: m.To, Objective: m.metric, Once: len(j.req.Groups) == 0}
+	for k := range m.asks.all {
+		if k.prune != nil && (!deferBandwidth || k != &bandwidthConstraint) {
+			k.prune(j, m, &m.open)
+		}
+		if k.bound != nil {
+			k.bound(j, m)
+		}
+	}
 }
 
 // symmetricTo returns an earlier member that could change places with member i.
@@ -163,7 +182,7 @@ func (j *job) symmetricTo(i int) *member {
 	for k := range j.members[:i] {
 		o := &j.members[k]
 		if o.class == k && o.From == m.From && o.To == m.To && !o.fixed() && o.ShortestFirst == m.ShortestFirst &&
-			o.Equal(&m.Constraints) && j.inSameGroups(i, k) {
+			o.Equal(&m.Constraints) && (o.Reverse == m.Reverse || o.Reverse != nil && m.Reverse != nil && o.Reverse.Equal(m.Reverse)) && j.inSameGroups(i, k) {
 			return o
 		}
 	}

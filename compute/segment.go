@@ -20,15 +20,30 @@ type segmentState struct {
 	// excess is the most by which a list that was taken may miss the cheapest.
 	excess uint64
 
-	// A route with the tag t has the list sids[ends[t-1]:ends[t]].
-	sids []segment.Segment
-	ends []int
+	// A route with the tag t has the list sids[ends[t-1]:ends[t]]. If it is co-routed, the
+	// next list is that of its way back.
+	sids     []segment.Segment
+	ends     []int
+	opposite []ted.ArcID
 }
 
 // tag enters the SIDs that were appended since the last list.
 func (s *segmentState) tag() int {
 	s.ends = append(s.ends, len(s.sids))
 	return len(s.ends) - 1
+}
+
+func (s *segmentState) wayThere(r graph.Route) []segment.Segment {
+	return s.sids[s.ends[r.Tag-1]:s.ends[r.Tag]]
+}
+func (s *segmentState) wayBack(r graph.Route) []segment.Segment {
+	return s.sids[s.ends[r.Tag]:s.ends[r.Tag+1]]
+}
+
+// pinBoth is pin for a route and its way back.
+func (s *segmentState) pinBoth(there, back segment.Encoder, r *graph.Route) bool {
+	s.opposite = graph.Opposite(s.opposite[:0], r.Arcs)
+	return s.pin(there, r) && s.pin(back, &graph.Route{Arcs: s.opposite})
 }
 
 // pin gives a loop-free route the fewest SIDs that hold traffic to it, if they fit.
@@ -87,12 +102,18 @@ func (j *job) autoWithSegments() {
 // the cost of any path, so that depth comes first.
 const sidCost = 1 << 46
 
-func (m *member) countsSIDs() bool { return m.FewestSIDs && m.segmented() }
+func (m *member) countsSIDs() bool {
+	return m.segmented() && (m.FewestSIDs || m.Reverse != nil && m.Reverse.FewestSIDs)
+}
 
 // pinAll reports whether every path that needs a SID list has been given one.
 func (j *job) pinAll() bool {
 	for i := range j.members {
-		if m := &j.members[i]; m.segmented() && m.noPath == nil && !j.segments.pin(j.encoder(m), &m.route) {
+		switch m := &j.members[i]; {
+		case !m.segmented() || m.noPath != nil:
+		case m.back == nil && !j.segments.pin(j.encoder(m), &m.route):
+			return false
+		case m.back != nil && !j.segments.pinBoth(j.encoder(m), j.encoder(m.back), &m.route):
 			return false
 		}
 	}
@@ -112,14 +133,22 @@ func (j *job) encoder(m *member) segment.Encoder {
 	})
 }
 
-// segmentRouter returns the router of a member that needs a SID list.
+// A sidRouter finds routes that have SID lists.
+type sidRouter interface {
+	exact.Router
+	exact.PenaltyRouter
+	// atMost returns a router like this one whose lists have at most so many SIDs.
+	atMost(sids int) sidRouter
+}
+
+// segmentRouter returns the router of a member while the job is solved over segments.
 func (j *job) segmentRouter(m *member) exact.Router {
-	if !j.segments.searching {
-		return m.links
+	var lists sidRouter = &listRouter{j, m, j.encoder(m)}
+	if m.back != nil {
+		lists = &coRouter{job: j, members: [2]*member{m, m.back}, routers: [2]exact.Router{lists, &listRouter{j, m.back, j.encoder(m.back)}}}
 	}
-	lists := &listRouter{job: j, member: m, encoder: j.encoder(m)}
 	if m.countsSIDs() {
-		return &depthRouter{lists}
+		return &depthRouter{&j.segments, lists, m.back != nil}
 	}
 	return lists
 }
@@ -143,7 +172,7 @@ func (r *listRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.O
 		return graph.Route{}, outcome
 	}
 	s.excess = max(s.excess, list.Excess) // out of time, a list that fits is better than none
-	if list.Repeats && m.Bandwidth > 0 {
+	if list.Repeats && m.Bandwidth > 0 && m.back == nil {
 		return graph.Route{}, graph.GaveUp // it would load a link twice, which no booking can say
 	}
 	s.sids = append(s.sids, list.Segments...)
@@ -156,27 +185,33 @@ func (r *listRouter) PenalizedRoute(open *graph.Mask, penalties []uint64) (graph
 	return route, found && r.job.segments.pin(r.encoder, &route)
 }
 
+func (r *listRouter) atMost(sids int) sidRouter {
+	return &listRouter{r.job, r.member, r.encoder.AtMost(sids)}
+}
+
 // A depthRouter finds the list with the fewest SIDs, and among those the cheapest
-// (RFC 8664 §4.5).
-type depthRouter struct{ lists *listRouter }
+// (RFC 8664 §4.5). Of a co-routed member, the longer list counts.
+type depthRouter struct {
+	state    *segmentState
+	lists    sidRouter
+	coRouted bool
+}
 
 // Route implements [exact.Router].
 func (r *depthRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.Outcome) {
-	s, shorter := &r.lists.job.segments, *r.lists
 	best, outcome := r.lists.Route(open, graph.Unlimited)
 	if outcome != graph.Found {
 		return best, outcome
 	}
-	for sids := 1; sids < s.depth(best) && uint64(sids)*sidCost <= limit; sids++ {
-		shorter.encoder = r.lists.encoder.AtMost(sids)
+	for sids := 1; sids < r.depth(best) && uint64(sids)*sidCost <= limit; sids++ {
 		best.Arcs = slices.Clone(best.Arcs) // the next search reuses their memory
-		if route, outcome := shorter.Route(open, graph.Unlimited); outcome == graph.Found {
+		if route, outcome := r.lists.atMost(sids).Route(open, graph.Unlimited); outcome == graph.Found {
 			best = route
 		} else if outcome == graph.GaveUp {
-			s.excess = max(s.excess, sidCost)
+			r.state.excess = max(r.state.excess, sidCost)
 		}
 	}
-	if best.Cost += uint64(s.depth(best)) * sidCost; best.Cost > limit {
+	if best.Cost += uint64(r.depth(best)) * sidCost; best.Cost > limit {
 		return graph.Route{}, graph.NoRoute
 	}
 	return best, graph.Found
@@ -186,19 +221,24 @@ func (r *depthRouter) Route(open *graph.Mask, limit uint64) (graph.Route, graph.
 func (r *depthRouter) PenalizedRoute(open *graph.Mask, penalties []uint64) (graph.Route, bool) {
 	route, found := r.lists.PenalizedRoute(open, penalties)
 	if found {
-		route.Cost += uint64(r.lists.job.segments.depth(route)) * sidCost
+		route.Cost += uint64(r.depth(route)) * sidCost
 	}
 	return route, found
 }
 
 // depth returns the entries of a route's list.
-func (s *segmentState) depth(r graph.Route) int {
-	return segment.Entries(s.sids[s.ends[r.Tag-1]:s.ends[r.Tag]])
+func (r *depthRouter) depth(route graph.Route) int {
+	entries := segment.Entries(r.state.wayThere(route))
+	if r.coRouted {
+		return max(entries, segment.Entries(r.state.wayBack(route)))
+	}
+	return entries
 }
 
 // list returns a copy of a route's SID list.
-func (s *segmentState) list(r graph.Route) []Segment {
-	sids := s.sids[s.ends[r.Tag-1]:s.ends[r.Tag]]
+func (s *segmentState) list(r graph.Route) []Segment { return exported(s.wayThere(r)) }
+
+func exported(sids []segment.Segment) []Segment {
 	list := make([]Segment, len(sids))
 	for i, sid := range sids {
 		list[i] = Segment(sid)
@@ -211,6 +251,21 @@ func (j *job) explainSegments(m *member) *NoPath {
 	if !j.segments.searching {
 		return notFound() // no list has been tried
 	}
+	if m.back == nil {
+		return j.explainList(m)
+	}
+	m.back.open.Reset(j.graph)
+	closeOpposites(&m.back.open, &m.open)
+	for _, way := range [...]*member{m, m.back} {
+		if _, outcome := (&listRouter{j, way, j.encoder(way)}).Route(&way.open, graph.Unlimited); outcome == graph.NoRoute {
+			return m.blame(way, j.explainList(way))
+		}
+	}
+	return &NoPath{TooDeep, "no route can be pinned to the same links in both directions within the maximum SID depths"}
+}
+
+// explainList says why one direction has no SID list.
+func (j *job) explainList(m *member) *NoPath {
 	e := j.encoder(m)
 	if !e.HasSIDs() {
 		return &NoPath{NoSegments, "the topology has no " + m.sidsInWords()}

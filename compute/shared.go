@@ -17,7 +17,13 @@ var spareComparers = sync.Pool{New: func() any { return new(comparer) }}
 
 // Shared returns what the Fixed paths of some members use together, as the
 // verifier judges it for a group. Holds has every kind of disjointness that holds.
-func Shared(snap *ted.Snapshot, members ...Member) (shared Sharing) {
+func Shared(snap *ted.Snapshot, members ...Member) Sharing {
+	return new(Group).Shared(snap, members...)
+}
+
+// Shared is [Shared] with the tags and the downtime that the group asks about. The members
+// take the place of its own.
+func (g *Group) Shared(snap *ted.Snapshot, members ...Member) (shared Sharing) {
 	c := spareComparers.Get().(*comparer)
 	defer spareComparers.Put(c)
 	if len(c.nodes) < snap.NumNodes() || len(c.links) < snap.NumLinks() {
@@ -27,7 +33,7 @@ func Shared(snap *ted.Snapshot, members ...Member) (shared Sharing) {
 	for i := range members {
 		c.paths, c.everyone = append(c.paths, Path{Arcs: members[i].Fixed}), append(c.everyone, i)
 	}
-	c.findShared(&shared, c.paths, c.everyone)
-	c.snap, shared.Holds = nil, shared.disjointness()
+	c.judge(&shared, g, c.paths, c.everyone)
+	c.snap = nil
 	return shared
 }

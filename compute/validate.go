@@ -55,6 +55,13 @@ func (m *Member) validate(snap *ted.Snapshot) error {
 			return fmt.Errorf("the topology has no arc %d", a)
 		}
 	}
+	if m.Reverse != nil {
+		if m.Reverse.Setup != m.Setup {
+			return errors.New("the way back has another path setup type")
+		} else if err := m.Reverse.validate(); err != nil {
+			return fmt.Errorf("the way back: %w", err)
+		}
+	}
 	return m.Constraints.validate()
 }
 

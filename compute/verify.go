@@ -20,6 +20,7 @@ type verifier struct {
 
 	nodes, links []usage // by index in the snapshot
 	risks        []riskUse
+	bookings     []booking
 	serial       uint64 // numbers the paths that have been walked
 	everyone     []int  // 0, 1, 2 and so on
 }
@@ -31,7 +32,11 @@ func (v *verifier) check(snap *ted.Snapshot, req *Request, result *Result) error
 	}
 	for i := range result.Paths {
 		v.snap = req.Members[i].view(snap)
-		if err := v.checkPath(&req.Members[i], &result.Paths[i]); err != nil {
+		err := v.checkPath(&req.Members[i], &result.Paths[i])
+		if err == nil && (req.Members[i].Reverse != nil || result.Paths[i].Reverse != nil) {
+			err = v.checkWayBack(&req.Members[i], &result.Paths[i])
+		}
+		if err != nil {
 			return fmt.Errorf("member %d: %w", i+1, err)
 		}
 	}
@@ -239,22 +244,35 @@ func checkBounds(m *Member, p *Path) error {
 // checkBookings checks that each member has room on each of its arcs, beside the
 // members of its own and higher priorities.
 func (v *verifier) checkBookings(paths []Path) error {
-	members := v.req.Members
-	for i := range members {
-		m := &members[i]
-		if m.Bandwidth == 0 || m.Fixed != nil {
-			continue
+	v.bookings = v.bookings[:0]
+	for i := range paths {
+		m, p := &v.req.Members[i], &paths[i]
+		if m.Fixed == nil && m.Bandwidth > 0 {
+			v.bookings = append(v.bookings, booking{i, p.Arcs, m.Bandwidth, m.Priority})
 		}
-		for _, a := range paths[i].Arcs {
-			if !v.snap.Node(v.snap.From(a)).LAN && !v.hasRoom(paths, a, m.Priority) {
-				return fmt.Errorf("member %d: link %v is overbooked", i+1, v.snap.Link(a.Link()).Key())
+		if m.Fixed == nil && p.Reverse != nil && m.Reverse.Bandwidth > 0 {
+			v.bookings = append(v.bookings, booking{i, p.Reverse.Arcs, m.Reverse.Bandwidth, m.Reverse.Priority})
+		}
+	}
+	for _, b := range v.bookings {
+		for _, a := range b.arcs {
+			if !v.snap.Node(v.snap.From(a)).LAN && !v.hasRoom(a, b.priority) {
+				return fmt.Errorf("member %d: link %v is overbooked", b.member+1, v.snap.Link(a.Link()).Key())
 			}
 		}
 	}
 	return nil
 }
 
-func (v *verifier) hasRoom(paths []Path, a ted.ArcID, priority uint8) bool {
+// A booking is the bandwidth of one direction of a member.
+type booking struct {
+	member    int
+	arcs      []ted.ArcID
+	bandwidth uint64
+	priority  uint8
+}
+
+func (v *verifier) hasRoom(a ted.ArcID, priority uint8) bool {
 	d := v.snap.Arc(a)
 	room := d.Capacity().Or(0)
 	if v.req.Free != nil {
@@ -262,12 +280,12 @@ func (v *verifier) hasRoom(paths []Path, a ted.ArcID, priority uint8) bool {
 	} else if d.Unreserved != nil {
 		room = d.Unreserved[priority]
 	}
-	for k := range paths {
-		if o := &v.req.Members[k]; o.Fixed == nil && o.Priority <= priority && slices.Contains(paths[k].Arcs, a) {
-			if o.Bandwidth > room {
+	for _, b := range v.bookings {
+		if b.priority <= priority && slices.Contains(b.arcs, a) {
+			if b.bandwidth > room {
 				return false
 			}
-			room -= o.Bandwidth
+			room -= b.bandwidth
 		}
 	}
 	return true

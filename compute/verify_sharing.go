@@ -34,15 +34,31 @@ func (v *verifier) checkGroups(result *Result) error {
 			members = v.everyone[:len(result.Paths)]
 		}
 		shared := &result.Groups[i]
-		v.findShared(shared, result.Paths, members)
-		shared.Holds = g.Disjoint & shared.disjointness()
-		if g.Strict && shared.Holds != g.Disjoint {
-			if err := v.checkStrict(g, result.Paths, members); err != nil {
-				return fmt.Errorf("group %d: %w", i+1, err)
-			}
+		v.judge(shared, g, result.Paths, members)
+		shared.Holds &= g.Disjoint
+		var err error
+		if g.Strict && (shared.Holds != g.Disjoint || len(shared.Tags) > 0) {
+			err = v.checkStrict(g, result.Paths, members)
+		}
+		if err == nil && g.MaxDelayDifference.Valid {
+			err = v.checkDelayDifference(g, result.Paths, members)
+		}
+		if err != nil {
+			return fmt.Errorf("group %d: %w", i+1, err)
 		}
 	}
 	return nil
+}
+
+// judge finds all that the members of a group share, and every kind of disjointness that holds.
+func (v *verifier) judge(shared *Sharing, g *Group, paths []Path, members []int) {
+	v.findShared(shared, paths, members)
+	if shared.Holds = shared.disjointness(); len(g.DifferIn) > 0 {
+		shared.Tags = v.sharedTags(g, paths, members, members)
+	}
+	if g.Fewest == Downtime {
+		shared.Downtime = v.downtime(shared)
+	}
 }
 
 // disjointness returns the kinds that hold.
@@ -72,6 +88,9 @@ func (v *verifier) checkStrict(g *Group, paths []Path, members []int) error {
 			var shared Sharing
 			if v.findShared(&shared, paths, []int{first, second}); g.Disjoint&^shared.disjointness() != 0 {
 				return fmt.Errorf("members %d and %d are not disjoint", first+1, second+1)
+			}
+			if len(g.DifferIn) > 0 && len(v.sharedTags(g, paths, members, []int{first, second})) > 0 {
+				return fmt.Errorf("members %d and %d share a tag", first+1, second+1)
 			}
 		}
 	}
