@@ -92,7 +92,7 @@ func (j *job) leftOut(i int, proved bool) *NoPath {
 	case !proved:
 		return notFound()
 	case j.strictKinds(i) != 0:
-		return j.notDisjoint(i)
+		return j.notDisjoint(i, j.indices[:len(j.members)])
 	case j.members[i].Bandwidth > 0:
 		return j.crowdedOut(i)
 	}

@@ -3,7 +3,6 @@ package compute
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/pced/pced/compute/internal/graph"
 )
@@ -190,7 +189,7 @@ func (p *placer) admit(i int, kept []int, hopeless bool, left int) *NoPath {
 				return notFound()
 			}
 		}
-		why := p.notDisjoint(i)
+		why := p.notDisjoint(i, slices.Concat(p.pinned, kept))
 		if m.Bandwidth > 0 && (p.strictKinds(i) == 0 || p.crowded(all, &clock)) {
 			why = p.crowdedOut(i)
 		}
@@ -273,20 +272,4 @@ func (j *job) strictKinds(i int) (kinds Disjointness) {
 		}
 	}
 	return kinds
-}
-
-func (j *job) notDisjoint(i int) *NoPath {
-	var words []string
-	kinds := j.strictKinds(i)
-	if kinds&NodeDisjoint != 0 {
-		words = append(words, "node-")
-	}
-	if kinds&SRLGDisjoint != 0 {
-		words = append(words, "SRLG-")
-	}
-	return &NoPath{NotDisjoint, "no path is " + cmp.Or(strings.Join(words, " and "), "link-") + "disjoint from the members kept before it"}
-}
-
-func (j *job) crowdedOut(i int) *NoPath {
-	return &NoPath{NoBandwidth, "no route has " + bitRate(j.members[i].Bandwidth) + " free beside the members kept before it"}
 }

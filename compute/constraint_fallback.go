@@ -1,6 +1,7 @@
 package compute
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -32,7 +33,7 @@ func (m *Member) dropAlgorithm() {
 func (s *Searcher) searchWithFallback(ctx context.Context, snap *ted.Snapshot, req *Request, opts Options) (*Result, error) {
 	loosened := *req
 	loosened.Members = slices.Clone(req.Members)
-	proved := true // that each algorithm had to give way
+	limit := NoLimit // that left it open whether an algorithm had to give way
 	for {
 		opts.Budget -= opts.Budget / 2
 		result, err := s.search(ctx, snap, &loosened, opts)
@@ -48,11 +49,15 @@ func (s *Searcher) searchWithFallback(ctx context.Context, snap *ted.Snapshot, r
 			}
 			if path.NoPath != nil && m.mayDropAlgorithm() {
 				m.dropAlgorithm()
-				again, proved = true, proved && path.NoPath.Cause != NotFound
+				if again = true; path.NoPath.Cause == NotFound {
+					limit = result.Limit
+				}
 			}
 		}
 		if !again {
-			result.Proved = result.Proved && proved
+			if limit != NoLimit {
+				result.Proved, result.SharingProved, result.Settled, result.Limit = false, false, 0, cmp.Or(result.Limit, limit)
+			}
 			return result, nil
 		}
 	}

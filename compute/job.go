@@ -18,10 +18,12 @@ type job struct {
 	// given is the caller's snapshot. It differs from snap, by which sharing is judged,
 	// where some member is for RSVP-TE.
 	given, snap *ted.Snapshot
-	graph       *graph.Graph
-	req         *Request
-	opts        Options
-	clock       *graph.Clock
+	// graph is plain, that of snap, with the tags that groups are to differ in.
+	graph, plain *graph.Graph
+	tags         []graph.Resource // see addTags
+	req          *Request
+	opts         Options
+	clock        *graph.Clock
 
 	members []member
 	proved  bool
@@ -102,18 +104,19 @@ func (j *job) start(ctx context.Context, snap *ted.Snapshot, req *Request, opts 
 	j.ctx, j.req, j.opts, j.clock = ctx, req, opts, &j.budget
 	j.given, snap = snap, req.view(snap)
 	if j.snap != snap {
-		j.snap, j.graph = snap, graph.Of(snap)
+		j.snap, j.plain = snap, graph.Of(snap)
 		j.segments.search = segment.Search{} // seldom used, it would keep an old snapshot alive
-	}
-	j.workspace.Reset(j.graph, j.clock)
-	j.arcs, j.avoided = j.arcs[:0], j.avoided[:0]
-	for _, e := range req.Avoid {
-		j.avoided = append(j.avoided, j.arcsOf(e)...)
 	}
 	for len(j.indices) < len(req.Members) {
 		j.indices = append(j.indices, len(j.indices))
 	}
 	j.members = graph.Sized(j.members, len(req.Members))
+	j.addTags()
+	j.workspace.Reset(j.graph, j.clock)
+	j.arcs, j.avoided = j.arcs[:0], j.avoided[:0]
+	for _, e := range req.Avoid {
+		j.avoided = append(j.avoided, j.arcsOf(e)...)
+	}
 	for i := range j.members {
 		j.prepare(i)
 	}
@@ -131,7 +134,7 @@ func (j *job) prepare(i int) {
 		m.route = graph.Route{Arcs: m.Fixed}
 		return
 	}
-	if m.graph = j.graph; m.segmented() && j.given != j.snap {
+	if m.graph = j.plain; m.segmented() && j.given != j.snap {
 		m.graph = graph.Of(j.given)
 	}
 	m.open.Reset(j.graph)

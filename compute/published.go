@@ -106,6 +106,8 @@ func (s scope) excludesGroup(j *job) string {
 		}
 	}
 	switch g := &groups[0]; {
+	case len(g.DifferIn) > 0:
+		return "knows nothing of tags"
 	case g.Disjoint&SRLGDisjoint != 0 && s&withSRLGs == 0:
 		return "knows nothing of SRLGs"
 	case g.Disjoint&NodeDisjoint == 0 && s&nodePair != 0:

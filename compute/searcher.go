@@ -110,9 +110,10 @@ func (j *job) result() *Result {
 		n := copy(arcs, m.route.Arcs)
 		path.Arcs, path.Cost, arcs = arcs[:n:n], m.route.Cost, arcs[n:]
 		if m.segmented() {
-			path.Segments = j.segments.list(m.route)
+			path.Segments = exported(j.segments.wayThere(m.route))
 		}
 	}
+	j.addWaysBack(result)
 	return result
 }
 

@@ -235,9 +235,7 @@ func (r *depthRouter) depth(route graph.Route) int {
 	return entries
 }
 
-// list returns a copy of a route's SID list.
-func (s *segmentState) list(r graph.Route) []Segment { return exported(s.wayThere(r)) }
-
+// exported returns a copy of a SID list.
 func exported(sids []segment.Segment) []Segment {
 	list := make([]Segment, len(sids))
 	for i, sid := range sids {

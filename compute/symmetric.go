@@ -17,7 +17,8 @@ func (j *job) placeSymmetricPair() bool {
 		return false
 	}
 	m, group := &j.members[1], &j.req.Groups[0]
-	if m.class != 0 || !m.overLinks() || m.From == m.To || m.ShortestFirst || m.asks&^pairSupports != 0 || group.Disjoint == 0 {
+	if m.class != 0 || !m.overLinks() || m.From == m.To || m.ShortestFirst || m.asks&^pairSupports != 0 || group.Disjoint == 0 ||
+		group.Fewest == Downtime || len(group.DifferIn) > 0 {
 		return false
 	}
 	problem := pair.Problem{Graph: j.graph, From: m.From, To: m.To, Metric: m.Objective, Open: &m.open}

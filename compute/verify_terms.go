@@ -30,30 +30,42 @@ func (v *verifier) checkDelayDifference(g *Group, paths []Path, members []int) e
 
 // worstDelay returns the delay of the slowest branch of one direction of a member.
 func (v *verifier) worstDelay(m *Member, p *Path, back bool) ted.Optional[uint64] {
-	if m.Fixed == nil || !p.Delay.Valid {
+	switch {
+	case m.Fixed == nil:
 		return p.Delay
+	case back:
+		return slowestBranch(m.view(v.given), m.To, m.From, p.Arcs)
 	}
-	from, to, snap := m.From, m.To, m.view(v.given)
-	if back {
-		from, to = to, from
+	return slowestBranch(m.view(v.given), m.From, m.To, p.Arcs)
+}
+
+// slowestBranch returns the greatest delay of a way over some arcs, in any order. If they
+// have a loop or a gap, it returns their sum.
+func slowestBranch(snap *ted.Snapshot, from, to ted.NodeID, arcs []ted.ArcID) ted.Optional[uint64] {
+	delays, sum := make([]uint64, len(arcs)), uint64(0)
+	for i, a := range arcs {
+		if !snap.Node(snap.From(a)).LAN {
+			if !snap.Arc(a).Delay.Valid {
+				return ted.Optional[uint64]{}
+			}
+			delays[i] = uint64(snap.Arc(a).Delay.Value)
+			sum += delays[i]
+		}
 	}
 	slowest := map[ted.NodeID]uint64{from: 0}
-	for range len(p.Arcs) + 1 { // after as many rounds, only a loop still adds delay
+	for range len(arcs) + 1 { // after as many rounds, only a loop still adds delay
 		grown := false
-		for _, a := range p.Arcs {
+		for i, a := range arcs {
 			delay, reached := slowest[snap.From(a)]
-			if !snap.Node(snap.From(a)).LAN {
-				delay += uint64(snap.Arc(a).Delay.Value)
-			}
-			if before, known := slowest[snap.To(a)]; reached && (!known || delay > before) {
-				slowest[snap.To(a)], grown = delay, true
+			if before, known := slowest[snap.To(a)]; reached && (!known || delay+delays[i] > before) {
+				slowest[snap.To(a)], grown = delay+delays[i], true
 			}
 		}
 		if delay, arrives := slowest[to]; !grown && arrives {
 			return ted.Some(delay)
 		}
 	}
-	return p.Delay // the sum over all its arcs
+	return ted.Some(sum)
 }
 
 // sharedTags returns the tags with a group's keys that two of some of its members have.
@@ -74,7 +86,7 @@ func (v *verifier) sharedTags(g *Group, paths []Path, group, members []int) (sha
 		}
 		for _, a := range paths[i].Arcs {
 			v.snap.LinkTags(a.Link())(use)
-			for _, other := range v.snap.Alternatives()[a] {
+			for _, other := range slices.Concat(v.snap.Alternatives()[a], v.snap.Alternatives()[a.Reverse()]) {
 				v.snap.LinkTags(other.Link())(use)
 			}
 			for _, n := range [...]ted.NodeID{v.snap.From(a), v.snap.To(a)} {
