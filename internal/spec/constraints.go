@@ -192,6 +192,13 @@ func (c *Constraints) Resolve(snap *ted.Snapshot) (compute.Constraints, error) {
 	return out, errors.Join(append(errs, err, avoidErr)...)
 }
 
+// WayBack returns the constraints of a co-routed member's way back that are those of its
+// way there. It meets the hops to include by keeping to the same links.
+func WayBack(there compute.Constraints) *compute.Constraints {
+	there.Include = nil
+	return &there
+}
+
 func optional[T any](p *T) ted.Optional[T] {
 	if p == nil {
 		return ted.Optional[T]{}

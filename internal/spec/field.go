@@ -24,10 +24,14 @@ type Field struct {
 	index []int
 }
 
-var choices = map[string][]string{"SETUP": setups, "METRIC": metrics, "MODE": protections}
+var choices = map[string][]string{"SETUP": setups, "METRIC": metrics, "MODE": protections, "KIND": fewestWords}
 
 // Fields lists the fields in the order of the struct. Callers share the result.
-var Fields = sync.OnceValue(func() []Field { return fieldsOf(reflect.TypeFor[Constraints](), Field{}) })
+var Fields = sync.OnceValue(func() []Field { return FieldsOf(reflect.TypeFor[Constraints]()) })
+
+// FieldsOf lists the fields of any struct that have a label. Only those of [Fields] can be
+// looked up in [Constraints].
+func FieldsOf(t reflect.Type) []Field { return fieldsOf(t, Field{}) }
 
 // fieldsOf lists those of a struct. The tags of a struct within it are prefixes.
 func fieldsOf(t reflect.Type, outer Field) (fields []Field) {
@@ -35,14 +39,14 @@ func fieldsOf(t reflect.Type, outer Field) (fields []Field) {
 		tag := member.Tag.Get
 		key, _, _ := strings.Cut(tag("json"), ",")
 		f := Field{
-			Key: strings.TrimPrefix(outer.Key+"."+key, "."), Flag: outer.Flag + tag("flag"),
+			Key: strings.Trim(outer.Key+"."+key, "."), Flag: outer.Flag + tag("flag"),
 			Label: strings.TrimSpace(outer.Label + " " + tag("label")), Doc: strings.TrimSpace(outer.Doc + " " + tag("doc")),
 			Arg: tag("arg"), Choices: choices[tag("arg")], List: member.Type.Kind() == reflect.Slice,
 			index: slices.Concat(outer.index, member.Index),
 		}
 		if member.Type.Kind() == reflect.Struct {
 			fields = append(fields, fieldsOf(member.Type, f)...)
-		} else {
+		} else if tag("label") != "" {
 			f.Flag = strings.TrimSuffix(f.Flag, "-") // it may have no name but the prefix
 			fields = append(fields, f)
 		}

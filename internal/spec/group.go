@@ -6,13 +6,15 @@ import (
 	"slices"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/input/suggest"
 	"github.com/pced/pced/srlg"
+	"github.com/pced/pced/ted"
 )
 
 // GroupTerms say how the members of a group relate, beyond being disjoint.
 type GroupTerms struct {
-	MaxDelayDifferenceUS *uint64  `json:"max_delay_difference_us,omitempty" yaml:"max_delay_difference_us,omitempty" doc:"most by which the delays of two members may differ"`
-	DifferIn             []string `json:"differ_in,omitempty"               yaml:"differ_in,omitempty,flow"          doc:"keys of tags, such as carrier, of which members must not share a value"`
+	MaxDelayDifferenceUS *uint64  `json:"max_delay_difference_us,omitempty" yaml:"max_delay_difference_us,omitempty" flag:"max-delay-difference" arg:"TIME" label:"Most delay difference" doc:"most by which the delays of two members may differ"`
+	DifferIn             []string `json:"differ_in,omitempty"               yaml:"differ_in,omitempty,flow"          flag:"differ-in" arg:"KEY" label:"Differ in" doc:"keys of tags, such as carrier, of which members must not share a value"`
 }
 
 // IsZero reports whether t asks for nothing.
@@ -32,6 +34,23 @@ func (t GroupTerms) Apply(g *compute.Group) error {
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// Check refuses a key to differ in that nothing has, since any paths would then differ.
+func (t GroupTerms) Check(snap *ted.Snapshot) error {
+	if len(t.DifferIn) == 0 {
+		return nil
+	}
+	var keys []string
+	for _, tag := range snap.Tags() {
+		keys = append(keys, tag.Key)
+	}
+	for _, key := range t.DifferIn {
+		if !slices.Contains(keys, srlg.Fold(key)) {
+			return fmt.Errorf("nothing has a tag with the key %.60q to differ in%s", key, suggest.Hint(key, slices.Values(keys)))
+		}
+	}
+	return nil
 }
 
 // The operator's words for what to share least of, and their meanings.

@@ -42,6 +42,8 @@ func (f *Flags) AddGroup(flags *pflag.FlagSet) {
 	})
 	flags.BoolVar(&f.group.Strict, "strict", false, "withhold a path rather than share anything")
 	flags.StringVar(&f.group.Fewest, "fewest", "", FewestUsage)
+	AddGroupTerms(flags, &f.group.GroupTerms)
+	flags.BoolVar(&f.group.CoRouted, "co-routed", false, "make each path two LSPs, there and back, on the same links")
 	flags.BoolVar(&f.shortestFirst, "shortest-first", false, "give the first path its best route, whatever that costs the others")
 }
 
@@ -82,7 +84,7 @@ func (f *Flags) Query(ends []string) (*query.Query, error) {
 	}
 	q := f.group
 	count := max(f.Count, 1)
-	if grouped := len(q.Disjoint) > 0 || q.Strict || q.Fewest != "" || f.shortestFirst; grouped && f.Count == 0 && len(ends) == 2 {
+	if grouped := len(q.Disjoint) > 0 || q.Strict || q.Fewest != "" || !q.GroupTerms.IsZero() || f.shortestFirst; grouped && f.Count == 0 && len(ends) == 2 {
 		count = 2
 	}
 	for ; len(ends) > 0; ends = ends[2:] {

@@ -148,7 +148,7 @@ type destination struct {
 }
 
 func (f *pathFlags) fanOut(cmd *cobra.Command, args []string) error {
-	for _, flag := range []string{"algorithm", "solver", "write-lp", "fewest", "shortest-first"} {
+	for _, flag := range []string{"algorithm", "solver", "write-lp", "fewest", "shortest-first", "co-routed", "max-delay-difference", "differ-in"} {
 		if cmd.Flags().Changed(flag) {
 			return term.Usagef("--to-all always uses mdpalg, and does not go with --%s", flag)
 		}

@@ -24,10 +24,11 @@ type Query struct {
 	// Disjoint holds "link", "node" or "srlg", or several. The default for a
 	// group is node and srlg.
 	Disjoint []string `json:"disjoint,omitempty"`
-	// Strict withholds a path rather than share.
-	Strict bool `json:"strict,omitempty"`
-	// Fewest is the kind of sharing to minimise first, if any.
-	Fewest string `json:"fewest,omitempty"`
+
+	Strict bool   `json:"strict,omitempty" flag:"strict" label:"Never share" doc:"withhold a path rather than share anything"`
+	Fewest string `json:"fewest,omitempty" flag:"fewest" arg:"KIND" label:"Share least of" doc:"kind of sharing to minimise before the others: link, node, srlg or downtime"`
+	spec.GroupTerms
+	CoRouted bool `json:"co_routed,omitempty" flag:"co-routed" label:"Co-routed" doc:"make each path two LSPs, there and back, on the same links"`
 }
 
 // A Member asks for one path.
@@ -57,10 +58,14 @@ func (q *Query) Request(snap *ted.Snapshot) (*compute.Request, error) {
 		if errFrom == nil && errTo == nil && from == to {
 			errs.add(fmt.Errorf("a path needs two routers, but %q is both its ends", snap.Node(from).Name))
 		}
-		req.Members = append(req.Members, compute.Member{From: from, To: to, Constraints: constraints, ShortestFirst: m.ShortestFirst})
+		member := compute.Member{From: from, To: to, Constraints: constraints, ShortestFirst: m.ShortestFirst}
+		if q.CoRouted {
+			member.Reverse = spec.WayBack(constraints)
+		}
+		req.Members = append(req.Members, member)
 	}
 	group, err := q.Group()
-	if errs.add(err); len(q.Paths) > 1 {
+	if errs.add(cmp.Or(err, q.Check(snap))); len(q.Paths) > 1 {
 		req.Groups = []compute.Group{group}
 	}
 	if len(errs) > 0 {
@@ -72,19 +77,15 @@ func (q *Query) Request(snap *ted.Snapshot) (*compute.Request, error) {
 // Group returns how the query's paths relate.
 func (q *Query) Group() (compute.Group, error) {
 	var errs mistakes
-	kind := func(word string) compute.Disjointness {
+	fewest, err := spec.Fewest(q.Fewest)
+	group := compute.Group{Strict: q.Strict, Fewest: fewest}
+	for _, word := range q.Disjoint {
 		kind, err := intent.Kind(word)
 		errs.add(err)
-		return kind
-	}
-	group := compute.Group{Strict: q.Strict}
-	for _, word := range q.Disjoint {
-		group.Disjoint |= kind(word)
+		group.Disjoint |= kind
 	}
 	group.Disjoint = cmp.Or(group.Disjoint, compute.NodeDisjoint|compute.SRLGDisjoint)
-	if q.Fewest != "" {
-		group.Fewest = kind(q.Fewest)
-	}
+	errs.add(err, q.Apply(&group))
 	return group, errors.Join(errs...)
 }
 
