@@ -1,5 +1,5 @@
 // Package offline holds the commands that work on a topology file, without a
-// daemon: path, compare and audit.
+// daemon: path, compare, audit, advise, report and risks derive.
 package offline
 
 import (
@@ -21,7 +21,7 @@ import (
 
 // Commands returns the commands, for the root command to add.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand()}
+	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand(), risksCommand()}
 }
 
 // A network is the flags that name a topology.
@@ -47,8 +47,13 @@ func (n *network) load(cmd *cobra.Command) (*ted.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	return load(cmd, path, cmp.Or(n.risks, os.Getenv("PCED_RISKS")))
+}
+
+// load reads a topology, with a catalogue unless that is "".
+func load(cmd *cobra.Command, path, catalogue string) (*ted.Snapshot, error) {
 	topology, err := topofile.Load(path)
-	if catalogue := cmp.Or(n.risks, os.Getenv("PCED_RISKS")); err == nil && catalogue != "" {
+	if err == nil && catalogue != "" {
 		topology, err = risks.ApplyFile(topology, catalogue)
 	}
 	if err != nil {

@@ -1,6 +1,7 @@
 package term
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -20,6 +21,9 @@ func Bandwidth(bps uint64) string {
 
 // Delay prints microseconds, as "12.345 ms".
 func Delay(micros uint64) string { return inUnits(micros, "µs", "ms", "s") }
+
+// Length prints metres, as "1.5 km".
+func Length(metres float64) string { return inUnits(uint64(math.Round(metres)), "m", "km") }
 
 // inUnits prints n to three decimals in the largest unit that it fills. Each
 // unit is a thousand times the one before.

@@ -3,8 +3,6 @@ package topology
 
 import (
 	"bytes"
-	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -74,32 +72,9 @@ func convert(cmd *cobra.Command, input, output, format string) error {
 		_, err := text.WriteTo(cmd.OutOrStdout())
 		return err
 	}
-	if err := replaceFile(output, text.Bytes()); err != nil {
+	if err := term.ReplaceFile(output, text.Bytes()); err != nil {
 		return err
 	}
 	notes.Printf("wrote %s and %s to %s\n", term.Count(len(topology.Nodes), "node"), term.Count(len(topology.Links), "link"), output)
 	return nil
-}
-
-// replaceFile writes a regular file in one step, so that a failure leaves the
-// old one and a program that watches it never sees half of it.
-func replaceFile(path string, data []byte) error {
-	const newFileMode = 0o644
-	old, err := os.Stat(path)
-	if err != nil || !old.Mode().IsRegular() {
-		return os.WriteFile(path, data, newFileMode)
-	}
-	if path, err = filepath.EvalSymlinks(path); err != nil {
-		return err
-	}
-	tmp, err := os.CreateTemp(filepath.Dir(path), ".pced-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(tmp.Name())
-	_, err = tmp.Write(data)
-	if err := errors.Join(err, tmp.Chmod(old.Mode().Perm()), tmp.Sync(), tmp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(tmp.Name(), path)
 }

@@ -1,0 +1,172 @@
+package corridor
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pced/pced/internal/plant/geo"
+)
+
+// A piece is a span of one route along which some routes, itself too, all meet.
+type piece struct {
+	span
+	routes []int32 // ascending
+}
+
+// A sweep walks along each route in turn, and makes pieces of those of its contacts
+// that the pieces of earlier routes do not account for.
+type sweep struct {
+	*finder
+	seeds  [][]contact // by route
+	pieces [][]piece   // by route
+
+	// By route, for the present step.
+	nearby []neighbour
+	step   int
+}
+
+// A neighbour is another route as seen from a step. Each flag holds the number of the
+// step for which it is true.
+type neighbour struct {
+	position, distance float64 // of its nearest point
+	located, covered   int
+}
+
+func newSweep(f *finder, seeds [][]contact) *sweep {
+	return &sweep{finder: f, seeds: seeds, pieces: make([][]piece, len(seeds)), nearby: make([]neighbour, len(seeds))}
+}
+
+// shortest is the length, in metres, below which a piece is not worth telling apart.
+func (f *finder) shortest() float64 { return max(2*f.Within, f.MinLength/2, 100) }
+
+func (s *sweep) walk(route int32) {
+	type event struct {
+		position float64
+		other    int32
+		change   int
+	}
+	var events []event
+	for _, c := range s.seeds[route] {
+		events = append(events, event{c.from, c.other, 1}, event{max(c.to, c.from+0.001), c.other, -1})
+	}
+	slices.SortFunc(events, func(a, b event) int { return cmp.Compare(a.position, b.position) })
+	active := map[int32]int{}
+	var open []int // the pieces that reach the present step
+	for i, e := range events {
+		if active[e.other] += e.change; active[e.other] == 0 {
+			delete(active, e.other)
+		}
+		if len(active) == 0 || events[i+1].position == e.position {
+			continue
+		}
+		others, length := slices.Sorted(maps.Keys(active)), events[i+1].position-e.position
+		steps := math.Ceil(length / s.shortest())
+		for k := 0.0; k < steps; k++ {
+			at := span{e.position + length*k/steps, e.position + length*(k+1)/steps}
+			open = s.extend(route, open, at, s.cliques(route, others, at.middle()))
+		}
+	}
+	s.pieces[route] = absorbShort(s.pieces[route], s.shortest())
+}
+
+// extend lengthens the open pieces of some cliques over a span, or starts new ones.
+func (s *sweep) extend(route int32, open []int, at span, cliques [][]int32) (stillOpen []int) {
+	for _, routes := range cliques {
+		pieces := s.pieces[route]
+		if k := slices.IndexFunc(open, func(i int) bool { return pieces[i].touches(at) && slices.Equal(pieces[i].routes, routes) }); k >= 0 {
+			pieces[open[k]].to, stillOpen = at.to, append(stillOpen, open[k])
+		} else {
+			s.pieces[route], stillOpen = append(pieces, piece{at, routes}), append(stillOpen, len(pieces))
+		}
+	}
+	return stillOpen
+}
+
+// cliques returns sets of routes that all meet at a position of one route. Each of its
+// neighbours there is in one, unless an earlier route's piece has both.
+func (s *sweep) cliques(route int32, others []int32, position float64) (cliques [][]int32) {
+	if len(others) == 1 && others[0] > route {
+		return [][]int32{{route, others[0]}}
+	}
+	s.locate(route, position)
+	cover := func(routes []int32) {
+		for _, r := range routes {
+			s.nearby[r].covered = s.step
+		}
+	}
+	for _, other := range others {
+		for _, p := range s.pieces[other] {
+			if n := &s.nearby[other]; n.located == s.step && p.holds(n.position, s.Within) && slices.Contains(p.routes, route) {
+				cover(p.routes)
+			}
+		}
+	}
+	for _, seed := range others {
+		if s.nearby[seed].covered == s.step {
+			continue
+		}
+		clique := []int32{seed}
+		for _, other := range others {
+			if !slices.ContainsFunc(clique, func(member int32) bool { return !s.meetHere(other, member) }) {
+				clique = append(clique, other)
+			}
+		}
+		clique = append(clique, route)
+		slices.Sort(clique)
+		cover(clique)
+		cliques = append(cliques, clique)
+	}
+	return cliques
+}
+
+// locate starts a step, and finds the nearest point of each route that is within reach.
+func (s *sweep) locate(route int32, position float64) {
+	s.step++
+	p, _ := s.tracks[route].pointAt(position)
+	s.index.search(boxOf(p.Vector).grow((s.Within+1)/geo.Radius), func(r *run) {
+		t, n := &s.tracks[r.route], &s.nearby[r.route]
+		for i := r.first; i < r.last && r.route != route; i++ {
+			edge, toP := t.points[i+1].Sub(t.points[i].Vector), p.Sub(t.points[i].Vector)
+			share := min(max(toP.Dot(edge)/edge.Norm2(), 0), 1)
+			if distance := toP.Sub(edge.Mul(share)).Norm2(); n.located != s.step || distance < n.distance {
+				n.located, n.distance, n.position = s.step, distance, t.along(i, share)
+			}
+		}
+	})
+}
+
+// meetHere reports whether two neighbours are in contact with each other at this step.
+func (s *sweep) meetHere(a, b int32) bool {
+	n := &s.nearby[a]
+	here := func(c contact) bool { return c.holds(n.position, s.Within) }
+	return n.located == s.step && (slices.ContainsFunc(with(s.seeds[a], b), here) || slices.ContainsFunc(with(s.together[a], b), here))
+}
+
+// absorbShort gives each short piece to an adjacent one that has all of its routes. Where
+// routes join one after another, that makes one place of many, and errs towards sharing.
+func absorbShort(pieces []piece, shortest float64) []piece {
+	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Compare(len(b.routes), len(a.routes)) })
+	var kept []piece
+	for _, p := range pieces {
+		i := -1
+		if p.length() < shortest {
+			i = slices.IndexFunc(kept, func(k piece) bool { return k.touches(p.span) && isSubset(p.routes, k.routes) })
+		}
+		if i < 0 {
+			kept = append(kept, p)
+		} else {
+			kept[i].span = kept[i].hull(p.span)
+		}
+	}
+	slices.SortStableFunc(kept, func(a, b piece) int { return cmp.Compare(a.from, b.from) })
+	return kept
+}
+
+func isSubset(part, whole []int32) bool {
+	return !slices.ContainsFunc(part, func(route int32) bool {
+		_, found := slices.BinarySearch(whole, route)
+		return !found
+	})
+}
