@@ -30,6 +30,7 @@ type Config struct {
 	BGP          BGP          `yaml:"bgp"`
 	Control      Control      `yaml:"control"`
 	HA           HA           `yaml:"ha"`
+	History      History      `yaml:"history"`
 
 	// Intent holds groups, LSPs and drains as the file has them. The daemon
 	// reads and checks them, with those that it is given at run time.
@@ -54,6 +55,7 @@ func Default() *Config {
 		BGP:          defaultBGP(),
 		Control:      defaultControl(),
 		HA:           defaultHA(),
+		History:      History{Retention: 2160 * time.Hour, MaxSizeMiB: 512},
 	}
 }
 
@@ -81,6 +83,7 @@ func (c *Config) Validate() error {
 	c.BGP.check(&f)
 	c.Control.check(&f)
 	c.HA.check(&f)
+	c.History.check(&f)
 	if c.Topology != "" && len(c.BGP.Peers) > 0 {
 		f.add("topology", "a topology file and BGP-LS peers are both set; choose one source")
 	}

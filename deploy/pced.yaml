@@ -173,6 +173,11 @@ control:
   flap_hold: 2s
   max_flap_hold: 10m
 
+## The record of moves and changes, under state_dir. The first limit to be reached applies.
+history:
+  retention: 2160h ## 90 days
+  max_size_mib: 512
+
 ## What the operator wants. The API and the command line can add to it.
 intent:
   ## LSPs to keep disjoint, whether or not their routers can ask for that.
@@ -277,3 +282,4 @@ intent:
     #   reason: new cable trays
     #   revert: true ## what it moved goes back when it ends
     #   owner: noc
+    #   notice: {uid: "42", sequence: 2, stamp: 2029-12-01T09:00:00Z, status: confirmed} ## set by pced drain import
