@@ -23,6 +23,8 @@ type Export struct {
 	Format int
 	// Items come list by list. An error is the last.
 	Items iter.Seq2[Item, error]
+	// Tag is the entity tag of what [Keeper.Export] returns.
+	Tag string
 }
 
 // An Item is one member of a list of a [Document].
@@ -72,7 +74,7 @@ func exportRecords(records Records, format int, wanted func(key string) bool) Ex
 			entries = append(entries, entry{Item{list, value}, key})
 		}
 	}
-	return Export{format, func(yield func(Item, error) bool) {
+	return Export{Format: format, Items: func(yield func(Item, error) bool) {
 		slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(a.list-b.list, strings.Compare(a.key, b.key)) })
 		for _, e := range entries {
 			if !yield(e.Item, nil) {
@@ -84,7 +86,7 @@ func exportRecords(records Records, format int, wanted func(key string) bool) Ex
 
 // Merge returns the items of both exports, in each list those of e first.
 func (e Export) Merge(other Export) Export {
-	return Export{max(e.Format, other.Format), func(yield func(Item, error) bool) {
+	return Export{Format: max(e.Format, other.Format), Items: func(yield func(Item, error) bool) {
 		next, stop := iter.Pull2(e.Items)
 		defer stop()
 		first, firstErr, more := next()
@@ -107,7 +109,7 @@ func (e Export) Merge(other Export) Export {
 
 // ReadExport reads what [Export.WriteSet] wrote, as its items are asked for.
 func ReadExport(r io.Reader, format int) Export {
-	return Export{format, func(yield func(Item, error) bool) {
+	return Export{Format: format, Items: func(yield func(Item, error) bool) {
 		if err := readSet(json.NewDecoder(r), yield); err != nil {
 			if errors.Is(err, io.EOF) {
 				err = io.ErrUnexpectedEOF

@@ -224,7 +224,9 @@ func (k *Keeper) Export() (Export, error) {
 	if !k.loaded {
 		return Export{}, ErrNotLoaded
 	}
-	return exportRecords(k.table.records, k.table.formats.needed(), isIntent), nil
+	export := exportRecords(k.table.records, k.table.formats.needed(), isIntent)
+	export.Tag = k.table.digest.tag()
+	return export, nil
 }
 
 // SetFile replaces the settings file's intent. If that goes with what is
@@ -253,70 +255,10 @@ func (k *Keeper) SetFile(file intent.Set, first func() error) error {
 	return nil
 }
 
-// Put adds items in place of their namesakes.
-//
-// It returns nil once the change is durable and in force. An error is [ErrInvalid],
-// [ErrUnavailable], [ErrNotLeader] or, while there is a [Loss], [ErrLost].
-func (k *Keeper) Put(ctx context.Context, set intent.Set) error {
-	changes, err := encodeValid(Document{Set: set})
-	if err != nil {
-		return err
-	}
-	return k.edit(ctx, changes)
-}
-
-// Delete removes the stored items that have these names. It returns as
-// [Keeper.Put] does.
-func (k *Keeper) Delete(ctx context.Context, names intent.Set) error {
-	records, err := encode(Document{Set: names})
-	if err != nil {
-		return err
-	}
-	return k.edit(ctx, records.deletions(anyKey))
-}
-
-func (k *Keeper) edit(ctx context.Context, changes Records) error {
-	return k.operate(ctx, func(t *turn) error {
-		if k.loss != nil {
-			return fmt.Errorf("%w: %v; import the intent, or run pced intent confirm", ErrLost, k.loss)
-		}
-		return k.commit(t, changes, 0)
-	})
-}
-
-// Import adds a document's items to those in force, in place of their namesakes or,
-// with replace, of them all. Its ownership records are always added: an LSP that
-// pced created is pced's until it is gone. It ends a [Loss], and otherwise returns
-// as [Keeper.Put] does.
-func (k *Keeper) Import(ctx context.Context, doc Document, replace bool) error {
-	imported, err := encodeValid(doc)
-	if err != nil {
-		return err
-	}
-	return k.operate(ctx, func(t *turn) error {
-		changes := imported
-		if replace {
-			changes = k.table.records.deletions(isIntent)
-			maps.Copy(changes, imported)
-		}
-		if k.loss != nil {
-			return k.settle(t, changes)
-		}
-		return k.commit(t, changes, 0)
-	})
-}
-
-func encodeValid(doc Document) (Records, error) {
-	if err := doc.validate(); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
-	}
-	return encode(doc)
-}
-
 // Save stores the controller's ownership records, if they have changed. It also
 // looks whether the store is as it was left, so call it regularly.
 func (k *Keeper) Save(ctx context.Context) error {
-	return k.write(ctx, func(t *turn) error { return k.commit(t, nil, 0) })
+	return k.write(ctx, func(t *turn) error { return k.commit(t, nil, 0, func() {}) })
 }
 
 // operate is write for an operator, whose change is in the copy too when it is
@@ -337,7 +279,7 @@ func (k *Keeper) write(ctx context.Context, op func(*turn) error) error {
 		}
 		return op(t)
 	})
-	if err == nil || errors.Is(err, ErrInvalid) || errors.Is(err, ErrNotLeader) {
+	if err == nil || errors.Is(err, ErrInvalid) || errors.Is(err, ErrPrecondition) || errors.Is(err, ErrNotLeader) {
 		return err
 	}
 	if k.failures.Inc(); errors.Is(err, ErrLost) {
@@ -346,10 +288,10 @@ func (k *Keeper) write(ctx context.Context, op func(*turn) error) error {
 	return fmt.Errorf("%w: %w", ErrUnavailable, err)
 }
 
-// commit stores changes, and puts them in force. The ownership records go along,
+// commit stores changes, calls stored, and puts them in force. The ownership records go along,
 // so no LSP is deleted before its creation is stored. During a loss they are all
 // that may change, and only the copy gets them.
-func (k *Keeper) commit(t *turn, changes Records, confirmed int64) error {
+func (k *Keeper) commit(t *turn, changes Records, confirmed int64, stored func()) error {
 	changes, version, err := k.withOwnership(changes)
 	if err != nil {
 		return err
@@ -368,6 +310,7 @@ func (k *Keeper) commit(t *turn, changes Records, confirmed int64) error {
 			return err
 		}
 	}
+	stored()
 	if k.saved = version; change.IsZero() {
 		return nil
 	}

@@ -159,14 +159,14 @@ func (k *Keeper) Confirm(ctx context.Context, keep Keep) error {
 	return k.operate(ctx, func(t *turn) error {
 		switch {
 		case k.loss == nil:
-			return k.commit(t, nil, k.confirmation())
+			return k.commit(t, nil, k.confirmation(), func() {})
 		case keep == KeepStore:
 			changes := k.table.records.changesTo(k.loss.found.Records)
 			// What pced created since is still its own.
 			maps.DeleteFunc(changes, func(key string, _ []byte) bool { return isOwnership(key) })
-			return k.settle(t, changes)
+			return k.settle(t, changes, func() {})
 		}
-		return k.settle(t, nil)
+		return k.settle(t, nil, func() {})
 	})
 }
 
@@ -180,7 +180,7 @@ func (k *Keeper) confirmation() int64 {
 }
 
 // settle ends the loss: it makes the store hold what is in force, with changes.
-func (k *Keeper) settle(t *turn, changes Records) error {
+func (k *Keeper) settle(t *turn, changes Records, stored func()) error {
 	changes, _, err := k.withOwnership(changes)
 	if err != nil {
 		return err
@@ -195,6 +195,7 @@ func (k *Keeper) settle(t *turn, changes Records) error {
 	if err := k.store(Change{found.changesTo(wanted), next.formats.needed(), k.confirmation()}); err != nil {
 		return err
 	}
+	stored()
 	k.adopt(next, doc, nil)
 	return nil
 }

@@ -16,6 +16,7 @@ type table struct {
 	claims  map[intent.Claim]bool // of both
 	items   int                   // of both
 	formats formats               // of the records
+	digest  Digest                // of those that are intent
 }
 
 // newTable also returns the document that the records hold.
@@ -105,6 +106,12 @@ func (t *table) apply(e *edit) {
 	}
 	for claim := range e.put.Claims() {
 		t.claims[claim] = true
+	}
+	for key, value := range e.changes {
+		if isIntent(key) {
+			t.digest.Toggle(key, t.records[key])
+			t.digest.Toggle(key, value)
+		}
 	}
 	t.records.Apply(e.changes)
 	t.items, t.formats = t.items+e.put.Len()-old.Len(), e.formats

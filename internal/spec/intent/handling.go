@@ -12,11 +12,11 @@ import (
 type Handling struct {
 	// RevertAfter, unless 0, returns it to its home path once that has been sound for
 	// so long.
-	RevertAfter Duration `json:"revert_after,omitempty" yaml:"revert_after,omitempty"`
+	RevertAfter Duration `json:"revert_after,omitempty" yaml:"revert_after,omitempty" flag:"revert-after" arg:"DURATION" label:"Revert after" doc:"return to the home path once that has been sound for so long, such as 10m"`
 	// Pinned moves it only for a failure.
-	Pinned bool `json:"pinned,omitempty" yaml:"pinned,omitempty"`
+	Pinned bool `json:"pinned,omitempty" yaml:"pinned,omitempty" flag:"pinned" label:"Pinned" doc:"move only for a failure"`
 	// OnViolation is [StayUp], the default, or [GoDown].
-	OnViolation string `json:"on_violation,omitempty" yaml:"on_violation,omitempty"`
+	OnViolation string `json:"on_violation,omitempty" yaml:"on_violation,omitempty" flag:"on-violation" arg:"up|down" label:"On a violation" doc:"whether a path that breaks a hard constraint stays up or goes down"`
 }
 
 // What becomes of an LSP that breaks a hard constraint and has nowhere else to go.

@@ -7,7 +7,6 @@ package intent
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pced/pced/internal/spec"
 )
@@ -163,18 +162,4 @@ func (l LSP) second(color uint32) LSP {
 		l.Preference--
 	}
 	return l
-}
-
-// A Drain takes parts of the network out of use.
-type Drain struct {
-	Name           string `json:"name" yaml:"name"`
-	spec.Resources `yaml:",inline"`
-	// Start and End bound the work. Without Start it begins now; without End
-	// it lasts until the drain is deleted.
-	Start  time.Time `json:"start,omitzero"   yaml:"start,omitempty"`
-	End    time.Time `json:"end,omitzero"     yaml:"end,omitempty"`
-	Reason string    `json:"reason,omitempty" yaml:"reason,omitempty"`
-	// Revert sends back what the drain moved when it ends, however little that saves.
-	Revert bool   `json:"revert,omitempty" yaml:"revert,omitempty"`
-	Owner  string `json:"owner,omitempty" yaml:"owner,omitempty"`
 }

@@ -194,6 +194,9 @@ func (c *checker) drain(d Drain) {
 	if !d.Start.IsZero() && !d.End.IsZero() && !d.End.After(d.Start) {
 		c.failf("end %s is not after start %s", d.End.Format(time.RFC3339), d.Start.Format(time.RFC3339))
 	}
+	if d.Notice != nil && len(d.Notice.UID)+len(d.Notice.Status) > MaxReason {
+		c.failf("notice: uid and status are longer than %d bytes", MaxReason)
+	}
 	if len(d.Reason) > MaxReason {
 		c.failf("reason is longer than %d bytes", MaxReason)
 	}
