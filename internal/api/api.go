@@ -23,6 +23,7 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
+	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/ted/bgpls"
@@ -48,6 +49,7 @@ type Options struct {
 	Controller Controller
 	Intent     Intent
 	Events     *Events
+	History    *history.Log
 	Sessions   func() []pcepserver.Session
 	Peers      func() []bgpls.PeerStatus
 
@@ -84,6 +86,7 @@ func New(opts Options) http.Handler {
 	s.registerIntent()
 	s.registerAnalysis()
 	s.registerEvents()
+	s.registerHistory()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "no-store")
 		s.Intent.Leadership().announce(w.Header())
@@ -118,7 +121,7 @@ func schemaName(t reflect.Type, hint string) string {
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	qualifiers := map[string]string{"spec": "Intent", "intent": "Intent", "query": "Query", "whatif": "WhatIf"}
+	qualifiers := map[string]string{"spec": "Intent", "intent": "Intent", "query": "Query", "whatif": "WhatIf", "history": "History"}
 	name, qualifier := huma.DefaultSchemaNamer(t, hint), qualifiers[path.Base(t.PkgPath())]
 	return qualifier + strings.TrimPrefix(name, qualifier)
 }
@@ -169,10 +172,16 @@ func write[In, Out any](s *server, op huma.Operation, handle func(context.Contex
 	})
 }
 
-// record logs a change with who made it, and tells the event stream.
+// record announces an action that changes no intent, and adds it to the history.
 func (s *server) record(ctx context.Context, action, name string, content any) {
+	s.History.Add(history.Entry{Kind: OperatorChange, Subject: history.Daemon, Name: name, Detail: action, Who: access.CallerOf(ctx).Name})
+	s.announce(ctx, action, name, content)
+}
+
+// announce logs a change with who made it, and tells the event stream.
+func (s *server) announce(ctx context.Context, action, name string, content any, more ...zap.Field) {
 	caller := access.CallerOf(ctx)
-	caller.LogChange(s.Logger, action, zap.String("name", name), zap.Reflect("content", content))
+	caller.LogChange(s.Logger, action, append([]zap.Field{zap.String("name", name), zap.Reflect("content", content)}, more...)...)
 	s.Events.Publish(Event{Kind: OperatorChange, Name: name, Detail: action, Who: caller.Name})
 }
 

@@ -102,11 +102,16 @@ func (e *Events) Notice(n *controller.Notice) {
 
 // Topology publishes that a snapshot is in use.
 func (e *Events) Topology(snap *ted.Snapshot) {
-	detail := fmt.Sprintf("version %d: %d nodes, %d links", snap.Version(), snap.NumNodes(), snap.NumLinks())
+	e.Publish(Event{Kind: TopologyChanged, Detail: DescribeTopology(snap)})
+}
+
+// DescribeTopology returns a snapshot's version and size.
+func DescribeTopology(snap *ted.Snapshot) string {
+	text := fmt.Sprintf("version %d: %d nodes, %d links", snap.Version(), snap.NumNodes(), snap.NumLinks())
 	if snap.Topology().Stale {
-		detail += ", stale"
+		text += ", stale"
 	}
-	e.Publish(Event{Kind: TopologyChanged, Detail: detail})
+	return text
 }
 
 // start returns the ID of the event that lies some way back.
@@ -140,13 +145,18 @@ type eventsRequest struct {
 	After  int      `header:"Last-Event-ID" doc:"Resume after this event."`
 }
 
-// Resolve refuses a kind that no event has: a reader would wait for it in vain.
 func (in *eventsRequest) Resolve(huma.Context) []error {
-	known := EventKinds()
-	for _, kind := range in.Kinds {
+	if err := checkKinds(in.Kinds, EventKinds()); err != nil {
+		return []error{&huma.ErrorDetail{Location: "query.kind", Message: err.Error()}}
+	}
+	return nil
+}
+
+// checkKinds refuses a kind that no event has: a reader would look for it in vain.
+func checkKinds(kinds, known []string) error {
+	for _, kind := range kinds {
 		if !slices.Contains(known, kind) {
-			message := fmt.Sprintf("there is no event %q%s: choose from %s", kind, suggest.Hint(kind, slices.Values(known)), strings.Join(known, ", "))
-			return []error{&huma.ErrorDetail{Location: "query.kind", Message: message}}
+			return fmt.Errorf("there is no event %q%s: choose from %s", kind, suggest.Hint(kind, slices.Values(known)), strings.Join(known, ", "))
 		}
 	}
 	return nil

@@ -1,10 +1,8 @@
 package api
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -39,13 +37,20 @@ type Confirmation struct {
 
 // Imported tells what an import stored.
 type Imported struct {
-	Groups   int      `json:"groups"`
-	LSPs     int      `json:"lsps"`
-	Drains   int      `json:"drains"`
+	Groups   int `json:"groups"`
+	LSPs     int `json:"lsps"`
+	Drains   int `json:"drains"`
+	Services int `json:"services,omitempty"`
+	Changes
 	Warnings []string `json:"warnings,omitempty" doc:"Routers, links and risks that the topology lacks."`
 }
 
-// A kind is groups, LSPs or drains.
+// ImportOf returns what an import of a set tells, given its differences.
+func ImportOf(set intent.Set, differences []store.Difference) Imported {
+	return Imported{Groups: len(set.Groups), LSPs: len(set.LSPs), Drains: len(set.Drains), Services: len(set.Services), Changes: changesOf(differences)}
+}
+
+// A kind is groups, LSPs, services or drains.
 type kind[T any] struct {
 	word  string
 	items func(*intent.Set) *[]T
@@ -53,17 +58,21 @@ type kind[T any] struct {
 }
 
 var (
-	groupKind = kind[intent.Group]{"group", func(s *intent.Set) *[]intent.Group { return &s.Groups }, func(g *intent.Group) *string { return &g.Name }}
-	lspKind   = kind[intent.LSP]{"LSP", func(s *intent.Set) *[]intent.LSP { return &s.LSPs }, func(l *intent.LSP) *string { return &l.Name }}
-	drainKind = kind[intent.Drain]{"drain", func(s *intent.Set) *[]intent.Drain { return &s.Drains }, func(d *intent.Drain) *string { return &d.Name }}
+	groupKind   = kind[intent.Group]{"group", func(s *intent.Set) *[]intent.Group { return &s.Groups }, func(g *intent.Group) *string { return &g.Name }}
+	lspKind     = kind[intent.LSP]{"LSP", func(s *intent.Set) *[]intent.LSP { return &s.LSPs }, func(l *intent.LSP) *string { return &l.Name }}
+	serviceKind = kind[intent.Service]{"service", func(s *intent.Set) *[]intent.Service { return &s.Services }, func(s *intent.Service) *string { return &s.Name }}
+	drainKind   = kind[intent.Drain]{"drain", func(s *intent.Set) *[]intent.Drain { return &s.Drains }, func(d *intent.Drain) *string { return &d.Name }}
 )
 
 func (s *server) registerIntent() {
-	export := operation("export-intent", "GET /intent", "Export groups, initiated LSPs and drains")
+	export := operation("export-intent", "GET /intent", "Export groups, initiated LSPs, services and drains")
 	export.Responses = map[string]*huma.Response{"200": {
 		Description: "OK",
-		Headers:     map[string]*huma.Param{FormatHeader: {Description: "The lowest version of a document of these items.", Schema: &huma.Schema{Type: huma.TypeInteger}}},
-		Content:     map[string]*huma.MediaType{"application/json": {Schema: s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[intent.Set](), true, "")}},
+		Headers: map[string]*huma.Param{
+			FormatHeader: {Description: "The lowest version of a document of these items.", Schema: &huma.Schema{Type: huma.TypeInteger}},
+			"ETag":       {Description: "That of the stored intent, if no other was asked for.", Schema: &huma.Schema{Type: huma.TypeString}},
+		},
+		Content: map[string]*huma.MediaType{"application/json": {Schema: s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[intent.Set](), true, "")}},
 	}}
 	huma.Register(s.api, export, s.export)
 	merge := operation("import-intent", "PATCH /intent", "Import intent, and keep what it does not name")
@@ -79,6 +88,8 @@ func (s *server) registerIntent() {
 	groupKind.register(s)
 	lspKind.register(s)
 	drainKind.register(s)
+	serviceKind.register(s)
+	s.registerPlans()
 }
 
 func (s *server) export(_ context.Context, in *struct {
@@ -91,6 +102,9 @@ func (s *server) export(_ context.Context, in *struct {
 	return &huma.StreamResponse{Body: func(ctx huma.Context) {
 		ctx.SetHeader("Content-Type", "application/json")
 		ctx.SetHeader(FormatHeader, strconv.Itoa(export.Format))
+		if export.Tag != "" {
+			ctx.SetHeader("ETag", export.Tag)
+		}
 		ctx.SetStatus(http.StatusOK)
 		if err := export.WriteSet(ctx.BodyWriter()); err != nil {
 			s.Logger.Debug("the intent was not sent in full", zap.Error(err))
@@ -110,60 +124,84 @@ func (s *server) exportOf(source string) (store.Export, error) {
 	return s.Intent.Export()
 }
 
-type importRequest struct {
-	Force bool `query:"force" doc:"Accept exclusions that name nothing in the topology."`
-	Body  *intent.Set
+// Import holds the parameters of an import, whether it is made or tried.
+type Import struct {
+	Force bool   `query:"force" doc:"Accept exclusions that name nothing in the topology, and take over the items of other owners."`
+	Owner string `query:"owner" maxLength:"255" doc:"The owner of the items. Only this owner's are deleted for being absent."`
 }
 
-// importer returns a handler that refuses exclusions that name nothing, for a path
-// would cross what was meant. Of other names that the topology lacks it only warns.
+type importRequest struct {
+	Import
+	Preconditions
+	Body *intent.Set
+}
+
+// requestOf refuses exclusions that name nothing, for a path would cross what was meant.
+func (s *server) requestOf(in Import, set *intent.Set, replace bool) (store.Request, error) {
+	if set == nil {
+		return store.Request{}, errors.New("the body must be an object with groups, lsps, services or drains")
+	}
+	owned, err := set.OwnedBy(in.Owner)
+	if err == nil {
+		err = s.check(owned)
+	}
+	if err == nil && !in.Force {
+		err = s.checkExclusions(owned)
+	}
+	return store.Request{Put: store.Document{Set: owned}, Import: true, Prune: replace, Owner: in.Owner, TakeOver: in.Force}, err
+}
+
+// unknownNames returns those of a set that the topology lacks.
+func (s *server) unknownNames(set intent.Set) []string {
+	if snap := s.state().Snapshot; snap != nil {
+		if err := set.CheckNames(snap); err != nil {
+			return strings.Split(err.Error(), "\n")
+		}
+	}
+	return nil
+}
+
 func (s *server) importer(action string, replace bool) func(context.Context, *importRequest) (*body[Imported], error) {
 	return func(ctx context.Context, in *importRequest) (*body[Imported], error) {
-		if in.Body == nil {
-			return nil, errors.New("the body must be an object with groups, lsps or drains")
-		}
-		set := *in.Body
-		err := s.check(set)
-		if err == nil && !in.Force {
-			err = s.checkExclusions(set.LSPs)
-		}
+		r, err := s.requestOf(in.Import, in.Body, replace)
 		if err != nil {
 			return nil, err
 		}
-		imported := Imported{Groups: len(set.Groups), LSPs: len(set.LSPs), Drains: len(set.Drains)}
-		if err := s.conclude(ctx, s.Intent.Import(ctx, store.Document{Set: set}, replace), action, "", imported); err != nil {
+		r.Precondition = in.ofAll
+		done, err := s.apply(ctx, r, action, "", ImportOf(r.Put.Set, nil))
+		if err != nil {
 			return nil, err
 		}
-		if snap := s.state().Snapshot; snap != nil {
-			if err := set.CheckNames(snap); err != nil {
-				imported.Warnings = strings.Split(err.Error(), "\n")
-			}
-		}
+		imported := ImportOf(r.Put.Set, done)
+		imported.Warnings = s.unknownNames(r.Put.Set)
 		return &body[Imported]{imported}, nil
 	}
 }
 
 const maxExclusionFaults = 20 // listed in one problem
 
-// checkExclusions passes an LSP that is stored as it is, so that a backup loads
+// checkExclusions passes an item that is stored as it is, so that a backup loads
 // while what it avoids is down.
-func (s *server) checkExclusions(lsps []intent.LSP) error {
+func (s *server) checkExclusions(set intent.Set) error {
 	snap, noTopology := s.snapshot()
 	var faults []error
-	for _, l := range lsps {
-		if !l.HasExclusions() {
-			continue
+	check := func(word, name string, l intent.LSP, isStored func() bool) {
+		if !l.HasExclusions() || len(faults) == maxExclusionFaults {
+			return
 		}
 		err := noTopology
 		if err == nil {
 			err = l.CheckExclusions(snap)
 		}
-		if err == nil || lspKind.isStored(s, l) {
-			continue
+		if err != nil && !isStored() {
+			faults = append(faults, fmt.Errorf("%s %q: %w", word, name, err))
 		}
-		if faults = append(faults, fmt.Errorf("LSP %q: %w", l.Name, err)); len(faults) == maxExclusionFaults {
-			break
-		}
+	}
+	for _, l := range set.LSPs {
+		check(lspKind.word, l.Name, l, func() bool { return lspKind.isStored(s, l) })
+	}
+	for _, service := range set.Services {
+		check(serviceKind.word, service.Name, intent.LSP{Constraints: service.Constraints}, func() bool { return serviceKind.isStored(s, service) })
 	}
 	if len(faults) > 0 {
 		return fmt.Errorf("nothing was stored, since these exclusions would exclude nothing; if that is meant, force the import:\n%w", errors.Join(faults...))
@@ -172,15 +210,21 @@ func (s *server) checkExclusions(lsps []intent.LSP) error {
 }
 
 func (s *server) confirm(ctx context.Context, in *body[Confirmation]) (*struct{}, error) {
-	return nil, s.conclude(ctx, s.Intent.Confirm(ctx, in.Body.Keep), "confirm intent", "", in.Body)
+	const action = "confirm intent"
+	if err := s.Intent.Confirm(ctx, in.Body.Keep); err != nil {
+		return nil, s.refusal(ctx, err, action, "", in.Body)
+	}
+	s.record(ctx, action, "", in.Body)
+	return nil, nil
 }
 
 // check finds the faults of a set, and the LSPs that routers cannot be given.
 func (s *server) check(set intent.Set) error {
 	err := set.Validate()
-	for i := 0; i < len(set.LSPs) && err == nil; i++ {
+	lsps := set.Expanded().LSPs
+	for i := 0; i < len(lsps) && err == nil; i++ {
 		s.Controller.Read(func(c *controller.Controller) {
-			if refusal := c.CheckLSP(set.LSPs[i]); refusal != nil {
+			if refusal := c.CheckLSP(lsps[i]); refusal != nil {
 				err = access.Problemf(http.StatusConflict, "%v", refusal)
 			}
 		})
@@ -188,14 +232,25 @@ func (s *server) check(set intent.Set) error {
 	return err
 }
 
-// conclude records a change as the store answered it, and gives a failure its status.
-func (s *server) conclude(ctx context.Context, err error, action, name string, content any) error {
+// apply makes a change, and records it with what it replaced and deleted.
+func (s *server) apply(ctx context.Context, r store.Request, action, name string, content any) ([]store.Difference, error) {
+	who, snap := access.CallerOf(ctx).Name, s.state().Snapshot
+	r.Stored = func(done []store.Difference) { s.History.AddLater(IntentEntries(done, who, snap)) }
+	done, err := s.Intent.Apply(ctx, r)
+	if err != nil {
+		return nil, s.refusal(ctx, err, action, name, content)
+	}
+	s.announce(ctx, action, name, content, losses(done)...)
+	return done, nil
+}
+
+// refusal gives a failure of the store its status.
+func (s *server) refusal(ctx context.Context, err error, action, name string, content any) error {
 	switch {
-	case err == nil:
-		s.record(ctx, action, name, content)
-		return nil
+	case errors.Is(err, store.ErrPrecondition):
+		return access.Problemf(http.StatusPreconditionFailed, "%v", err)
 	case errors.Is(err, store.ErrInvalid):
-		return access.Problemf(http.StatusConflict, "the change conflicts with other intent: %v", err)
+		return conflict(err)
 	case errors.Is(err, store.ErrLost):
 		return access.Problemf(http.StatusServiceUnavailable, "%v", err)
 	case errors.Is(err, store.ErrNotLeader):
@@ -208,14 +263,30 @@ func (s *server) conclude(ctx context.Context, err error, action, name string, c
 	return access.Problemf(http.StatusServiceUnavailable, "the store did not confirm the change: %v", err)
 }
 
+func conflict(err error) error {
+	return access.Problemf(http.StatusConflict, "the change conflicts with other intent: %v", err)
+}
+
 type putRequest[T any] struct {
 	Name  string `path:"name" maxLength:"255"`
-	Force bool   `query:"force" doc:"Accept routers, links and risks that the topology lacks."`
-	Body  T
+	Force bool   `query:"force" doc:"Accept routers, links and risks that the topology lacks, and take the item over from its owner."`
+	Preconditions
+	Body T
+}
+
+type deleteRequest struct {
+	Name string `path:"name" maxLength:"255"`
+	Preconditions
+}
+
+type itemResponse[T any] struct {
+	ETag string `header:"ETag"`
+	Body T
 }
 
 type putResponse[T any] struct {
 	Status int
+	ETag   string `header:"ETag"`
 	Body   T
 }
 
@@ -227,14 +298,15 @@ func (k kind[T]) register(s *server) {
 
 	id := strings.ToLower(k.word)
 	path := " /intent/" + id + "s/{name}"
-	read(s, operation("get-"+id+"-intent", "GET"+path, "The definition of one "+k.word), func(_ context.Context, in *itemName) (T, error) {
-		return k.get(s, in.Name)
+	huma.Register(s.api, operation("get-"+id+"-intent", "GET"+path, "The definition of one "+k.word), func(_ context.Context, in *itemName) (*itemResponse[T], error) {
+		item, err := k.get(s, in.Name)
+		return &itemResponse[T]{store.Tag(item), item}, err
 	})
 	write(s, operation("put-"+id, "PUT"+path, "Create (201) or replace (200) one "+k.word), func(ctx context.Context, in *putRequest[T]) (*putResponse[T], error) {
 		return k.put(ctx, s, in)
 	})
-	write(s, operation("delete-"+id, "DELETE"+path, "Delete one "+k.word+", if it exists"), func(ctx context.Context, in *itemName) (*struct{}, error) {
-		return nil, k.remove(ctx, s, in.Name)
+	write(s, operation("delete-"+id, "DELETE"+path, "Delete one "+k.word+", if it exists"), func(ctx context.Context, in *deleteRequest) (*struct{}, error) {
+		return nil, k.remove(ctx, s, in)
 	})
 }
 
@@ -267,7 +339,7 @@ func (k kind[T]) stored(s *server, name string) *T {
 // isStored reports whether storing an item would change nothing.
 func (k kind[T]) isStored(s *server, item T) bool {
 	old := k.stored(s, *k.name(&item))
-	return old != nil && sameJSON(*old, item)
+	return old != nil && store.Tag(*old) == store.Tag(item)
 }
 
 func (k kind[T]) get(s *server, name string) (none T, err error) {
@@ -299,7 +371,7 @@ func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putRes
 	if err := k.changeable(s, in.Name); err != nil {
 		return nil, err
 	}
-	set, old := k.setOf(in.Body), k.stored(s, in.Name)
+	set := k.setOf(in.Body)
 	if err := s.check(set); err != nil {
 		return nil, err
 	}
@@ -313,26 +385,22 @@ func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putRes
 			return nil, err
 		}
 	}
-	if err := s.conclude(ctx, s.Intent.Put(ctx, set), "put "+k.word, in.Name, in.Body); err != nil {
+	r := store.Request{Put: store.Document{Set: set}, TakeOver: in.Force, Precondition: in.ofItem}
+	done, err := s.apply(ctx, r, "put "+k.word, in.Name, in.Body)
+	if err != nil {
 		return nil, err
 	}
-	if old == nil {
-		return &putResponse[T]{http.StatusCreated, in.Body}, nil
+	response := &putResponse[T]{http.StatusOK, store.Tag(in.Body), in.Body}
+	if len(done) > 0 && done[0].Action == store.Added {
+		response.Status = http.StatusCreated
 	}
-	return &putResponse[T]{http.StatusOK, in.Body}, nil
+	return response, nil
 }
 
-// sameJSON compares items as they are stored, where an empty list equals none.
-func sameJSON(a, b any) bool {
-	textA, errA := json.Marshal(a)
-	textB, errB := json.Marshal(b)
-	return errA == nil && errB == nil && bytes.Equal(textA, textB)
-}
-
-func (k kind[T]) remove(ctx context.Context, s *server, name string) error {
-	if err := k.changeable(s, name); err != nil {
+func (k kind[T]) remove(ctx context.Context, s *server, in *deleteRequest) error {
+	if err := k.changeable(s, in.Name); err != nil {
 		return err
 	}
-	old := k.stored(s, name)
-	return s.conclude(ctx, s.Intent.Delete(ctx, k.named(name)), "delete "+k.word, name, old)
+	_, err := s.apply(ctx, store.Request{Delete: k.named(in.Name), Precondition: in.ofItem}, "delete "+k.word, in.Name, k.stored(s, in.Name))
+	return err
 }

@@ -51,11 +51,12 @@ func (s *server) lsps(_ context.Context, in *struct {
 	Nodes      []string `query:"node,explode" doc:"Only those that touch one of the nodes, links or SRLGs given."`
 	Links      []string `query:"link,explode" doc:"As A,B or A,B,INTERFACE."`
 	SRLGs      []string `query:"srlg,explode"`
+	Tags       []string `query:"tag,explode" doc:"As KEY=VALUE."`
 	Paging
 }) (page view.Page[view.LSP], err error) {
 	filter := view.LSPFilter{
 		Name: in.Name, From: in.From, To: in.To, Conditions: in.Conditions, Proposed: in.Proposed, Violating: in.Violating, Overbooked: in.Overbooked,
-		Delegated: either(in.Delegated), Initiated: either(in.Initiated), Over: spec.Resources{Nodes: in.Nodes, SRLGs: in.SRLGs},
+		Delegated: either(in.Delegated), Initiated: either(in.Initiated), Over: spec.Resources{Nodes: in.Nodes, SRLGs: in.SRLGs, Tags: in.Tags},
 	}
 	if filter.Peer, err = netip.ParseAddr(in.Peer); err != nil && in.Peer != "" {
 		return page, fmt.Errorf("peer: %q is not an IP address", in.Peer)

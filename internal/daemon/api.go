@@ -7,6 +7,7 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
+	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/internal/workers/pool"
 	"github.com/pced/pced/internal/workers/searchlog"
@@ -16,7 +17,8 @@ import (
 
 func (d *Daemon) newAPI() http.Handler {
 	return api.New(api.Options{
-		Controller: d.control, Intent: api.Intent{Keeper: d.intent, Leadership: d.leadership}, Events: d.events, Sessions: d.server.Sessions, Peers: d.peers,
+		Controller: d.control, Intent: api.Intent{Keeper: d.intent, Leadership: d.leadership}, Events: d.events, History: d.history,
+		Sessions: d.server.Sessions, Peers: d.peers,
 		Searcher:      backgroundSearcher{d.pool.NewQueue(pool.Background), searchlog.New("api", d.log, d.registry)},
 		SearchOptions: d.control.SearchOptions, BodyTimeout: d.started.HTTP.ClientTimeout, Logger: d.log,
 	})
@@ -35,12 +37,14 @@ func (d *Daemon) announceSession(session *pcepserver.Session, up bool) {
 		event.Kind = api.SessionUp
 	}
 	d.events.Publish(event)
+	d.history.Add(history.Entry{Kind: event.Kind, Subject: history.Session, Name: event.Peer})
 }
 
 func (d *Daemon) useSnapshot(snap *ted.Snapshot) {
 	if old := d.Snapshot(); old != nil && snap.NumLinks() < old.NumLinks() && d.controlsLSPs() {
 		go prepare(snap, d.log) // for the repairs, while the controller finds what was hit
 	}
+	d.recordTopology(d.Snapshot(), snap)
 	d.control.Handle(controller.Topology{Snapshot: snap})
 	d.events.Topology(snap)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/internal/pcepserver/admission"
 	"github.com/pced/pced/internal/pcepserver/stateful"
@@ -44,6 +45,7 @@ type Daemon struct {
 	intent   *store.Keeper
 	awaited  chan struct{} // holds a token while orders wait for the store
 	events   *api.Events
+	history  *history.Log
 	guard    *access.Guard
 	feed     *bgpls.Source // nil without BGP-LS
 	cluster  *etcd.Cluster // nil without etcd
@@ -95,10 +97,11 @@ func (d *Daemon) assemble() {
 	reg.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	reg.MustRegister(logMetrics(log)...)
 	d.events = api.NewEvents()
+	d.openHistory()
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
 	d.awaited = make(chan struct{}, 1)
 	d.control = stateful.New(stateful.Options{
-		Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.events.Notice, OnHold: d.saveSoon,
+		Settings: settings, Pool: d.pool, Logger: log, Registerer: reg, Notify: d.notice, OnHold: d.saveSoon,
 	})
 	d.requests = stateless.New(stateless.Options{Settings: settings, Network: d.control, Pool: d.pool, Logger: log, Registerer: reg})
 	d.server = pcepserver.New(pcepserver.Options{
@@ -126,6 +129,7 @@ func (d *Daemon) bind() (err error) {
 func (d *Daemon) release() {
 	d.control.Close()
 	d.closeStore()
+	d.closeHistory()
 	if d.pcepListener != nil {
 		d.pcepListener.Close()
 	}
@@ -149,16 +153,18 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// Sessions end one by one, and the controller must not act on that.
 	context.AfterFunc(ctx, d.control.Close)
 	tasks.Go(func() error { return d.server.Serve(ctx, d.pcepListener) })
-	tasks.Go(func() error {
-		d.server.WatchSignatures(ctx, d.pcepListener)
-		return nil
-	})
 	tasks.Go(func() error { return d.serveHTTP(ctx) })
 	tasks.Go(func() error { return d.keepState(ctx) })
-	tasks.Go(func() error {
-		watchController(ctx, d.control.Stalled, d.log)
-		return nil
-	})
+	for _, task := range []func(context.Context){
+		func(ctx context.Context) { d.server.WatchSignatures(ctx, d.pcepListener) },
+		func(ctx context.Context) { watchController(ctx, d.control.Stalled, d.log) },
+		d.history.Run,
+	} {
+		tasks.Go(func() error {
+			task(ctx)
+			return nil
+		})
+	}
 	tasks.Go(func() error {
 		select {
 		case <-d.Ready():

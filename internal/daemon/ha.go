@@ -10,6 +10,7 @@ import (
 
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
+	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/pemfile"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/pcepserver"
@@ -25,7 +26,7 @@ func (d *Daemon) joinCluster() pcepserver.Role {
 	}
 	d.cluster = etcd.New(&d.started.HA, d.log.Named("ha"), d.registry)
 	d.cluster.Leads = d.otherLeads
-	member{d}.Lead(false)
+	d.control.Handle(controller.Leadership{Leader: false})
 	return d.cluster
 }
 
@@ -89,4 +90,11 @@ func (m member) Follow(found store.Contents, changes store.Records) error {
 	return m.d.intent.Follow(found, changes)
 }
 
-func (m member) Lead(leads bool) { m.d.control.Handle(controller.Leadership{Leader: leads}) }
+func (m member) Lead(leads bool) {
+	e := history.Entry{Kind: history.Deposed, Subject: history.Daemon}
+	if leads {
+		e.Kind = history.Elected
+	}
+	m.d.history.Add(e)
+	m.d.control.Handle(controller.Leadership{Leader: leads})
+}

@@ -11,10 +11,12 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/pcepserver/admission"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/internal/store/etcd"
 	"github.com/pced/pced/internal/topology/positions"
 	"github.com/pced/pced/internal/topology/risks"
@@ -115,10 +117,17 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	if err := errors.Join(policyErr, routersErr, peersErr); err != nil {
 		return err
 	}
-	load := func() error { return d.withKeys(routers, func() error { return d.loadFiles(settings) }) }
+	load := func() error {
+		if err := d.withKeys(routers, func() error { return d.loadFiles(settings) }); err != nil {
+			return err
+		}
+		d.history.AddLater(api.IntentEntries(store.Compare(d.intent.Configured(), set), "settings file", d.Snapshot()))
+		return nil
+	}
 	if err := d.intent.SetFile(set, load); err != nil {
 		return err
 	}
+	d.history.SetLimits(historyLimits(&settings.History))
 	d.guard.Apply(policy)
 	d.gate.Apply(routers)
 	d.warnOf(routers)

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/pcepserver/stateful"
 	"github.com/pced/pced/internal/spec/intent"
@@ -134,18 +135,8 @@ func (s storeController) Replace(all intent.Set, owned *store.Ownership) {
 }
 
 func (s storeController) Change(deleted, put store.Document) {
-	// What a service stood for before is deleted, unless it still stands for that.
-	deleted.Set = deleted.Expanded()
-	change := controller.IntentChange{Put: put.Expanded(), Owned: controller.Ownership(put.Ownership), Disowned: controller.Ownership(deleted.Ownership)}
-	for _, g := range deleted.Groups {
-		change.DeleteGroups = append(change.DeleteGroups, g.Name)
-	}
-	for _, l := range deleted.LSPs {
-		change.DeleteLSPs = append(change.DeleteLSPs, l.Name)
-	}
-	for _, d := range deleted.Drains {
-		change.DeleteDrains = append(change.DeleteDrains, d.Name)
-	}
+	change := api.IntentChange(deleted.Set, put.Set)
+	change.Owned, change.Disowned = controller.Ownership(put.Ownership), controller.Ownership(deleted.Ownership)
 	s.driver.Handle(change)
 }
 

@@ -44,12 +44,12 @@ func existingCopy(settings *config.Config) string {
 	return path
 }
 
-// ImportIntent adds a document to the store of these settings, as
-// [store.Keeper.Import] does. It fails while a daemon uses that store.
-func ImportIntent(ctx context.Context, settings *config.Config, doc store.Document, replace bool) error {
+// ImportIntent makes a change to the store of these settings, as
+// [store.Keeper.Apply] does. It fails while a daemon uses that store.
+func ImportIntent(ctx context.Context, settings *config.Config, r store.Request) (done []store.Difference, err error) {
 	configured, err := intent.FromSettings(&settings.Intent)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	into := func(backend store.Backend, found store.Contents) error {
 		opts := store.Options{Backend: backend}
@@ -61,7 +61,7 @@ func ImportIntent(ctx context.Context, settings *config.Config, doc store.Docume
 		if err == nil {
 			// A clash with the file may be what this import is to mend.
 			_ = keeper.SetFile(configured, func() error { return nil })
-			err = keeper.Import(ctx, doc, replace)
+			done, err = keeper.Apply(ctx, r)
 		}
 		if err == nil {
 			err = keeper.Confirm(ctx, store.KeepRunning) // to the daemons whose copies are elsewhere
@@ -70,15 +70,16 @@ func ImportIntent(ctx context.Context, settings *config.Config, doc store.Docume
 	}
 	if settings.HA.Enabled() {
 		cluster := etcd.New(&settings.HA, zap.NewNop(), nil)
-		return cluster.LeadOnce(ctx, func(found store.Contents) error { return into(cluster, found) })
+		err = cluster.LeadOnce(ctx, func(found store.Contents) error { return into(cluster, found) })
+		return done, err
 	}
 	if settings.StateDir == "" {
-		return errors.New("there is nowhere to import to; set --state-dir")
+		return nil, errors.New("there is nowhere to import to; set --state-dir")
 	}
 	disk := store.NewDisk(settings.StateDir)
 	found, err := disk.Read()
-	if err != nil {
-		return err
+	if err == nil {
+		err = into(disk, found)
 	}
-	return into(disk, found)
+	return done, err
 }

@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -15,30 +16,59 @@ import (
 	"github.com/pced/pced/internal/spec/intent"
 )
 
-// intentPath returns where a "group", an "LSP" or a "drain" is defined.
+// intentPath returns where a "group", an "LSP", a "service" or a "drain" is defined.
 func intentPath(kind, name string) string { return item("/intent/"+strings.ToLower(kind)+"s", name) }
 
-// putter adds --force to a command, and returns what stores its item. The set
-// holds just that item.
-func putter(c *client, cmd *cobra.Command, kind string) func(name string, definition any, set intent.Set) error {
-	force := cmd.Flags().Bool("force", false, "accept routers, links and risks that the topology lacks")
-	return func(name string, definition any, set intent.Set) error {
-		if err := set.Validate(); err != nil {
-			return term.Exit(term.ExitUsage, err)
-		}
-		if err := c.do(cmd, request{http.MethodPut, intentPath(kind, name), url.Values{"force": {strconv.FormatBool(*force)}}, definition}); err != nil {
-			return err
-		}
-		return c.confirm(cmd, definition, "Stored %s %s.", kind, name)
+// A putter stores the item of a create command.
+type putter struct {
+	*client
+	cmd           *cobra.Command
+	kind          string
+	force, dryRun bool
+	query         url.Values // further parameters
+}
+
+// newPutter adds the flags that every such command has.
+func newPutter(c *client, cmd *cobra.Command, kind string, owner *string) *putter {
+	p := &putter{client: c, cmd: cmd, kind: kind, query: url.Values{}}
+	cmd.Flags().BoolVar(&p.force, "force", false, "accept routers, links and risks that the topology lacks, and take over from another owner")
+	cmd.Flags().BoolVar(&p.dryRun, "dry-run", false, dryRunUsage)
+	cmd.Flags().StringVar(owner, "owner", "", "`NAME` of whoever maintains it, so that imports for others leave it alone")
+	return p
+}
+
+// store takes a set that holds just the item.
+func (p *putter) store(name string, definition any, set intent.Set) error {
+	if err := set.Validate(); err != nil {
+		return term.Exit(term.ExitUsage, err)
 	}
+	if p.dryRun {
+		_, err := p.plan(p.cmd, set, url.Values{"force": {strconv.FormatBool(p.force)}})
+		return err
+	}
+	path := intentPath(p.kind, name)
+	old, _ := call[json.RawMessage](p.client, p.cmd, get(path, nil)) // any fault but its absence shows again below
+	p.query.Set("force", strconv.FormatBool(p.force))
+	stored, err := call[json.RawMessage](p.client, p.cmd, request{method: http.MethodPut, path: path, query: p.query, body: definition})
+	if err != nil {
+		return err
+	}
+	changed := difference(old, stored)
+	if old == nil || changed == "" {
+		return p.confirm(p.cmd, definition, "Stored %s %s.", p.kind, name)
+	}
+	if p.json {
+		note(p.cmd, "it replaced the %s of that name: %s", p.kind, changed)
+	}
+	return p.confirm(p.cmd, definition, "Stored %s %s.\nIt replaced the %s of that name: %s", p.kind, name, p.kind, changed)
 }
 
 // defined returns the names of one kind of intent.
 func (c *client) defined(cmd *cobra.Command, kind, source string) ([]string, error) {
 	type named struct{ Name string }
-	set, err := call[struct{ Groups, LSPs, Drains []named }](c, cmd, get("/intent", url.Values{"source": {source}}))
+	set, err := call[struct{ Groups, LSPs, Services, Drains []named }](c, cmd, get("/intent", url.Values{"source": {source}}))
 	var names []string
-	for _, n := range map[string][]named{"group": set.Groups, "LSP": set.LSPs, "drain": set.Drains}[kind] {
+	for _, n := range map[string][]named{"group": set.Groups, "LSP": set.LSPs, "service": set.Services, "drain": set.Drains}[kind] {
 		names = append(names, n.Name)
 	}
 	return names, err
@@ -52,6 +82,7 @@ func deleteCommand(c *client, kind, short, example string) *cobra.Command {
 		ValidArgsFunction: c.completeFrom(func(cmd *cobra.Command, _ string) ([]string, error) { return c.defined(cmd, kind, "stored") }),
 	}
 	missingOK := cmd.Flags().Bool("missing-ok", false, "succeed if there is none of this name")
+	dryRun := cmd.Flags().Bool("dry-run", false, dryRunUsage)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		name, outcome := args[0], "Deleted %s %s."
 		if c.do(cmd, get(intentPath(kind, name), nil)) != nil { // only then are all names needed
@@ -66,8 +97,12 @@ func deleteCommand(c *client, kind, short, example string) *cobra.Command {
 				return c.undefined(cmd, kind, name, names)
 			}
 		}
+		if *dryRun {
+			_, err := c.plan(cmd, intent.Set{}, url.Values{"delete": {strings.ToLower(kind) + "/" + name}})
+			return err
+		}
 		// Sent even then: a standby, which may trail the leader, must refuse.
-		if err := c.do(cmd, request{http.MethodDelete, intentPath(kind, name), nil, nil}); err != nil {
+		if err := c.do(cmd, request{method: http.MethodDelete, path: intentPath(kind, name)}); err != nil {
 			return err
 		}
 		return c.confirm(cmd, map[string]string{"deleted": name}, outcome, kind, name)
@@ -78,9 +113,9 @@ func deleteCommand(c *client, kind, short, example string) *cobra.Command {
 // undefined explains that a name is not among those of its kind.
 func (c *client) undefined(cmd *cobra.Command, kind, name string, names []string) error {
 	hint := suggest.Hint(name, slices.Values(names))
-	if kind == "group" { // a pair of LSPs brings one about
-		if lsps, err := c.defined(cmd, "LSP", "all"); err == nil && slices.Contains(lsps, name) {
-			hint = `; the LSP of that name goes with "pced lsp delete"`
+	for _, other := range []string{"LSP", "service"} { // each may bring a group about
+		if others, err := c.defined(cmd, other, "all"); err == nil && slices.Contains(others, name) {
+			hint = fmt.Sprintf(`; the %s of that name goes with "pced %s delete"`, other, strings.ToLower(other))
 		}
 	}
 	return fmt.Errorf("no operator has defined the %s %q%s", kind, name, hint)

@@ -93,9 +93,12 @@ type request struct {
 	method, path string
 	query        url.Values
 	body         any
+	ifMatch      string
 }
 
-func get(path string, query url.Values) request { return request{http.MethodGet, path, query, nil} }
+func get(path string, query url.Values) request {
+	return request{method: http.MethodGet, path: path, query: query}
+}
 
 // item returns the path of a member of a collection. Dots are escaped, lest a
 // name such as ".." be taken for a step in the path.
@@ -161,6 +164,9 @@ func (c *client) send(cmd *cobra.Command, r request) (*http.Response, error) {
 	}
 	req.URL.RawQuery = r.query.Encode()
 	req.Header.Set("Content-Type", "application/json")
+	if r.ifMatch != "" {
+		req.Header.Set("If-Match", r.ifMatch)
+	}
 	if c.token != "" {
 		req.Header.Set("Authorization", "Bearer "+c.token)
 	}

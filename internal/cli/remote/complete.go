@@ -55,6 +55,14 @@ func (c *client) completeFrom(fetch func(cmd *cobra.Command, typed string) ([]st
 	}
 }
 
+// completeEnds completes the routers of "NAME FROM TO".
+func (c *client) completeEnds(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return c.complete("/routers")(cmd, args, typed)
+}
+
 // completeLink completes either end of "A,B".
 func (c *client) completeLink(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 	a, b, second := strings.Cut(typed, ",")
@@ -78,7 +86,8 @@ func (c *client) addCompletion(cmd *cobra.Command) {
 	}
 	byValue := map[string]cobra.CompletionFunc{
 		"ROUTER": c.complete("/routers"), "RISK": c.complete("/risks"), "A,B": c.completeLink,
-		"KINDS": choices("link", "node", "srlg"), "KIND": choices("link", "node", "srlg"),
+		"KINDS": choices("link", "node", "srlg"), "KIND": choices("link", "node", "srlg", "downtime"),
+		"ENTRIES": choices(api.HistoryKinds()...), "up|down": choices("up", "down"),
 		"EVENTS":     choices(api.EventKinds()...),
 		"CONDITIONS": choices("routed", "moving", "stuck", "no-path", "broken", "unknown"),
 		"STATES":     choices("disjoint", "shared", "degraded", "unverified", "incomplete"),

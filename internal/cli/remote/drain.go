@@ -126,7 +126,8 @@ func drainCreateCommand(c *client) *cobra.Command {
 	flags.Func("end", "`TIME` at which it ends (default when the drain is deleted)", ask.Into(&d.End, textfile.ParseTime))
 	lasts := flags.Duration("for", 0, "how long it lasts, as a `DURATION` such as 4h")
 	flags.StringVar(&d.Reason, "reason", "", "`TEXT` for your colleagues")
-	put := putter(c, cmd, "drain")
+	flags.BoolVar(&d.Revert, "revert", false, "when it ends, send back what it moved, however little that saves")
+	put := newPutter(c, cmd, "drain", &d.Owner)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if flags.Changed("for") {
 			if !d.End.IsZero() || *lasts <= 0 {
@@ -138,7 +139,7 @@ func drainCreateCommand(c *client) *cobra.Command {
 			return term.Usagef("the drain would end at %s, which is past", moment(d.End))
 		}
 		d.Name = args[0]
-		return put(d.Name, d, intent.Set{Drains: []intent.Drain{d}})
+		return put.store(d.Name, d, intent.Set{Drains: []intent.Drain{d}})
 	}
 	return cmd
 }

@@ -137,9 +137,10 @@ func groupCreateCommand(c *client) *cobra.Command {
 	var g intent.Group
 	cmd := &cobra.Command{
 		Use: "create NAME", Short: "Keep LSPs disjoint, whether or not their routers can ask for that",
-		Long:    "Create stores the group, in place of one of the same name. Its LSPs need not exist yet.",
-		Example: "  pced group create bank --lsp oslo,red --lsp oslo,blue\n  pced group create video --policy oslo,rome,7 --policy kiel,rome,7 --strict",
-		Args:    takes(1, 1), ValidArgsFunction: cobra.NoFileCompletions,
+		Long: "Create stores the group, in place of one of the same name. Its LSPs need not exist yet.",
+		Example: "  pced group create bank --lsp oslo,red --lsp oslo,blue\n  pced group create video --policy oslo,rome,7 --policy kiel,rome,7 --strict\n" +
+			"  pced group create wave --co-routed --lsp oslo,south --lsp rome,north",
+		Args: takes(1, 1), ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	flags := cmd.Flags()
 	flags.Func("lsp", "a member, by head-end and name: `FROM,NAME`; may be repeated", func(text string) error {
@@ -167,16 +168,40 @@ func groupCreateCommand(c *client) *cobra.Command {
 	flags.StringSliceVar(&g.Peers, "peers", nil, "admit only the LSPs of sessions from these `PREFIXES`")
 	flags.StringSliceVarP(&g.Disjoint, "disjoint", "d", []string{"node", "srlg"}, "`KINDS` that members must not share: link, node, srlg")
 	flags.BoolVar(&g.Strict, "strict", false, "withhold a path rather than share anything")
-	flags.StringVar(&g.Fewest, "fewest", "", "`KIND` of sharing to minimise before the others")
+	flags.StringVar(&g.Fewest, "fewest", "", ask.FewestUsage)
+	ask.AddGroupTerms(flags, &g.GroupTerms)
+	addHandling(flags, &g.Handling)
+	coRouted := flags.Bool("co-routed", false, "take the members two by two, as the way there and the way back on the same links")
 	shortestFirst := flags.Bool("shortest-first", false, "give the first member its best path, whatever that costs the others")
-	put := putter(c, cmd, "group")
+	put := newPutter(c, cmd, "group", &g.Owner)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if *coRouted {
+			var err error
+			if g.Members, err = pairUp(g.Members); err != nil {
+				return err
+			}
+			if len(g.Members) == 1 && !flags.Changed("disjoint") {
+				g.Disjoint = nil
+			}
+		}
 		if g.Name = args[0]; len(g.Members) > 0 {
 			g.Members[0].ShortestFirst = *shortestFirst
 		}
-		return put(g.Name, g, intent.Set{Groups: []intent.Group{g}})
+		return put.store(g.Name, g, intent.Set{Groups: []intent.Group{g}})
 	}
 	return cmd
+}
+
+// pairUp makes every second member the way back of the one before.
+func pairUp(members []intent.Member) (pairs []intent.Member, err error) {
+	if len(members) == 0 || len(members)%2 != 0 {
+		return nil, term.Usagef("--co-routed needs members in twos: the way there, and then the way back")
+	}
+	for two := range slices.Chunk(members, 2) {
+		two[0].Back = &two[1]
+		pairs = append(pairs, two[0])
+	}
+	return pairs, nil
 }
 
 func parsePolicy(text string) (intent.Member, error) {

@@ -7,8 +7,10 @@ import (
 	"net/url"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
@@ -18,8 +20,8 @@ import (
 )
 
 func intentCommand(c *client) *cobra.Command {
-	cmd := family("intent", "Export and import the groups, LSPs and drains that operators made",
-		"  pced intent export > intent.yaml\n  pced intent import intent.yaml", exportCommand(c), importCommand(c), confirmCommand(c))
+	cmd := family("intent", "Export, compare and import the groups, LSPs, services and drains that operators made",
+		"  pced intent export > intent.yaml\n  pced intent import intent.yaml", exportCommand(c), diffCommand(c), importCommand(c), confirmCommand(c))
 	cmd.PersistentFlags().String("state-dir", "", "use the store in this `DIRECTORY`, whose daemon is stopped")
 	cmd.PersistentFlags().String("config", "", "use the store that this settings `FILE` names, and no daemon")
 	return cmd
@@ -101,7 +103,7 @@ refuses other changes. "pced show" tells how the two differ.`,
 		if cmd.Flags().Changed("state-dir") || cmd.Flags().Changed("config") {
 			return term.Usagef("only a running daemon can confirm, so leave --state-dir and --config out")
 		}
-		if err := c.do(cmd, request{http.MethodPost, "/intent/confirm", nil, choice}); err != nil {
+		if err := c.do(cmd, request{method: http.MethodPost, path: "/intent/confirm", body: choice}); err != nil {
 			return err
 		}
 		return c.confirm(cmd, choice, "%s", outcomes[choice.Keep])
@@ -109,50 +111,119 @@ refuses other changes. "pced show" tells how the two differ.`,
 	return cmd
 }
 
+// importFlags are those that an import shares with its trial.
+type importFlags struct {
+	replace, force bool
+	owner          string
+}
+
+func (f *importFlags) add(flags *pflag.FlagSet) {
+	flags.BoolVar(&f.replace, "replace", false, "also delete the stored intent that the file lacks; with --owner, only that owner's")
+	flags.BoolVar(&f.force, "force", false, "accept exclusions that name nothing in the daemon's topology, and take over the items of other owners")
+	flags.StringVar(&f.owner, "owner", "", "`NAME` of whoever maintains the file's items, such as git")
+}
+
+// query has only what is set, since an older daemon refuses what it does not know.
+func (f *importFlags) query() url.Values {
+	query := url.Values{}
+	if f.force {
+		query.Set("force", "true")
+	}
+	if f.owner != "" {
+		query.Set("owner", f.owner)
+	}
+	return query
+}
+
+func (c *client) planImport(cmd *cobra.Command, path string, f *importFlags) (*api.Plan, error) {
+	if cmd.Flags().Changed("state-dir") || cmd.Flags().Changed("config") {
+		return nil, term.Usagef("only a running daemon can tell what would move, so leave --state-dir and --config out")
+	}
+	doc, err := readDocument(cmd.InOrStdin(), path)
+	if err != nil {
+		return nil, err
+	}
+	query := f.query()
+	query.Set("replace", strconv.FormatBool(f.replace))
+	return c.plan(cmd, doc.Set, query)
+}
+
+func diffCommand(c *client) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "diff FILE", Short: "Show what an import would add, change and delete, and which LSPs would move",
+		Long:    "Diff takes the flags of an import, and changes nothing. It exits with 3 if the import would change anything.",
+		Example: "  pced intent diff intent.yaml --owner git --replace", Args: takes(1, 1),
+	}
+	var f importFlags
+	f.add(cmd.Flags())
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		plan, err := c.planImport(cmd, args[0], &f)
+		return verdict(err, err == nil && len(plan.Differences) == 0)
+	}
+	return cmd
+}
+
 func importCommand(c *client) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "import FILE", Short: "Store the intent in a YAML or JSON file, all of it or none; - is standard input",
-		Example: "  pced intent import intent.yaml", Args: takes(1, 1),
+		Example: "  pced intent import intent.yaml\n  pced intent import intent.yaml --owner git --replace", Args: takes(1, 1),
 	}
-	replace := cmd.Flags().Bool("replace", false, "also delete the stored intent that the file lacks")
-	force := cmd.Flags().Bool("force", false, "accept exclusions that name nothing in the daemon's topology")
+	var f importFlags
+	f.add(cmd.Flags())
+	dryRun := cmd.Flags().Bool("dry-run", false, dryRunUsage)
+	ifMatch := cmd.Flags().String("if-match", "", "fail unless the stored intent still has this `ETAG`, which pced intent diff --json gives")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		settings, err := directStore(cmd)
-		if err != nil {
+		if *dryRun {
+			_, err := c.planImport(cmd, args[0], &f)
 			return err
 		}
-		doc, err := readDocument(cmd.InOrStdin(), args[0])
-		if err != nil {
-			return err
+		tag := ""
+		if cmd.Flags().Changed("if-match") { // even an empty one, as from a script that failed, must match
+			tag = `"` + strings.Trim(*ifMatch, `" `) + `"`
 		}
-		imported := api.Imported{Groups: len(doc.Groups), LSPs: len(doc.LSPs), Drains: len(doc.Drains)}
-		if settings != nil {
-			err = daemon.ImportIntent(cmd.Context(), settings, doc, *replace)
-		} else {
-			imported, err = c.importSet(cmd, &doc, *replace, *force)
-		}
+		imported, err := c.importFile(cmd, args[0], &f, tag)
 		if err != nil {
 			return err
 		}
 		for _, warning := range imported.Warnings {
 			note(cmd, "%s", warning)
 		}
-		return c.confirm(cmd, imported, "Stored %s, %s and %s.",
-			term.Count(imported.Groups, "group"), term.Count(imported.LSPs, "LSP"), term.Count(imported.Drains, "drain"))
+		return c.output(cmd, imported, func(p *term.Printer) { printImported(p, &imported) })
 	}
 	return cmd
 }
 
-func (c *client) importSet(cmd *cobra.Command, doc *store.Document, replace, force bool) (api.Imported, error) {
-	method := http.MethodPatch
-	if replace {
-		method = http.MethodPut
+func printImported(p *term.Printer, imported *api.Imported) {
+	stored := []string{term.Count(imported.Groups, "group"), term.Count(imported.LSPs, "LSP")}
+	if imported.Services > 0 {
+		stored = append(stored, term.Count(imported.Services, "service"))
 	}
-	var query url.Values
-	if force { // the first release knows no such parameter
-		query = url.Values{"force": {"true"}}
+	p.Printf("Stored %s and %s.\n", words(stored), term.Count(imported.Drains, "drain"))
+	lost := imported.Deleted + imported.Changed
+	printDifferences(p, imported.Differences[:min(lost, len(imported.Differences))], lost)
+}
+
+func (c *client) importFile(cmd *cobra.Command, path string, f *importFlags, tag string) (imported api.Imported, err error) {
+	settings, err := directStore(cmd)
+	if err != nil {
+		return imported, err
 	}
-	imported, err := call[api.Imported](c, cmd, request{method, "/intent", query, doc.Set})
+	doc, err := readDocument(cmd.InOrStdin(), path)
+	if err != nil {
+		return imported, err
+	}
+	if settings != nil {
+		if tag != "" {
+			return imported, term.Usagef("--if-match is for a running daemon")
+		}
+		done, err := daemon.ImportIntent(cmd.Context(), settings, store.Request{Put: doc, Import: true, Prune: f.replace, Owner: f.owner, TakeOver: f.force})
+		return api.ImportOf(doc.Set, done), err
+	}
+	r := request{method: http.MethodPatch, path: "/intent", query: f.query(), body: doc.Set, ifMatch: tag}
+	if f.replace {
+		r.method = http.MethodPut
+	}
+	imported, err = call[api.Imported](c, cmd, r)
 	if len(doc.Created)+len(doc.Foreign) > 0 {
 		imported.Warnings = append(imported.Warnings, "created and foreign were left out: only an import with --state-dir or --config takes them")
 	}

@@ -63,7 +63,7 @@ func (l listing[T]) on(c *client, cmd *cobra.Command) *cobra.Command {
 // allows that, and otherwise replaces its value.
 func (f filter) add(query url.Values, text string) error {
 	switch old := query.Get(f.name); f.name {
-	case "node", "link", "srlg":
+	case "node", "link", "srlg", "tag":
 		query.Add(f.name, text)
 	case "state", "condition":
 		query.Set(f.name, strings.TrimPrefix(old+","+text, ","))

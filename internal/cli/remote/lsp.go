@@ -40,6 +40,7 @@ var lspList = listing[view.LSP]{
 		{name: "node", usage: "only those that touch this `ROUTER`, or another node, link or risk given"},
 		{name: "link", usage: "only those over the link `A,B`"},
 		{name: "srlg", usage: "only those that cross this `RISK`"},
+		{name: "tag", usage: "only those that touch something with the tag `KEY=VALUE`"},
 		{name: "delegated", usage: "only those that are delegated, or with =false the others", toggle: true},
 		{name: "initiated", usage: "only those that pced created, or with =false the others", toggle: true},
 		{name: "violating", usage: "only those that break a hard constraint", toggle: true},
@@ -229,15 +230,10 @@ func lspCreateCommand(c *client) *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use: "create NAME FROM TO", Short: "Create an LSP on a router, or a disjoint pair NAME-a and NAME-b",
-		Long:    "Create stores the LSP, in place of one of the same name. pced sets it up as soon as the router and a path allow.",
-		Example: "  pced lsp create gold oslo rome --color 7 --disjoint node,srlg\n  pced lsp create voice oslo rome --setup rsvp-te --max-delay 30ms",
-		Args:    takes(3, 3),
-		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-			if len(args) == 0 {
-				return nil, cobra.ShellCompDirectiveNoFileComp
-			}
-			return c.complete("/routers")(cmd, args, typed)
-		},
+		Long:              "Create stores the LSP, in place of one of the same name. pced sets it up as soon as the router and a path allow.",
+		Example:           "  pced lsp create gold oslo rome --color 7 --disjoint node,srlg\n  pced lsp create voice oslo rome --setup rsvp-te --max-delay 30ms",
+		Args:              takes(3, 3),
+		ValidArgsFunction: c.completeEnds,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&l.Peer, "peer", "", "`ADDRESS` of the head-end's session, where the topology does not tell")
@@ -250,7 +246,8 @@ func lspCreateCommand(c *client) *cobra.Command {
 	flags.BoolVar(&pair.Strict, "strict", false, "withhold the second path rather than share anything")
 	flags.BoolVar(&pair.ShortestFirst, "shortest-first", false, "give the first LSP its best path, whatever that costs the second")
 	flags.Uint32Var(&pair.Color, "second-color", 0, "colour `N` for the second LSP, in place of a lower preference")
-	put := putter(c, cmd, "LSP")
+	addHandling(flags, &l.Handling)
+	put := newPutter(c, cmd, "LSP", &l.Owner)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		l.Name, l.From, l.To = args[0], args[1], args[2]
 		l.DropZeroBounds()
@@ -259,7 +256,7 @@ func lspCreateCommand(c *client) *cobra.Command {
 		} else if pair.Strict || pair.ShortestFirst || pair.Color != 0 {
 			return term.Usagef("--strict, --shortest-first and --second-color are for a pair; add --disjoint")
 		}
-		return put(l.Name, l, intent.Set{LSPs: []intent.LSP{l}})
+		return put.store(l.Name, l, intent.Set{LSPs: []intent.LSP{l}})
 	}
 	return cmd
 }
@@ -271,7 +268,7 @@ func reoptimizer(c *client, cmd *cobra.Command) func(api.Reoptimization) error {
 		if cmd.Flags().Changed("gain") {
 			r.GainPercent = gain
 		}
-		if err := c.do(cmd, request{http.MethodPost, "/reoptimize", nil, r}); err != nil {
+		if err := c.do(cmd, request{method: http.MethodPost, path: "/reoptimize", body: r}); err != nil {
 			return err
 		}
 		return c.confirm(cmd, r, "Looking for cheaper paths; pced watch shows any moves.")
@@ -312,7 +309,7 @@ func lspReturnCommand(c *client) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := c.do(cmd, request{http.MethodDelete, lspPath(l) + "/delegation", nil, nil}); err != nil {
+		if err := c.do(cmd, request{method: http.MethodDelete, path: lspPath(l) + "/delegation"}); err != nil {
 			return err
 		}
 		return c.confirm(cmd, map[string]string{"returned": l.Name}, "Returned %s to %s.", l.Name, l.From)

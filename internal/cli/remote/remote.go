@@ -15,11 +15,11 @@ import (
 	"github.com/pced/pced/internal/spec/intent"
 )
 
-// Commands returns show, lsp, group, drain, whatif, compute, watch and intent.
+// Commands returns those at the top, each with its subcommands.
 func Commands() []*cobra.Command {
 	var commands []*cobra.Command
 	for _, build := range []func(*client) *cobra.Command{
-		showCommand, lspCommand, groupCommand, drainCommand, whatIfCommand, computeCommand, watchCommand, intentCommand,
+		showCommand, lspCommand, groupCommand, serviceCommand, drainCommand, whatIfCommand, computeCommand, watchCommand, historyCommand, intentCommand,
 	} {
 		c := new(client)
 		cmd := build(c)
@@ -59,15 +59,16 @@ func takes(least, most int) cobra.PositionalArgs {
 	}
 }
 
-// addResources registers --node, --link and --srlg, each behind a prefix.
+// addResources registers --node, --link, --srlg and --tag, each behind a prefix.
 func addResources(flags *pflag.FlagSet, r *intent.Resources, prefix, purpose string) {
 	flags.StringArrayVar(&r.Nodes, prefix+"node", nil, "`ROUTER` "+purpose+"; may be repeated")
-	flags.Func(prefix+"link", "link `A,B` "+purpose+"; A,B,INTERFACE picks one of several; may be repeated", func(text string) error {
+	flags.Func(prefix+"link", "link `A,B` "+purpose+", or its circuit ID; A,B,INTERFACE picks one of several; may be repeated", func(text string) error {
 		link, err := intent.ParseLink(text)
 		r.Links = append(r.Links, link)
 		return err
 	})
 	flags.StringArrayVar(&r.SRLGs, prefix+"srlg", nil, "`RISK` "+purpose+", by name or number; may be repeated")
+	flags.StringArrayVar(&r.Tags, prefix+"tag", nil, "`KEY=VALUE` of the routers and links "+purpose+"; may be repeated")
 }
 
 // output prints a value as JSON if that was asked for, and otherwise as text.

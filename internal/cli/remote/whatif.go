@@ -35,7 +35,7 @@ func whatIfCommand(c *client) *cobra.Command {
 		if *drain {
 			scenario = whatif.Scenario{Drain: resources}
 		}
-		o, err := call[whatif.Outcome](c, cmd, request{http.MethodPost, "/whatif", url.Values{"limit": {strconv.Itoa(*limit)}}, scenario})
+		o, err := call[whatif.Outcome](c, cmd, request{method: http.MethodPost, path: "/whatif", query: url.Values{"limit": {strconv.Itoa(*limit)}}, body: scenario})
 		if err != nil {
 			return err
 		}
@@ -132,7 +132,7 @@ func sweepCommand(c *client) *cobra.Command {
 func (c *client) sweep(cmd *cobra.Command, top string) (sweep *api.Sweep, err error) {
 	var bar term.Progress
 	defer func() { bar.Done() }()
-	err = c.stream(cmd, request{http.MethodPost, "/sweep/stream", url.Values{"limit": {top}, "play": {top}}, nil}, func(event string, data []byte) error {
+	err = c.stream(cmd, request{method: http.MethodPost, path: "/sweep/stream", query: url.Values{"limit": {top}, "play": {top}}}, func(event string, data []byte) error {
 		switch event {
 		case "progress":
 			var progress api.Progress
@@ -171,7 +171,7 @@ func computeCommand(c *client) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		answer, err := call[query.Answer](c, cmd, request{http.MethodPost, "/compute", url.Values{"algorithm": {*algorithm}}, q})
+		answer, err := call[query.Answer](c, cmd, request{method: http.MethodPost, path: "/compute", query: url.Values{"algorithm": {*algorithm}}, body: q})
 		if err != nil {
 			return err
 		}
