@@ -262,6 +262,7 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 	c.want(201, "PUT intent/drains/works", `{"nodes": ["bari"]}`, "")
 	c.want(201, "PUT intent/groups/bank", bank, "")
 	c.want(201, "PUT intent/lsps/gold", `{"from": "oslo", "to": "rome", "color": 7}`, "")
+	c.want(201, "PUT intent/services/works", `{"from": "oslo", "to": "rome", "color": 8}`, "")
 	parse := func(text string) any { return testenv.Must(jsonschema.UnmarshalJSON(bytes.NewBufferString(text))) }
 	description := parse(c.want(200, "GET openapi.json", "", `"openapi":"3.1`))
 	compiler := jsonschema.NewCompiler()
@@ -270,7 +271,7 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 	}
 	id := fmt.Sprint(fetch[view.Page[view.LSP]](c, "GET lsps", "").Items[0].ID)
 	fill := strings.NewReplacer("{id}", id, "{peer}", "127.0.0.1", "groups/{name}", "groups/bank", "lsps/{name}", "lsps/gold", "{name}", "works")
-	posts := map[string]string{"/compute": `{"paths": [{"from": "oslo", "to": "bari"}, {"from": "oslo", "to": "rome", "msd": 4}]}`, "/whatif": cutBari, "/sweep": ""}
+	posts := map[string]string{"/compute": `{"paths": [{"from": "oslo", "to": "bari"}, {"from": "oslo", "to": "rome", "msd": 4}]}`, "/whatif": cutBari, "/sweep": "", "/intent/diff": "{}"}
 	for path, methods := range description.(map[string]any)["paths"].(map[string]any) {
 		method := http.MethodGet
 		if _, ok := posts[path]; ok {

@@ -19,6 +19,7 @@ import (
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
+	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/internal/testkit/testenv"
@@ -48,7 +49,7 @@ func handlerFor(lab *controltest.Lab, adjust func(*api.Options)) http.Handler {
 		Controller: simulated{lab}, Intent: stubStore(api.Leadership{Leader: true}, nil), Events: api.NewEvents(),
 		Sessions: func() []pcepserver.Session { return nil }, Peers: func() []bgpls.PeerStatus { return nil },
 		Searcher: new(compute.Searcher), SearchOptions: func() compute.Options { return compute.Options{Budget: config.Default().Search.Budget} },
-		Logger: zap.NewNop(),
+		Logger: zap.NewNop(), History: history.Open(history.Options{}),
 	}
 	adjust(&opts)
 	settings := config.Default().HTTP
