@@ -76,6 +76,7 @@ func (j *job) autoWithSegments() {
 		}
 	}
 	s.searching, s.excess = true, 0
+	s.search.Forget()
 	for i := range j.members {
 		j.prepare(i)
 	}

@@ -263,7 +263,7 @@ func (s *labelSearch) bypassed(in *entrance, edges []Edge) bool {
 	return slices.ContainsFunc(edges, func(e Edge) bool {
 		return e.Node == in.exit && e.Weight <= in.across && !s.open.Closed[e.Arc] &&
 			!slices.ContainsFunc(s.Bounds, func(b Bound) bool {
-				return b.Weights.Of[e.Arc] > b.Weights.forward.across(s.ws.graph.Snapshot.From(e.Arc), in.edge[0].Arc)
+				return b.Weights.Of[e.Arc] > b.Weights.forward.across(in.edge[0].Arc)
 			})
 	})
 }

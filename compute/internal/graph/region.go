@@ -165,12 +165,11 @@ type entrance struct {
 }
 
 // across returns the weight across the region that an arc from a gate enters.
-func (d *direction) across(gate ted.NodeID, a ted.ArcID) uint64 {
-	entrances := d.entrances.of(int32(gate))
-	if i := slices.IndexFunc(entrances, func(in entrance) bool { return in.edge[0].Arc == a }); i >= 0 {
-		return entrances[i].across
+func (d *direction) across(a ted.ArcID) uint64 {
+	if d.entered[a] == 0 {
+		return 0
 	}
-	return 0
+	return d.entrances.items[d.entered[a]-1].across
 }
 
 // split sorts a direction's edges into plain ones and entrances. An edge that
@@ -202,6 +201,7 @@ func (d *direction) split(opposite *direction, p *regions, arcs int) {
 		for _, e := range d.edges.of(n) {
 			if i := enters[e.Arc] - 1; i >= 0 {
 				d.entrances.add(entrance{[1]Edge{e}, p.all[i], p.all[i].otherGate(ted.NodeID(n)), across[e.Arc]})
+				enters[e.Arc] = int32(len(d.entrances.items))
 			} else {
 				d.plain.add(e)
 			}
@@ -209,6 +209,7 @@ func (d *direction) split(opposite *direction, p *regions, arcs int) {
 		d.plain.endList()
 		d.entrances.endList()
 	}
+	d.entered = enters
 }
 
 // fill finds the distances from a node to those inside a region.

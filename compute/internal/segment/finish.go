@@ -8,100 +8,229 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// A finish finds what it costs from a node to reach the tail with one label,
-// supposing that the label exists. It needs only the IGP's distances to the tail,
-// where trying each node's own tree would take a tree for each.
+// A finish is the backward half of a search: what it costs from a node to reach the tail
+// with one more label, two, and so on, supposing that every label exists.
+//
+// It goes back only while few nodes can finish at all. That is when a ban near the tail
+// takes labels to get round, which the forward half would find out last.
 type finish struct {
-	// The graphs of a plane that have the tail, which serve one search after another.
-	plane *plane
-	tail  ted.NodeID
-	ways  []way
+	layers []layer // layers[k] is for k+1 labels
+	found  []ted.NodeID
+
+	// The IGP's distances serve one search after another.
+	plane        *plane
+	destinations []*destination
+	wanted       int // the first so many serve this one
 }
 
-// A way holds the routes to the tail in one graph.
-type way struct {
+// A layer holds the waypoints at which the first of its labels may usefully end.
+type layer struct {
+	waypoints []waypoint
+	costs     table
+}
+
+type waypoint struct {
+	node ted.NodeID
+	rest uint64 // the cost from there on
+	ways []*destination
+}
+
+// A destination holds the routes to one node in one graph.
+type destination struct {
 	*igp
-	toTail *graph.Distances
-	routed []uint64 // by node: the cost of the tail's node SID, or unknown
+	node   ted.NodeID
+	dist   *graph.Distances
+	routed table // the cost of its node SID
 }
 
-const unknown = math.MaxUint64
+// A table has a cost by node, and forgets them in the time that they took to enter.
+type table struct {
+	of      []uint64
+	entered []ted.NodeID
+}
 
+const (
+	unknown = math.MaxUint64
+	// maxLayers is the most labels that are worth tracing back.
+	maxLayers = 4
+	// maxFinishers is the most nodes that a layer may have for another to be built on it.
+	maxFinishers = 128
+	// maxDestinations bounds a finish's memory, to 5 MB on 10,000 routers.
+	maxDestinations = 32
+)
+
+func (t *table) reset(nodes int) {
+	for _, n := range t.entered {
+		t.of[n] = unknown
+	}
+	if t.entered = t.entered[:0]; len(t.of) != nodes {
+		t.of = slices.Repeat([]uint64{unknown}, nodes)
+	}
+}
+
+func (t *table) enter(n ted.NodeID, cost uint64) { t.of[n], t.entered = cost, append(t.entered, n) }
+
+// resetFinish sets up as many layers as pay. Their costs are found when they are asked for.
 func (s *Search) resetFinish() {
 	f := &s.finish
-	if f.plane != s.plane || f.tail != s.query.To {
-		spare := f.ways
-		for _, w := range spare {
-			w.toTail.Release()
+	if f.plane != s.plane {
+		for _, d := range f.destinations {
+			d.dist.Release()
 		}
-		f.plane, f.tail, f.ways = s.plane, s.query.To, f.ways[:0]
-		for _, g := range s.igps {
-			if !g.Has(f.tail) {
-				continue
-			}
-			w := way{igp: g, toTail: g.Distances().To(f.tail)}
-			if len(f.ways) < len(spare) {
-				w.routed = spare[len(f.ways)].routed
-			}
-			f.ways = append(f.ways, w)
-		}
+		f.plane, f.destinations = s.plane, nil
 	}
-	for i := range f.ways {
-		w := &f.ways[i]
-		w.routed = graph.Sized(w.routed, s.snap.NumNodes())
-		for n := range w.routed {
-			w.routed[n] = unknown
-		}
-		w.routed[f.tail] = 0
+	f.layers, f.wanted, f.found = f.layers[:0], 0, append(f.found[:0], s.query.To)
+	s.addLayer()
+	for !s.policy.SRv6 && len(f.layers) < min(s.deepest-1, maxLayers) && s.findWaypoints() {
+		s.addLayer()
 	}
 }
 
-// finishFrom returns the least that the last label can cost. Every neighbour of
-// the tail, even across a LAN, may have an adjacency SID.
-func (s *Search) finishFrom(n ted.NodeID) uint64 {
-	for _, in := range s.snap.In(s.query.To) {
-		from := s.snap.From(in)
-		if from == n || s.lan[from] && slices.ContainsFunc(s.snap.In(from), func(a ted.ArcID) bool { return s.snap.From(a) == n }) {
-			return s.metrics[0].toGo[n]
+// addLayer adds the layer that has the found nodes as its waypoints.
+func (s *Search) addLayer() {
+	f, labels := &s.finish, len(s.finish.layers)
+	f.layers = slices.Grow(f.layers, 1)[:labels+1]
+	l := &f.layers[labels]
+	l.costs.reset(s.snap.NumNodes())
+	l.waypoints = graph.Sized(l.waypoints, len(f.found))
+	for i, n := range f.found {
+		w := &l.waypoints[i]
+		w.node, w.rest, w.ways = n, s.finishCost(n, labels), w.ways[:0]
+		for _, g := range s.igps {
+			if s.followsIGP() && g.Has(n) {
+				w.ways = append(w.ways, s.destination(g, n))
+			}
 		}
 	}
+}
+
+// destination returns the routes to a node. A new one takes the place of the one that has
+// been unused for longest.
+func (s *Search) destination(g *igp, n ted.NodeID) *destination {
+	f := &s.finish
+	i := slices.IndexFunc(f.destinations, func(d *destination) bool { return d.igp == g && d.node == n })
+	if i >= 0 && i < f.wanted {
+		return f.destinations[i]
+	}
+	if i < 0 {
+		if len(f.destinations) < max(maxDestinations, f.wanted+1) {
+			f.destinations = append(f.destinations, new(destination))
+		} else {
+			f.destinations[len(f.destinations)-1].dist.Release()
+		}
+		i = len(f.destinations) - 1
+		d := f.destinations[i]
+		d.igp, d.node, d.dist = g, n, g.Distances().To(n)
+	}
+	d := f.destinations[i]
+	copy(f.destinations[f.wanted+1:], f.destinations[f.wanted:i])
+	f.destinations[f.wanted] = d
+	f.wanted++
+	d.routed.reset(s.snap.NumNodes())
+	d.routed.enter(n, 0)
+	return d
+}
+
+// findWaypoints finds the waypoints for one more label, and reports whether they are few.
+// A node is of no use as one if every node before it finishes as cheaply.
+func (s *Search) findWaypoints() bool {
+	f, labels := &s.finish, len(s.finish.layers)
+	costs, finishers := &f.layers[labels-1].costs, 0
+	f.found = f.found[:0]
+	s.finishCost(s.query.To, labels)
+	for i := 0; i < len(costs.entered); i++ { // which grows outwards from the tail
+		n := costs.entered[i]
+		if costs.of[n] == graph.Unlimited || n == s.query.From {
+			continue
+		}
+		useful := false
+		for _, a := range s.snap.In(n) {
+			if from := s.snap.From(a); !s.closed[a] && s.finishCost(from, labels) > s.metrics[0].of[a]+costs.of[n] {
+				useful = true
+			}
+		}
+		if useful && costs.of[n] < s.finishCost(n, labels-1) {
+			f.found = append(f.found, n)
+		}
+		if finishers++; finishers > maxFinishers || f.wanted+len(f.found)*len(s.igps) > maxDestinations {
+			return false
+		}
+	}
+	return true
+}
+
+// finishCost returns the least cost from a node on with so many labels.
+func (s *Search) finishCost(n ted.NodeID, labels int) uint64 {
+	if labels == 0 {
+		if n == s.query.To {
+			return 0
+		}
+		return graph.Unlimited
+	}
+	l := &s.finish.layers[labels-1]
+	if known := l.costs.of[n]; known != unknown {
+		return known
+	}
+	least := min(s.finishCost(n, labels-1), s.crossFrom(n, labels-1))
+	for i := range l.waypoints {
+		w := &l.waypoints[i]
+		for _, d := range w.ways {
+			least = min(least, s.routedFrom(n, d)+w.rest)
+		}
+	}
+	l.costs.enter(n, least)
+	return least
+}
+
+// crossFrom returns the least cost from a node on with an adjacency SID, which may be
+// across a LAN, and so many labels more.
+func (s *Search) crossFrom(n ted.NodeID, labels int) uint64 {
 	least := graph.Unlimited
-	for i := range s.finish.ways {
-		least = min(least, s.routedFrom(&s.finish.ways[i], n))
+	for _, a := range s.snap.Out(n) {
+		if s.closed[a] {
+			continue
+		}
+		next := s.snap.To(a)
+		rest := s.finishCost(next, labels)
+		if s.lan[next] && !s.lan[n] {
+			rest = min(rest, s.crossFrom(next, labels))
+		}
+		least = min(least, s.metrics[0].of[a]+rest)
 	}
 	return least
 }
 
-// routedFrom returns the cost of the worst of the IGP's branches to the tail.
-func (s *Search) routedFrom(w *way, n ted.NodeID) uint64 {
-	objective := &s.metrics[0]
-	if w.routed[n] != unknown {
-		return w.routed[n]
+// routedFrom returns the cost of the worst of the IGP's branches to a destination.
+func (s *Search) routedFrom(n ted.NodeID, d *destination) uint64 {
+	if known := d.routed.of[n]; known != unknown {
+		return known
 	}
 	// A circle of free arcs, on which no SID is offered, ends at this mark.
-	w.routed[n] = graph.Unlimited
-	dist := w.toTail.Of
-	if objective.toGo[n] == graph.Unlimited || dist[n] == graph.Unlimited {
+	d.routed.enter(n, graph.Unlimited)
+	dist := d.dist.Of
+	if dist[n] == graph.Unlimited {
 		return graph.Unlimited
 	}
 	var worst uint64
 	for _, a := range s.snap.Out(n) {
-		if to := s.snap.To(a); dist[to]+w.Metric[a] == dist[n] && (!w.Overloaded[to] || to == s.query.To) {
+		if next := s.snap.To(a); dist[next]+d.Metric[a] == dist[n] && (!d.Overloaded[next] || next == d.node) {
 			if s.closed[a] {
 				return graph.Unlimited
 			}
-			worst = max(worst, objective.of[a]+s.routedFrom(w, to))
+			if worst = max(worst, s.metrics[0].of[a]+s.routedFrom(next, d)); worst >= graph.Unlimited {
+				return graph.Unlimited
+			}
 		}
 	}
-	w.routed[n] = min(worst, graph.Unlimited)
-	return w.routed[n]
+	d.routed.of[n] = worst
+	return worst
 }
 
-// estimate returns a lower bound on the cost of the lists that begin with a
-// prefix. SRv6 has more ways to finish: by the End.X SID of any neighbour.
-func (s *Search) estimate(p *prefix, cost uint64) uint64 {
-	if p.room == 1 && !s.policy.SRv6 {
-		return cost + s.finishFrom(p.node)
+// toGo returns a lower bound on the cost from a node on, with room for so many entries.
+// SRv6 has more ways to finish: by the End.X SID of any neighbour.
+func (s *Search) toGo(n ted.NodeID, room int16) uint64 {
+	if s.policy.SRv6 || int(room) > len(s.finish.layers) {
+		return s.metrics[0].toGo[n]
 	}
-	return cost + s.metrics[0].toGo[p.node]
+	return s.finishCost(n, int(room))
 }

@@ -74,6 +74,12 @@ func (g *igp) sameTrees(h *igp) bool {
 		slices.EqualFunc(g.nodeSIDs, h.nodeSIDs, func(a, b sid) bool { return a.value == b.value })
 }
 
+// undoubted reports whether all of a graph's node SIDs follow all of its trees.
+func (p *plane) undoubted(g *igp) bool {
+	return len(g.doubts)+len(g.MaybeOverloaded)+len(g.narrow)+len(g.ToHidden) == 0 &&
+		!slices.ContainsFunc(g.nodeSIDs, func(id sid) bool { return id.valid && p.contested(g, &id) })
+}
+
 // contested reports whether a router on a tree may prefer another route for a SID.
 func (p *plane) contested(g *igp, id *sid) bool { return p.routing.Contested(id.target, g.Graph) }
 

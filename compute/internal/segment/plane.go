@@ -128,6 +128,8 @@ type plane struct {
 	lan     []bool // by node
 	lans    []ted.NodeID
 	trees   *treecache.Cache
+	// uniform says that the plane is one graph, in which every label follows every tree.
+	uniform bool
 
 	adjacent []atomic.Pointer[[]crossing] // by node; each is found at its first use
 }
@@ -175,8 +177,13 @@ func newPlane(snap *ted.Snapshot, k kind, r *routing.Network, trees *treecache.C
 			p.igps = append(p.igps, p.newIGP(g))
 		}
 	}
+	p.uniform = k != srv6 && len(p.igps) == 1 && p.undoubted(p.igps[0])
 	return p
 }
+
+// replacesTurns reports whether a router's own SID does better than any waypoints that
+// traffic would reach through it, only to come back.
+func (p *plane) replacesTurns(n ted.NodeID) bool { return p.uniform && p.igps[0].nodeSIDs[n].valid }
 
 // carriedBy reports whether a graph has routes to any of the plane's SIDs.
 func (p *plane) carriedBy(g *routing.Graph) bool {

@@ -27,9 +27,9 @@ const (
 // router's IGP tree extends a prefix by every node segment at once.
 type Search struct {
 	Encoder
-	query    *graph.Query
-	closed   []bool   // by arc
-	fromHead []uint64 // by node: the least cost from the head-end, over any arcs
+	query   *graph.Finder
+	closed  []bool // by arc
+	deepest int    // the most SIDs that the head-end can push
 
 	// Metric 0 is the objective; the others are bounded.
 	metrics []metric
@@ -39,6 +39,7 @@ type Search struct {
 	newest   []int32  // by node: the last prefix that ends there, or none
 	heap     graph.Heap
 
+	memo   memo
 	finish finish
 	clock  *graph.Clock
 	// skipped says that a contested SID was left out for want of time.
@@ -55,7 +56,7 @@ type Search struct {
 
 type metric struct {
 	of    []uint64 // by arc
-	toGo  []uint64 // by node: the least sum to the tail over open arcs
+	toGo  []uint64 // by node: a lower bound on the sum to the tail
 	limit uint64
 }
 
@@ -79,29 +80,45 @@ type progress struct {
 // and costs at most limit. No branch passes through the head-end or the tail. If
 // it gives up, it returns the best list that it has met, if any. A list lasts
 // until the next search.
-//
-// A sweep covers all that its limit leaves in reach, and the best list seldom
-// costs much more than the best path. So Best first tries limits a little above
-// pathCost, which affects only its speed.
+// None may cost less than pathCost.
 func (s *Search) Best(e Encoder, f *graph.Finder, open *graph.Mask, pathCost, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
 	if len(f.Hops) > maxHops {
 		return nil, graph.GaveUp
 	}
-	s.Encoder, s.query, s.closed, s.fromHead = e, &f.Query, open.Closed, f.DistancesFromHead()
-	var lowerBound uint64 // no list is cheaper
-	for _, share := range [...]uint64{64, 32, 16, 8} {
-		ceiling := pathCost + pathCost/share
-		if ceiling < lowerBound || ceiling >= limit || clock.ExpiredNow() {
+	least, most := s.memo.bounds(e, &f.Query, open)
+	if least = max(least, pathCost); least > min(limit, graph.Unlimited-1) {
+		return nil, graph.NoRoute
+	}
+	s.pose(e, f, open)
+	list, outcome := s.deepen(least, min(limit, most), clock)
+	switch outcome {
+	case graph.Found:
+		s.memo.add(e, &f.Query, open, list.Cost, list.Arcs)
+	case graph.NoRoute:
+		s.memo.add(e, &f.Query, open, min(limit, graph.Unlimited-1)+1, nil)
+	case graph.GaveUp:
+	}
+	return list, outcome
+}
+
+// deepen finds the best list that is known to cost at least least. A sweep covers all that
+// its limit leaves in reach, and the best list is seldom much dearer. So it first tries
+// limits a little above that.
+func (s *Search) deepen(least, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
+	base := least
+	for share := uint64(64); share > 1; share /= 2 {
+		ceiling := base + base/share
+		if ceiling < least || ceiling >= limit || clock.ExpiredNow() {
 			continue
 		}
-		switch list, outcome := s.between(lowerBound, ceiling, clock); {
+		switch list, outcome := s.between(least, ceiling, clock); {
 		case list != nil:
 			return list, outcome
 		case outcome == graph.NoRoute:
-			lowerBound = ceiling + 1
+			least = ceiling + 1
 		}
 	}
-	return s.between(lowerBound, limit, clock)
+	return s.between(least, limit, clock)
 }
 
 // between is one search for a list that is known to cost at least lowerBound.
@@ -134,46 +151,39 @@ func (s *Search) between(lowerBound, limit uint64, clock *graph.Clock) (*List, g
 	return nil, graph.NoRoute
 }
 
-func (s *Search) start(limit uint64) {
-	q, width := s.query, 1+len(s.query.Bounds)
-	s.metrics = graph.Sized(s.metrics, width)
-	s.measure(&s.metrics[0], q.Objective, limit, s.fromHead)
-	for i, b := range q.Bounds {
-		s.measure(&s.metrics[1+i], b.Weights, b.Max, nil)
+// pose sets what the searches under one limit after another have in common.
+func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask) {
+	s.Encoder, s.query, s.closed, s.deepest = e, f, open.Closed, 0
+	for _, a := range s.snap.Out(f.From) {
+		s.deepest = max(s.deepest, s.Depth(a, f.To))
+	}
+	width := 1 + len(f.Bounds)
+	s.metrics, s.crossed = graph.Sized(s.metrics, width), graph.Sized(s.crossed, width)
+	for i := range s.metrics {
+		m, bound := &s.metrics[i], graph.Bound{Weights: f.Objective}
+		if i > 0 {
+			bound = f.Bounds[i-1]
+		}
+		*m = metric{bound.Weights.Of, f.Potential(m.toGo, bound.Weights, open), min(bound.Max, graph.Unlimited-1)}
 	}
 	s.resetFinish()
-	s.best, s.promising, s.promise = none, none, graph.Unlimited
-	s.newest = graph.Sized(s.newest, s.snap.NumNodes())
-	for n := range s.newest {
-		s.newest[n] = none
-	}
 	s.resize(s.snap.NumNodes(), width)
-	s.prefixes, s.spent, s.crossed = s.prefixes[:0], s.spent[:0], graph.Sized(s.crossed, width)
-	clear(s.crossed)
-	s.offer(prefix{node: q.From, parent: none, progress: progress{stages: s.settle(1, q.From), depth: depth{room: MaxDepth}}}, s.crossed)
+	if len(s.newest) != s.snap.NumNodes() {
+		s.newest, s.prefixes = slices.Repeat([]int32{none}, s.snap.NumNodes()), s.prefixes[:0]
+	}
 }
 
-// measure finds the distance to the tail of each node that a list within the
-// limit could pass. If toReach is not nil, it has the least sum up to each node.
-func (s *Search) measure(m *metric, w *graph.Weights, limit uint64, toReach []uint64) {
-	m.of, m.limit, m.toGo = w.Of, min(limit, graph.Unlimited-1), graph.Sized(m.toGo, s.snap.NumNodes())
-	for n := range m.toGo {
-		m.toGo[n] = graph.Unlimited
+func (s *Search) start(limit uint64) {
+	s.metrics[0].limit = min(limit, graph.Unlimited-1)
+	for i := range s.prefixes {
+		s.newest[s.prefixes[i].node] = none
 	}
-	m.toGo[s.query.To] = 0
+	s.best, s.promising, s.promise = none, none, graph.Unlimited
+	s.prefixes, s.spent = s.prefixes[:0], s.spent[:0]
 	s.heap.Reset()
-	for s.heap.Push(0, int32(s.query.To)); s.heap.Len() > 0; {
-		rest, id := s.heap.Pop()
-		if n := ted.NodeID(id); rest == m.toGo[n] && n != s.query.From {
-			for _, e := range w.In(n) {
-				d := rest + e.Weight
-				if d < m.toGo[e.Node] && d <= m.limit && !s.closed[e.Arc] && (toReach == nil || toReach[e.Node]+d <= m.limit) {
-					m.toGo[e.Node] = d
-					s.heap.Push(d, int32(e.Node))
-				}
-			}
-		}
-	}
+	clear(s.crossed)
+	head := s.query.From
+	s.offer(prefix{node: head, parent: none, progress: progress{stages: s.settle(1, head), depth: depth{room: MaxDepth}}}, s.crossed)
 }
 
 func (s *Search) spentBy(id int32) []uint64 {
@@ -219,14 +229,23 @@ func (s *Search) settle(stages uint64, n ted.NodeID) uint64 {
 	return stages
 }
 
-// hopeful reports whether sums at a node leave a way to the tail in all limits.
-func (s *Search) hopeful(n ted.NodeID, sums []uint64) bool {
+// hopeful reports whether sums at a node leave a way to the tail in all limits, with
+// room for so many more entries.
+func (s *Search) hopeful(n ted.NodeID, room int16, sums []uint64) bool {
 	for i := range s.metrics {
 		if m := &s.metrics[i]; sums[i]+m.toGo[n] > m.limit {
 			return false
 		}
 	}
-	return true
+	return sums[0]+s.toGo(n, room) <= s.metrics[0].limit
+}
+
+// strays reports whether an arc, taken at a cost, leads into a region that is too dear to
+// cross. To come back out the same way is never better than to stop at the gate.
+func (s *Search) strays(a ted.ArcID, cost uint64) bool {
+	exit, across, enters := s.query.Across(a)
+	objective := &s.metrics[0]
+	return enters && cost+across+objective.toGo[exit] > objective.limit && len(s.query.Hops) == 0 && s.replacesTurns(s.snap.From(a))
 }
 
 // covers reports whether one state is at least as good as another in every way.
@@ -258,8 +277,7 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	if arrived && p.stages>>len(s.query.Hops) == 0 || !arrived && !p.open() {
 		return
 	}
-	objective, estimate := &s.metrics[0], s.estimate(&p, sums[0])
-	if estimate > objective.limit || !s.hopeful(p.node, sums) || s.covered(p.node, p.progress, sums) {
+	if !s.hopeful(p.node, p.room, sums) || s.covered(p.node, p.progress, sums) {
 		return
 	}
 	link := &s.newest[p.node]
@@ -274,10 +292,10 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	id := int32(len(s.prefixes))
 	p.older, s.newest[p.node] = s.newest[p.node], id
 	s.prefixes, s.spent = append(s.prefixes, p), append(s.spent, sums...)
-	s.heap.Push(estimate*(MaxDepth+1)+uint64(p.sids), id)
+	s.heap.Push((sums[0]+s.toGo(p.node, p.room))*(MaxDepth+1)+uint64(p.sids), id)
 	if arrived {
-		s.best, objective.limit = id, sums[0]
-	} else if promise := sums[0] + s.finishFrom(p.node); promise < s.promise {
+		s.best, s.metrics[0].limit = id, sums[0]
+	} else if promise := sums[0] + s.finishCost(p.node, min(max(1, int(p.room)), len(s.finish.layers))); promise < s.promise {
 		s.promising, s.promise = id, promise
 	}
 }
@@ -304,7 +322,7 @@ func (s *Search) offerCrossings(parent int32, to step, before progress, sums []u
 	crossings := s.crossings(to.via)
 	for i := range crossings {
 		c := &crossings[i]
-		if !chosen(c) {
+		if !chosen(c) || s.strays(c.out, sums[0]) {
 			continue
 		}
 		p, ok := s.take(before, c.out)
@@ -330,7 +348,7 @@ func (s *Search) offerStep(parent int32, next step, end ted.NodeID, p progress, 
 	if p.depth, ok = s.afterStep(p.depth, next, end == s.query.To); !ok {
 		return
 	}
-	if g := next.igp; g != nil {
+	if g := next.igp; g != nil && !s.uniform {
 		// Settling a contested SID takes a shortest-path search of each domain that has it.
 		if id.target.CarriedBy(g.Graph) && s.contested(g, id) && len(s.prefixes) > gracePrefixes && s.clock.ExpiredNow() {
 			s.skipped = true

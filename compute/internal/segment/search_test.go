@@ -53,6 +53,7 @@ func TestLimitsCutOffOnlyDearerLists(t *testing.T) {
 		open.Close(ted.ArcID(r.IntN(g.NumArcs())))
 		finder.Reset(&workspace, &graph.Query{To: ted.NodeID(1 + r.IntN(nodes-1)), Objective: g.Metric(ted.MetricTE)})
 		cheapest := func(pathCost, limit uint64) uint64 {
+			search.Forget()
 			if list, _ := search.Best(encoder, &finder, &open, pathCost, limit, &clock); list != nil {
 				return list.Cost
 			}

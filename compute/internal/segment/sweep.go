@@ -33,13 +33,13 @@ func (s *Search) leadsOn(id int32) bool {
 	sums := s.spentBy(id)
 	for _, a := range s.snap.Out(s.prefixes[id].node) {
 		p, ok := s.take(s.prefixes[id].progress, a)
-		if !ok {
+		if !ok || s.strays(a, sums[0]) {
 			continue
 		}
 		for m := range s.metrics {
 			s.crossed[m] = sums[m] + s.metrics[m].of[a]
 		}
-		if to := s.snap.To(a); s.hopeful(to, s.crossed) && !s.covered(to, p, s.crossed) {
+		if to := s.snap.To(a); s.hopeful(to, p.room, s.crossed) && !s.covered(to, p, s.crossed) {
 			return true
 		}
 	}
@@ -60,7 +60,7 @@ func (s *Search) offerRoutes(id int32, g *igp) {
 		s.ready = s.ready[:len(s.ready)-1]
 		p, sums := s.visits[n].progress, s.worstAt(n)
 		// A prefix that is as good here gets further with the same one SID.
-		if !s.hopeful(n, sums) || s.covered(n, p, sums) {
+		if !s.hopeful(n, p.room, sums) || s.covered(n, p, sums) {
 			continue
 		}
 		if t.reaches(n) && g.nodeSIDs[n].valid {
@@ -80,7 +80,7 @@ func (s *Search) offerRoutes(id int32, g *igp) {
 func (s *Search) spread(t tree, from ted.NodeID) {
 	sums := s.worstAt(from)
 	for _, a := range s.snap.Out(from) {
-		if !t.uses(a) {
+		if !t.uses(a) || s.strays(a, sums[0]) {
 			continue
 		}
 		p, ok := s.take(s.visits[from].progress, a)
