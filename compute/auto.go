@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pced/pced/compute/internal/exact"
 	"github.com/pced/pced/compute/internal/graph"
 )
 
@@ -12,7 +13,7 @@ const maxJoint = 8
 
 // auto answers the job with the exact search.
 func (j *job) auto() {
-	j.proved, j.gap, j.unweighed = true, Score{}, false
+	j.proved, j.gap, j.placer.downtimeGap, j.unweighed = true, Score{}, 0, false
 	if j.placeSymmetricPair() {
 		return
 	}
@@ -62,7 +63,7 @@ func (p *placer) findComponents() (count int) {
 	}
 	booker := -1
 	for i := range p.members {
-		if m := &p.members[i]; m.Bandwidth > 0 && !m.fixed() {
+		if m := &p.members[i]; m.books() {
 			if booker >= 0 {
 				p.tie(i, booker)
 			}
@@ -125,12 +126,12 @@ func (p *placer) place() {
 	if len(rest) > 0 {
 		clock = p.time.Share(2)
 	}
-	solution := p.solve(joint, p.pinned, attempt{clock: &clock, impatient: true})
+	solution := p.solve(joint, p.pinned, attempt{clock: clock, impatient: true})
 	if !solution.Found {
 		if joint, rest = p.admitInOrder(solution.Proved); len(joint) == 0 {
 			return
 		}
-		solution = p.solve(joint, p.pinned, attempt{clock: &p.time, improve: true})
+		solution = p.solve(joint, p.pinned, attempt{clock: p.time, improve: true})
 	}
 	p.account(solution.Score, solution.Bound)
 	p.pinned = append(p.pinned, joint...)
@@ -177,7 +178,7 @@ func (p *placer) symmetricRefusal(k int) *NoPath {
 func (p *placer) admit(i int, kept []int, hopeless bool, left int) *NoPath {
 	m, all := &p.members[i], append(slices.Clip(kept), i)
 	clock := p.time.Share(min(left, 2))
-	quick := attempt{clock: &clock, anyAnswer: true}
+	quick := attempt{clock: clock, anyAnswer: true}
 	for ; ; hopeless = false {
 		if !hopeless {
 			if len(kept) > 0 && p.solve(all[len(kept):], slices.Concat(p.pinned, kept), quick).Found {
@@ -190,7 +191,7 @@ func (p *placer) admit(i int, kept []int, hopeless bool, left int) *NoPath {
 			}
 		}
 		why := p.notDisjoint(i, slices.Concat(p.pinned, kept))
-		if m.Bandwidth > 0 && (p.strictKinds(i) == 0 || p.crowded(all, &clock)) {
+		if m.books() && (!p.hasHardTerms(i) || p.crowded(all, clock)) {
 			why = p.crowdedOut(i)
 		}
 		if !p.loosen(i, why.Cause) {
@@ -201,7 +202,7 @@ func (p *placer) admit(i int, kept []int, hopeless bool, left int) *NoPath {
 
 // crowded reports whether the members are proved not to fit together, even if
 // they may share anything.
-func (p *placer) crowded(members []int, clock *graph.Clock) bool {
+func (p *placer) crowded(members []int, clock graph.Clock) bool {
 	solution := p.solve(members, nil, attempt{clock: clock, anyAnswer: true, onlyBandwidth: true})
 	return !solution.Found && solution.Proved
 }
@@ -239,13 +240,13 @@ func (p *placer) placeLate(i, left int) {
 		return
 	}
 	clock := p.time.Share(left)
-	solution := p.solve([]int{i}, p.pinned, attempt{clock: &clock})
+	solution := p.solve([]int{i}, p.pinned, attempt{clock: clock})
 	if !solution.Found {
 		p.refuse(m, &NoPath{NotFound, "the group is too large to place all at once, and no path was found around the members placed before"})
 		return
 	}
 	ideal := solution.Score
-	ideal.Penalty, ideal.Cost = 0, ideal.Cost-(m.route.Cost-m.best.Cost)
+	ideal.Charge, ideal.Cost = exact.Charge{}, ideal.Cost-(m.route.Cost-m.best.Cost)
 	p.account(solution.Score, ideal)
 	p.pinned = append(p.pinned, i)
 }
@@ -272,4 +273,17 @@ func (j *job) strictKinds(i int) (kinds Disjointness) {
 		}
 	}
 	return kinds
+}
+
+// hasHardTerms reports whether a member's groups have terms that are never relaxed.
+func (j *job) hasHardTerms(i int) bool {
+	return slices.ContainsFunc(j.req.Groups, func(g Group) bool {
+		hard := g.MaxDelayDifference.Valid || g.Strict && (g.Disjoint != 0 || len(g.DifferIn) > 0)
+		return hard && slices.Contains(j.membersOf(&g), i)
+	})
+}
+
+// books reports whether the member needs bandwidth that others could take.
+func (m *member) books() bool {
+	return !m.fixed() && (m.Bandwidth > 0 || m.Reverse != nil && m.Reverse.Bandwidth > 0)
 }

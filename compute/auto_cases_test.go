@@ -102,7 +102,7 @@ func TestExamplesOfRFC8800(t *testing.T) {
 		figure5 = figure1 + " R1-R4:2"
 
 		top, detour, bottom = "PE1 R1 R2 PE2", "PE1 R1 R3 R4 R2 PE2", "PE3 R3 R4 PE4"
-		blocked             = "no path is link-disjoint from the members kept before it"
+		blocked             = "the group is strict, and no route is link-disjoint from the group's other paths"
 		link, node          = compute.LinkDisjoint, compute.NodeDisjoint
 	)
 	for _, c := range []struct {
@@ -177,7 +177,7 @@ func TestMembersDoNotOverbookALink(t *testing.T) {
 	m.Bandwidth = 6e9
 	result := d.compute(&compute.Request{Members: []compute.Member{m, m, m}})
 	got := []string{d.spell(result.Paths[0]), d.spell(result.Paths[1]), d.spell(result.Paths[2])}
-	if want := []string{"s t", "s a t", "no route has 6 Gbit/s free beside the members kept before it"}; !slices.Equal(got, want) {
+	if want := []string{"s t", "s a t", "no route has 6 Gbit/s free once the other paths have theirs"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

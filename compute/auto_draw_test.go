@@ -15,7 +15,8 @@ import (
 type dealer struct {
 	*rand.Rand
 	snap    *ted.Snapshot
-	routers int // they are the first nodes
+	routers int  // they are the first nodes
+	plant   bool // networks have carriers and availabilities
 }
 
 func (d *dealer) oneIn(n int) bool { return d.IntN(n) == 0 }
@@ -49,6 +50,9 @@ func (d *dealer) network(t *testing.T, routers, links int) {
 			link(topology.Nodes[n].Name, "lan")
 		}
 	}
+	if d.plant {
+		d.survey(&topology, risks)
+	}
 	if d.oneIn(4) {
 		for n := range 260 {
 			topology.Nodes = append(topology.Nodes, &ted.Node{Name: fmt.Sprint("z", n)})
@@ -59,6 +63,42 @@ func (d *dealer) network(t *testing.T, routers, links int) {
 		t.Fatal(err)
 	}
 	d.snap, d.routers = snap, routers
+}
+
+func (d *dealer) survey(topology *ted.Topology, risks int) {
+	availability := func() srlg.Availability {
+		return srlg.Availability{Percent: 100 - float64(d.IntN(4))/100, Stated: true}
+	}
+	for _, n := range topology.Nodes {
+		n.Availability = availability()
+	}
+	for _, l := range topology.Links {
+		l.Circuit = &srlg.Circuit{Carrier: []string{"", "", "a", "b", "c"}[d.IntN(5)], Availability: availability()}
+	}
+	for id := range srlg.ID(risks) {
+		topology.Risks = append(topology.Risks, srlg.Risk{ID: id, Availability: availability()})
+	}
+}
+
+// withTerms adds delay differences, downtime, carriers and ways back to a request.
+func (d *dealer) withTerms(req *compute.Request) *compute.Request {
+	for i := range req.Groups {
+		g := &req.Groups[i]
+		g.MaxDelayDifference = ted.Optional[uint64]{Value: d.Uint64N(8), Valid: d.oneIn(2)}
+		if d.oneIn(3) {
+			g.Fewest = compute.Downtime
+		}
+		if d.oneIn(3) {
+			g.DifferIn = []string{srlg.CarrierKey}
+		}
+	}
+	back := &compute.Constraints{Bandwidth: d.Uint64N(3), Priority: uint8(d.IntN(3))}
+	for i := range req.Members {
+		if m := &req.Members[i]; m.Fixed == nil && d.oneIn(3) && len(d.snap.Alternatives()) == 0 {
+			m.Reverse = back
+		}
+	}
+	return req
 }
 
 func (d *dealer) link(a, b string, host byte, costs, risks int) *ted.Link {

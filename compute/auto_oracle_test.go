@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
 
@@ -20,11 +21,12 @@ type exhaustive struct {
 type trail struct {
 	arcs []ted.ArcID
 	cost uint64
-	uses [3]uint64 // links, nodes, SRLGs: in the order of the disjointness flags
+	uses [4]uint64 // links, nodes, SRLGs, in the order of the disjointness flags; carriers
+	back *trail    // if it is co-routed
 }
 
-// A rank orders answers: the objective function's count, nodes, links, SRLGs, cost.
-type rank [5]uint64
+// A rank orders answers: downtime, the objective function's count, nodes, links, SRLGs, cost.
+type rank [6]uint64
 
 func allWalks(snap *ted.Snapshot, from, to ted.NodeID) (walks [][]ted.ArcID) {
 	var extend func(at ted.NodeID, seen uint64, arcs []ted.ArcID)
@@ -56,8 +58,24 @@ func (x *exhaustive) trail(m *compute.Member, arcs []ted.ArcID) *trail {
 		for _, id := range x.snap.Link(a.Link()).SRLGs {
 			t.uses[2] |= 1 << id
 		}
+		if carrier := x.snap.Link(a.Link()).Plant().Carrier; carrier != "" {
+			t.uses[3] |= 1 << (carrier[0] - 'a')
+		}
+	}
+	if m.Reverse != nil {
+		var back []ted.ArcID
+		for _, a := range slices.Backward(arcs) {
+			back = append(back, a.Reverse())
+		}
+		if t.back = x.trail(wayBack(m), back); m.Fixed == nil {
+			t.cost += t.back.cost
+		}
 	}
 	return t
+}
+
+func wayBack(m *compute.Member) *compute.Member {
+	return &compute.Member{From: m.To, To: m.From, Constraints: *m.Reverse}
 }
 
 func (x *exhaustive) sum(arcs []ted.ArcID, metric ted.Metric) (sum uint64, stated bool) {
@@ -70,10 +88,14 @@ func (x *exhaustive) sum(arcs []ted.ArcID, metric ted.Metric) (sum uint64, state
 }
 
 // candidates returns the paths that a member may take alone.
-func (x *exhaustive) candidates(m *compute.Member, optional, shortest bool) (trails []*trail) {
+func (x *exhaustive) candidates(i int, optional, shortest bool) (trails []*trail) {
+	m := &x.req.Members[i]
+	measured := slices.ContainsFunc(x.req.Groups, func(g compute.Group) bool {
+		return g.MaxDelayDifference.Valid && (g.Members == nil || slices.Contains(g.Members, i))
+	})
 	for _, arcs := range allWalks(x.snap, m.From, m.To) {
-		if x.feasible(m, arcs) {
-			trails = append(trails, x.trail(m, arcs))
+		if t := x.trail(m, arcs); x.feasible(m, arcs) && (t.back == nil || x.feasible(wayBack(m), t.back.arcs)) && (!measured || x.within(t, t, 0)) {
+			trails = append(trails, t)
 		}
 	}
 	for _, e := range m.Exclude {
@@ -100,7 +122,7 @@ func (x *exhaustive) feasible(m *compute.Member, arcs []ted.ArcID) bool {
 	survives := 1.0
 	for i, a := range arcs {
 		d, from := x.snap.Arc(a), x.snap.Node(x.snap.From(a))
-		if from.Overloaded && i > 0 || !from.LAN && !x.permits(m, a) {
+		if d.Absent || from.Overloaded && i > 0 || !from.LAN && !x.permits(m, a) {
 			return false
 		}
 		if !from.LAN {
@@ -157,8 +179,8 @@ func (x *exhaustive) visits(at ted.NodeID, arcs []ted.ArcID, hops []compute.Hop)
 	return met && x.visits(next, arcs[1:], hops[1:]) || (!hop.Strict || x.snap.Node(next).LAN) && x.visits(next, arcs[1:], hops)
 }
 
-// shared returns what a group's members share, and whether a strict group allows it.
-func (x *exhaustive) shared(g compute.Group, answer []*trail) (shared [3]uint64, allowed bool) {
+// shared returns what a group's members share, and whether its terms allow the answer.
+func (x *exhaustive) shared(g compute.Group, answer []*trail) (shared [4]uint64, allowed bool) {
 	allowed = true
 	in := func(i int) bool { return answer[i] != nil && (g.Members == nil || slices.Contains(g.Members, i)) }
 	for i := range answer {
@@ -168,19 +190,48 @@ func (x *exhaustive) shared(g compute.Group, answer []*trail) (shared [3]uint64,
 			}
 			a, b := &x.req.Members[i], &x.req.Members[k]
 			exempt := a.ShortestFirst && b.ShortestFirst || a.Fixed != nil && b.Fixed != nil
+			if g.MaxDelayDifference.Valid && (a.Fixed == nil || b.Fixed == nil) {
+				allowed = allowed && x.within(answer[i], answer[k], g.MaxDelayDifference.Value)
+			}
 			for kind := range shared {
 				common := answer[i].uses[kind] & answer[k].uses[kind]
 				if kind == 1 {
 					common &^= (1<<a.From | 1<<a.To) & (1<<b.From | 1<<b.To)
 				}
-				shared[kind] |= common
-				if common != 0 && g.Strict && !exempt && g.Disjoint != 0 && (g.Disjoint|compute.LinkDisjoint)>>kind&1 != 0 {
+				asked := g.Disjoint != 0 && (g.Disjoint|compute.LinkDisjoint)>>kind&1 != 0 || kind == 3 && g.DifferIn != nil
+				if asked || kind < 3 {
+					shared[kind] |= common
+				}
+				if common != 0 && g.Strict && !exempt && asked {
 					allowed = false
 				}
 			}
 		}
 	}
 	return shared, allowed
+}
+
+// within reports whether the delays of two paths lie no further apart than given.
+func (x *exhaustive) within(s, t *trail, most uint64) bool {
+	a, aStated := x.sum(s.arcs, ted.MetricDelay)
+	b, bStated := x.sum(t.arcs, ted.MetricDelay)
+	return aStated && bStated && max(a, b)-min(a, b) <= most && (s.back == nil || t.back == nil || x.within(s.back, t.back, most))
+}
+
+func (x *exhaustive) downtime(shared [4]uint64) (sum uint64) {
+	for kind, set := range shared[:3] {
+		for ; set != 0; set &= set - 1 {
+			switch i := bits.TrailingZeros64(set); kind {
+			case 0:
+				sum += compute.PartsPerBillion(x.snap.LinkUnavailability(ted.LinkID(i)))
+			case 1:
+				sum += compute.PartsPerBillion(x.snap.NodeUnavailability(ted.NodeID(i)))
+			default:
+				sum += compute.PartsPerBillion(x.snap.RiskUnavailability(srlg.ID(i)))
+			}
+		}
+	}
+	return sum
 }
 
 // judge ranks an answer, in which members may lack a path.
@@ -190,38 +241,49 @@ func (x *exhaustive) judge(groups []compute.Group, answer []*trail) (r rank, val
 		if !allowed {
 			return r, false
 		}
-		for kind, tier := range [...]int{2, 1, 3} {
-			flag, count := compute.Disjointness(1)<<kind, uint64(bits.OnesCount64(shared[kind]))
+		if g.Fewest == compute.Downtime {
+			r[0] += x.downtime(shared)
+		}
+		for kind, tier := range [...]int{3, 2, 4, 4} {
+			flag, count := compute.Disjointness(1)<<min(kind, 2), uint64(bits.OnesCount64(shared[kind]))
 			if g.Fewest == flag {
-				r[0] += count
-			} else if g.Disjoint&flag != 0 || kind == 0 && g.Disjoint|g.Fewest != 0 {
+				r[1] += count
+			} else if g.Disjoint&flag != 0 || kind == 3 || kind == 0 && (g.Disjoint|g.Fewest != 0 || g.DifferIn != nil) {
 				r[tier] += count
 			}
 		}
 	}
+	ways := make([]way, 0, 16)
 	for i, t := range answer {
-		if t != nil {
-			if r[4] += t.cost; !x.fits(answer, i) {
-				return r, false
+		if t == nil {
+			continue
+		}
+		if r[5] += t.cost; x.req.Members[i].Fixed == nil {
+			m := &x.req.Members[i]
+			ways = append(ways, way{&m.Constraints, t.arcs})
+			if t.back != nil {
+				ways = append(ways, way{m.Reverse, t.back.arcs})
 			}
 		}
 	}
-	return r, true
+	return r, !slices.ContainsFunc(ways, func(w way) bool { return w.Bandwidth > 0 && x.overbooks(w, ways) })
 }
 
-func (x *exhaustive) fits(answer []*trail, i int) bool {
-	m := &x.req.Members[i]
-	if m.Bandwidth == 0 || m.Fixed != nil {
-		return true
-	}
-	return !slices.ContainsFunc(answer[i].arcs, func(a ted.ArcID) bool {
+// A way is one direction of a member that moves.
+type way struct {
+	*compute.Constraints
+	arcs []ted.ArcID
+}
+
+func (x *exhaustive) overbooks(w way, all []way) bool {
+	return slices.ContainsFunc(w.arcs, func(a ted.ArcID) bool {
 		var load uint64
-		for k, t := range answer {
-			if o := &x.req.Members[k]; t != nil && o.Fixed == nil && o.Priority <= m.Priority && slices.Contains(t.arcs, a) {
+		for _, o := range all {
+			if o.Priority <= w.Priority && slices.Contains(o.arcs, a) {
 				load += o.Bandwidth
 			}
 		}
-		return load > x.room(a, m.Priority) && !x.snap.Node(x.snap.From(a)).LAN
+		return load > x.room(a, w.Priority) && !x.snap.Node(x.snap.From(a)).LAN
 	})
 }
 
@@ -270,7 +332,7 @@ func (x *exhaustive) admit() {
 func (x *exhaustive) admitOne(i int) {
 	m := &x.req.Members[i]
 	possible := func(groups []compute.Group, optional, shortest bool) bool {
-		x.choices[i] = x.candidates(m, optional, shortest)
+		x.choices[i] = x.candidates(i, optional, shortest)
 		_, found := x.best(groups)
 		return found
 	}

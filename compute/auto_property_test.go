@@ -42,6 +42,16 @@ func TestAutoMatchesExhaustiveSearch(t *testing.T) {
 			d.network(t, routers, routers+d.IntN(5))
 			return []*compute.Request{d.request(2), d.request(3), d.request(4)}
 		},
+		"a group's further terms": func(t *testing.T, d *dealer) (requests []*compute.Request) {
+			t.Helper()
+			routers := 4 + d.IntN(5)
+			d.plant = true
+			d.network(t, routers, routers+d.IntN(6))
+			for _, members := range []int{2, 2, 3} {
+				requests = append(requests, d.withTerms(d.request(members)))
+			}
+			return requests
+		},
 		"up to eight members": func(t *testing.T, d *dealer) []*compute.Request {
 			t.Helper()
 			d.network(t, 4, 3+d.IntN(2))
@@ -90,12 +100,12 @@ func holdAgainstExhaustive(t *testing.T, searcher *compute.Searcher, snap *ted.S
 	for i, g := range req.Groups {
 		want, _ := x.shared(g, answer)
 		s, holds := result.Groups[i], g.Disjoint
-		for kind, set := range want {
+		for kind, set := range want[:3] {
 			if set|want[0] != 0 {
 				holds &^= 1 << kind
 			}
 		}
-		if got := [...]uint64{bitSet(s.Links), bitSet(s.Nodes), bitSet(s.SRLGs)}; got != want || s.Holds != holds {
+		if got := [...]uint64{bitSet(s.Links), bitSet(s.Nodes), bitSet(s.SRLGs)}; got != [3]uint64(want[:]) || s.Holds != holds {
 			return fmt.Errorf("group %d shares %b and holds %b; want %b and %b", i, got, s.Holds, want, holds)
 		}
 	}

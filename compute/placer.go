@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pced/pced/compute/internal/exact"
+	"github.com/pced/pced/compute/internal/forward"
 	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/ted"
 )
@@ -20,17 +21,19 @@ type placer struct {
 	// downtimeGap is the part of the job's gap that a Score does not hold.
 	downtimeGap uint64
 
+	attempt  graph.Clock
 	patience graph.Clock
 	solver   exact.Solver
 	problem  exact.Problem
 	slots    []int // by member: its index in the problem, or -1
 	inGroup  []int
+	walker   forward.Walker
 	freeAt   func(ted.ArcID, uint8) uint64
 }
 
 // An attempt says how to solve a problem.
 type attempt struct {
-	clock         *graph.Clock
+	clock         graph.Clock
 	anyAnswer     bool // the first will do
 	improve       bool // the members' routes are an answer already
 	impatient     bool // leave time for a fallback, if there may be no answer
@@ -40,14 +43,13 @@ type attempt struct {
 // solve searches for the best routes of the moving members, and gives them
 // those that it finds.
 func (p *placer) solve(moving, pinned []int, how attempt) exact.Solution {
-	p.pose(moving, pinned)
-	if !how.onlyBandwidth && p.outnumbered() {
+	if possible := p.pose(moving, pinned); !how.onlyBandwidth && (!possible || p.outnumbered()) {
 		return exact.Solution{Proved: true}
 	}
 	problem := &p.problem
 	problem.AnyAnswer = how.anyAnswer
 	if how.onlyBandwidth {
-		problem.Rules = problem.Rules[:0]
+		problem.Rules, problem.Differences = problem.Rules[:0], problem.Differences[:0]
 	}
 	if how.improve {
 		for _, i := range slices.Concat(moving, pinned) {
@@ -58,9 +60,14 @@ func (p *placer) solve(moving, pinned []int, how attempt) exact.Solution {
 		p.patience = how.clock.Share(3)
 		problem.Patience = &p.patience
 	}
-	solution := p.solver.Solve(problem, how.clock)
-	if !solution.Proved && (how.clock.ExpiredNow() || problem.Patience != nil && p.patience.ExpiredNow()) {
+	p.attempt = how.clock
+	solution := p.solver.Solve(problem, &p.attempt)
+	switch {
+	case solution.Proved || how.anyAnswer && solution.Found:
+	case p.attempt.ExpiredNow() || problem.Patience != nil && p.patience.ExpiredNow():
 		p.limit = TimeLimit
+	case !solution.GaveUp && p.limit == NoLimit:
+		p.limit = SizeLimit
 	}
 	if solution.Found && !how.onlyBandwidth {
 		for slot, i := range moving {
@@ -102,101 +109,13 @@ func (p *placer) outnumbered() bool {
 }
 
 // mayFail reports whether other members can leave member i without a path.
-func (p *placer) mayFail(i int) bool { return p.members[i].Bandwidth > 0 || p.strictKinds(i) != 0 }
+func (p *placer) mayFail(i int) bool { return p.members[i].books() || p.hasHardTerms(i) }
 
 // fitsAmong reports whether member i may keep its route beside the pinned members.
 func (p *placer) fitsAmong(i int, pinned []int) bool {
 	m := &p.members[i]
 	m.best = m.route
-	p.pose([]int{i}, pinned)
-	return p.solver.Allows(&p.problem)
-}
-
-// pose sets the problem: the moving members, the pinned ones, and their rules.
-func (p *placer) pose(moving, pinned []int) {
-	if p.freeAt == nil {
-		p.freeAt = p.free
-	}
-	problem := &p.problem
-	*problem = exact.Problem{Graph: p.graph, Free: p.freeAt, Members: problem.Members[:0], Rules: problem.Rules[:0]}
-	p.slots = graph.Sized(p.slots, len(p.members))
-	for i := range p.slots {
-		p.slots[i] = -1
-	}
-	for slot, i := range moving {
-		m := &p.members[i]
-		symmetric := slices.IndexFunc(moving, func(k int) bool {
-			o := &p.members[k]
-			return o.class == m.class && o.shortest == m.shortest && o.open.Mark() == m.open.Mark()
-		})
-		p.slots[i] = slot
-		problem.Members = append(problem.Members, exact.Member{
-			From: m.From, To: m.To, Best: m.best, Router: m.router, Open: &m.open,
-			Shortest: m.shortest, Symmetric: symmetric, Bandwidth: m.Bandwidth, Priority: m.Priority,
-		})
-	}
-	for _, i := range pinned {
-		m, slot := &p.members[i], len(problem.Members)
-		p.slots[i] = slot
-		problem.Members = append(problem.Members, exact.Member{From: m.From, To: m.To, Best: m.route, Symmetric: slot})
-		if !m.fixed() {
-			problem.Members[slot].Bandwidth, problem.Members[slot].Priority = m.Bandwidth, m.Priority
-		}
-	}
-	for g := range p.req.Groups {
-		p.addRules(g, len(moving))
-	}
-}
-
-// addRules adds a rule for each two members of a group that are in the problem.
-func (p *placer) addRules(g, moving int) {
-	group := &p.req.Groups[g]
-	p.inGroup = p.inGroup[:0]
-	moves := false
-	for _, i := range p.membersOf(group) {
-		if slot := p.slots[i]; slot >= 0 {
-			p.inGroup, moves = append(p.inGroup, i), moves || slot < moving
-		}
-	}
-	if !moves || group.Disjoint|group.Fewest == 0 {
-		return
-	}
-	demanded, wished := group.prices(group.Strict), group.prices(false)
-	for k, second := range p.inGroup {
-		for _, first := range p.inGroup[:k] {
-			a, b := min(p.slots[first], p.slots[second]), max(p.slots[first], p.slots[second])
-			rule := exact.Rule{A: a, B: b, Group: int32(g), Prices: demanded}
-			// Shortest-first members need not be disjoint (RFC 8800 §5.5), and those
-			// that cannot move cannot be made so.
-			if a >= moving || p.members[first].ShortestFirst && p.members[second].ShortestFirst {
-				rule.Prices = wished
-			}
-			p.problem.Rules = append(p.problem.Rules, rule)
-		}
-	}
-}
-
-// prices ranks the kinds of sharing: the group's Fewest, nodes, links, SRLGs.
-func (g *Group) prices(strict bool) (prices exact.Prices) {
-	for kind, k := range [...]struct {
-		flag  Disjointness
-		price exact.Penalty
-	}{
-		graph.NodeKind: {NodeDisjoint, exact.NodePrice},
-		graph.LinkKind: {LinkDisjoint, exact.LinkPrice},
-		graph.SRLGKind: {SRLGDisjoint, exact.SRLGPrice},
-	} {
-		asked := g.Disjoint&k.flag != 0 || k.flag == LinkDisjoint && g.Disjoint != 0
-		switch {
-		case asked && strict:
-			prices[kind] = exact.Forbidden
-		case g.Fewest == k.flag:
-			prices[kind] = exact.FrontPrice
-		case asked || k.flag == LinkDisjoint:
-			prices[kind] = k.price
-		}
-	}
-	return prices
+	return p.pose([]int{i}, pinned) && p.solver.Allows(&p.problem)
 }
 
 // account adds to the job's gap what lies between an answer and a bound on it.
@@ -207,13 +126,16 @@ func (p *placer) account(score, bound exact.Score) {
 		return
 	}
 	p.proved = false
-	if score.Penalty == bound.Penalty {
+	if score.Charge == bound.Charge {
 		p.gap.Cost += score.Cost - bound.Cost
 		return
 	}
+	if score.Downtime > bound.Downtime {
+		p.downtimeGap, bound.Penalty = p.downtimeGap+score.Downtime-bound.Downtime, 0
+	}
 	front := &p.gap.Links
 	for _, g := range slices.Backward(p.req.Groups) {
-		if g.Fewest != 0 {
+		if g.Fewest&^Downtime != 0 {
 			front = map[Disjointness]*int{NodeDisjoint: &p.gap.Nodes, LinkDisjoint: &p.gap.Links, SRLGDisjoint: &p.gap.SRLGs}[g.Fewest]
 		}
 	}

@@ -26,6 +26,9 @@ func (j *job) describeProof(r *Result) {
 		if g := &j.req.Groups[i]; g.Disjoint|g.Fewest != 0 {
 			asked |= g.Disjoint | g.Fewest | LinkDisjoint
 		}
+		if len(j.req.Groups[i].DifferIn) > 0 {
+			asked |= LinkDisjoint | SRLGDisjoint
+		}
 	}
 	if r.Proved {
 		r.Settled, r.SharingProved = asked, true

@@ -14,13 +14,17 @@ func (s *Solver) expand(n node) {
 	plans := s.plansOf(n)
 	score := s.survey(plans, n.paid)
 	if a, over := s.overbooked(plans); over {
-		for _, member := range s.crowd {
-			s.pushAvoiding(n, member, s.detour(n, member, s.Graph.ArcResource(a)))
+		for _, b := range s.crowd {
+			s.pushAvoiding(n, b.member, s.detour(n, b.member, s.Graph.ArcResource(b.turn(a))))
 		}
 		return
 	}
 	s.consider(plans, score)
 	if !n.Less(s.best) {
+		return
+	}
+	if len(s.conflicts) == 0 {
+		s.branchOnDelay(n)
 		return
 	}
 	f := s.bestFork(n)
@@ -69,14 +73,14 @@ func (s *Solver) bestFork(n node) (best fork) {
 // repeat the proof about that tier in every child. Two members seldom need such a
 // proof, and gain more from a free choice.
 func (s *Solver) keepDecisive(n node) {
-	if len(s.Members) <= 2 || s.best == noAnswer {
+	if len(s.Members) <= 2 || s.best == noAnswer || n.Downtime != s.best.Downtime {
 		return
 	}
 	tier := FrontPrice
 	for tier > 0 && n.Penalty.Count(tier) == s.best.Penalty.Count(tier) {
 		tier >>= 16
 	}
-	minor := func(c conflict) bool { return s.price(&s.Rules[c.rule], c.resource) < tier }
+	minor := func(c conflict) bool { return s.price(&s.Rules[c.rule], c.resource).Penalty < tier }
 	if tier > SRLGPrice && slices.ContainsFunc(s.conflicts, func(c conflict) bool { return !minor(c) }) {
 		s.conflicts = slices.DeleteFunc(s.conflicts, minor)
 	}
@@ -116,7 +120,7 @@ func (s *Solver) try(n node, c conflict) fork {
 	rule := &s.Rules[c.rule]
 	f := fork{conflict: c, a: s.detour(n, rule.A, c.resource), b: s.detour(n, rule.B, c.resource)}
 	most := n.Cost
-	if n.Penalty == s.best.Penalty {
+	if n.Charge == s.best.Charge {
 		most = s.best.Cost - n.Cost
 	}
 	a, b := min(s.extraCost(n, rule.A, f.a), most), min(s.extraCost(n, rule.B, f.b), most)
@@ -134,11 +138,16 @@ func (s *Solver) mirrored(n node, rule *Rule) bool {
 // detour returns the plan in which a member of a node avoids a resource, or
 // none if that cannot lead to a better answer.
 func (s *Solver) detour(n node, member int, r graph.Resource) planID {
+	return s.restricted(n, member, restriction{ban: r, window: none})
+}
+
+// restricted is like detour, for any restriction.
+func (s *Solver) restricted(n node, member int, added restriction) planID {
 	id, limit := s.plansOf(n)[member], graph.Unlimited-1
-	if n.Penalty == s.best.Penalty {
+	if n.Charge == s.best.Charge {
 		limit = s.plans[id].cost + (s.best.Cost - n.Cost - 1)
 	}
-	id = s.avoid(member, id, r, limit)
+	id = s.restrict(member, id, added, limit)
 	if p := &s.plans[id]; !p.routed || p.cost > limit {
 		return none
 	}
@@ -153,19 +162,23 @@ func (s *Solver) extraCost(n node, member int, id planID) uint64 {
 }
 
 func (s *Solver) pushAvoiding(n node, member int, id planID) {
-	if id == none {
-		return
+	if id != none {
+		s.push(s.replanned(n, member, id))
 	}
+}
+
+// replanned returns a node in which a member has another plan.
+func (s *Solver) replanned(n node, member int, id planID) node {
 	n.Cost += s.extraCost(n, member, id)
 	start := len(s.choices)
 	s.choices = append(s.choices, s.plansOf(n)...)
 	s.choices[start+member], n.choices = id, int32(start)
-	s.push(n)
+	return n
 }
 
 func (s *Solver) pushPaying(n node, c conflict) {
 	rule := &s.Rules[c.rule]
-	if n.Penalty = n.Penalty.plus(s.price(rule, c.resource)); n.Less(s.best) {
+	if n.Charge = n.plus(s.price(rule, c.resource)); n.Less(s.best) {
 		n.paid = s.pay(n.paid, c)
 		s.push(n)
 	}

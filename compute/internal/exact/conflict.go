@@ -1,12 +1,6 @@
 package exact
 
-import (
-	"math/bits"
-	"slices"
-
-	"github.com/pced/pced/compute/internal/graph"
-	"github.com/pced/pced/ted"
-)
+import "github.com/pced/pced/compute/internal/graph"
 
 // A conflict is a resource that the two members of a rule both use, at a price.
 type conflict struct {
@@ -56,13 +50,13 @@ func (s *Solver) survey(plans []planID, paid paymentID) Score {
 			}
 			m.used = 0
 			price := s.price(rule, r)
-			if price == 0 {
+			if price == (Charge{}) {
 				continue
 			}
-			if m.counted != group || price == Forbidden {
-				m.counted, score.Penalty = group, score.Penalty.plus(price)
+			if m.counted != group || price == forbidden {
+				m.counted, score.Charge = group, score.plus(price)
 			}
-			if m.paid != group || price == Forbidden {
+			if m.paid != group || price == forbidden {
 				s.conflicts = append(s.conflicts, conflict{r, int32(i)})
 			}
 		}
@@ -70,20 +64,31 @@ func (s *Solver) survey(plans []planID, paid paymentID) Score {
 	return score
 }
 
-func (p Penalty) plus(price Penalty) Penalty {
-	if p >= Forbidden || price >= Forbidden {
-		return Forbidden
-	}
-	return p + price
-}
-
 // price returns what a rule charges for sharing a resource.
-func (s *Solver) price(rule *Rule, r graph.Resource) Penalty {
+func (s *Solver) price(rule *Rule, r graph.Resource) Charge {
 	kind := s.Graph.Kind(r)
 	if kind == graph.NodeKind && s.Members[rule.A].endsAt(r) && s.Members[rule.B].endsAt(r) {
-		return 0
+		return Charge{}
 	}
-	return rule.Prices[kind]
+	return s.listPrice(rule, r, kind)
+}
+
+// listPrice is the price of a resource for members that do not both end at it.
+func (s *Solver) listPrice(rule *Rule, r graph.Resource, kind graph.Kind) Charge {
+	penalty, tag := rule.Prices[kind], s.FirstTag > 0 && r >= s.FirstTag
+	if tag {
+		penalty = rule.TagPrice
+	}
+	switch {
+	case tag && (r < rule.Tags[0] || r >= rule.Tags[1]):
+		return Charge{}
+	case penalty == Forbidden:
+		return forbidden
+	case rule.Weighed && !tag:
+		return Charge{s.Downtime[r], penalty}
+	default:
+		return Charge{Penalty: penalty}
+	}
 }
 
 // A payment lets a group share a resource. Payments form linked lists.
@@ -110,46 +115,4 @@ func (s *Solver) markPaid(last paymentID, group int32, stamp uint64) {
 			}
 		}
 	}
-}
-
-// overbooked finds an arc that cannot carry all the members that take it, and
-// lists in s.crowd some that do not fit on it together.
-func (s *Solver) overbooked(plans []planID) (ted.ArcID, bool) {
-	if len(s.booking) < 2 {
-		return 0, false
-	}
-	taken, checked := s.stamp(), s.stamp()
-	for _, i := range s.booking {
-		for _, a := range s.arcsOf(plans[i]) {
-			switch m := &s.marks[s.Graph.ArcResource(a)]; m.used {
-			case checked:
-			case taken:
-				if m.used = checked; !s.fits(plans, a, none) {
-					return a, true
-				}
-			default:
-				m.used = taken
-			}
-		}
-	}
-	return 0, false
-}
-
-// fits reports whether an arc can carry the members that take it, and a guest.
-// Each needs room beside those of its own and higher priorities. If they do not
-// fit, s.crowd holds the members that prove it.
-func (s *Solver) fits(plans []planID, a ted.ArcID, guest int) bool {
-	s.crowd = s.crowd[:0]
-	var load, carry uint64
-	for _, i := range s.booking {
-		if i != guest && !slices.Contains(s.arcsOf(plans[i]), a) {
-			continue
-		}
-		s.crowd = append(s.crowd, i)
-		m := &s.Members[i]
-		if load, carry = bits.Add64(load, m.Bandwidth, 0); carry != 0 || load > s.Free(a, m.Priority) {
-			return false
-		}
-	}
-	return true
 }

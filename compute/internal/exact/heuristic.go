@@ -30,20 +30,24 @@ func (s *Solver) reply(member int) bool {
 	if m.Shortest {
 		limit = m.Best.Cost
 	}
-	if r, found := s.penalizedRoute(member); found && r.Cost <= limit {
+	room := s.roomAmong(member, s.trial)
+	if r, found := s.penalizedRoute(member); found && r.Cost <= limit && room.hold(m, r) {
 		s.trial[member] = s.planOf(r)
 		return true
 	}
 	// Without penalties: avoid all that has a price, then ever less of it.
 	mark := open.Mark()
 	for _, least := range [...]Penalty{SRLGPrice, LinkPrice, Forbidden} {
+		if s.best != noAnswer && s.clock.ExpiredNow() {
+			break
+		}
 		open.Reopen(mark)
-		s.eachPriced(member, func(r graph.Resource, price Penalty) {
-			if price >= least {
+		s.eachPriced(member, func(r graph.Resource, price Charge) {
+			if price.Penalty >= least {
 				s.Graph.Ban(open, r)
 			}
 		})
-		if r, outcome := m.Router.Route(open, limit); outcome == graph.Found {
+		if r, outcome := s.routeWithin(member, room, limit); outcome == graph.Found {
 			s.trial[member] = s.planOf(r)
 			return true
 		}
@@ -51,22 +55,8 @@ func (s *Solver) reply(member int) bool {
 	return false
 }
 
-// closeFullArcs closes the arcs on which the others leave a member no room.
-func (s *Solver) closeFullArcs(member int, open *graph.Mask) {
-	if s.Members[member].Bandwidth == 0 {
-		return
-	}
-	for _, other := range s.booking {
-		for _, a := range s.arcsOf(s.trial[other]) {
-			if other != member && !open.Closed[a] && !s.fits(s.trial, a, member) {
-				open.Close(a)
-			}
-		}
-	}
-}
-
 // eachPriced visits what a member would pay to share with the others in the trial.
-func (s *Solver) eachPriced(member int, visit func(graph.Resource, Penalty)) {
+func (s *Solver) eachPriced(member int, visit func(graph.Resource, Charge)) {
 	var group uint64
 	for i := range s.Rules {
 		rule := &s.Rules[i]
@@ -80,7 +70,7 @@ func (s *Solver) eachPriced(member int, visit func(graph.Resource, Penalty)) {
 		}
 		seen := s.stamp()
 		for _, r := range s.usesOf(s.trial[other]) {
-			if price := s.price(rule, r); price > 0 && s.marks[r].used != seen && (price == Forbidden || s.marks[r].paid != group) {
+			if price := s.price(rule, r); price != (Charge{}) && s.marks[r].used != seen && (price == forbidden || s.marks[r].paid != group) {
 				s.marks[r].used = seen
 				visit(r, price)
 			}
@@ -114,7 +104,7 @@ func (s *Solver) penalizedRoute(member int) (graph.Route, bool) {
 		return graph.Route{}, false
 	}
 	s.penalties, s.penalized = graph.Sized(s.penalties, s.Graph.NumArcs()), s.penalized[:0]
-	s.eachPriced(member, func(r graph.Resource, price Penalty) {
+	s.eachPriced(member, func(r graph.Resource, price Charge) {
 		for _, a := range s.Graph.Users(r) {
 			s.penalties[a] = min(s.penalties[a]+penaltyCost(price), graph.Unlimited)
 			s.penalized = append(s.penalized, a)
@@ -129,9 +119,12 @@ func (s *Solver) penalizedRoute(member int) (graph.Route, bool) {
 
 // penaltyCost turns a price into a cost. Each tier outweighs 16 of the next, and the
 // lowest any likely path.
-func penaltyCost(price Penalty) uint64 {
+func penaltyCost(price Charge) uint64 {
+	if price.Downtime > 0 && price != forbidden {
+		return 1<<44 + min(price.Downtime, 1<<24)<<32
+	}
 	cost := uint64(1) << 36
-	for ; price > SRLGPrice; price >>= 16 {
+	for p := price.Penalty; p > SRLGPrice; p >>= 16 {
 		cost <<= 4
 	}
 	return cost

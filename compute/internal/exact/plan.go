@@ -5,8 +5,8 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// A plan is a set of banned resources, and a member's best route without them.
-// Plans form a tree in which each adds one ban to its parent's, so that a
+// A plan is a set of restrictions, and a member's best route under them.
+// Plans form a tree in which each adds one to its parent's, so that a
 // search is never run twice and many nodes can share its result.
 type plan struct {
 	// cost is that of the route or, while there is none, a lower bound on it.
@@ -16,8 +16,14 @@ type plan struct {
 	arcs   span // in Solver.arcs
 	uses   span // in Solver.uses; filled in at first need
 
-	ban                    graph.Resource
+	restriction
 	parent, child, sibling planID
+}
+
+// A restriction is a banned resource or a window on the delay. The other is none.
+type restriction struct {
+	ban    graph.Resource
+	window int32 // in Solver.windows
 }
 
 type planID int32
@@ -28,9 +34,9 @@ type span struct{ start, end int32 }
 const none = -1
 
 // newPlan adds a plan without a route. One without a parent bans nothing.
-func (s *Solver) newPlan(parent planID, ban graph.Resource) planID {
+func (s *Solver) newPlan(parent planID, added restriction) planID {
 	id := planID(len(s.plans))
-	s.plans = append(s.plans, plan{ban: ban, parent: parent, child: none, sibling: none})
+	s.plans = append(s.plans, plan{restriction: added, parent: parent, child: none, sibling: none})
 	if parent != none {
 		p, above := &s.plans[id], &s.plans[parent]
 		p.cost, p.sibling, above.child = above.cost, above.child, id
@@ -46,9 +52,13 @@ func (s *Solver) setRoute(id planID, r graph.Route) {
 
 // planOf returns a plan that bans nothing and has the given route.
 func (s *Solver) planOf(r graph.Route) planID {
-	id := s.newPlan(none, none)
+	id := s.newPlan(none, restriction{none, none})
 	s.setRoute(id, r)
 	return id
+}
+
+func (s *Solver) routeOf(id planID) graph.Route {
+	return graph.Route{Arcs: s.arcsOf(id), Cost: s.plans[id].cost, Tag: s.plans[id].tag}
 }
 
 func (s *Solver) arcsOf(id planID) []ted.ArcID {
@@ -75,29 +85,31 @@ func (s *Solver) usesOf(id planID) []graph.Resource {
 	return s.uses[p.uses.start:p.uses.end]
 }
 
-// childOf returns the plan that adds a ban to another, if it has been made.
-func (s *Solver) childOf(id planID, ban graph.Resource) planID {
+// childOf returns the plan that adds a restriction to another, if it has been made.
+func (s *Solver) childOf(id planID, added restriction) planID {
 	child := s.plans[id].child
-	for child != none && s.plans[child].ban != ban {
+	for child != none && s.plans[child].restriction != added {
 		child = s.plans[child].sibling
 	}
 	return child
 }
 
-// avoid returns the plan in which a member also avoids r. It has a route unless
+// restrict returns the plan that adds a restriction to a member's. It has a route unless
 // every route costs more than limit, or the router gave up.
-func (s *Solver) avoid(member int, id planID, r graph.Resource, limit uint64) planID {
-	child := s.childOf(id, r)
+func (s *Solver) restrict(member int, id planID, added restriction, limit uint64) planID {
+	child := s.childOf(id, added)
 	if child == none {
-		child = s.newPlan(id, r)
-		if m := &s.Members[member]; m.Router == nil || m.endsAt(r) {
+		child = s.newPlan(id, added)
+		if m := &s.Members[member]; m.Router == nil || m.endsAt(added.ban) {
 			s.plans[child].cost = graph.Unlimited
 		}
 	}
 	if p := &s.plans[child]; !p.routed && p.cost <= limit {
 		open := s.apply(member, id)
 		mark := open.Mark()
-		s.Graph.Ban(open, r)
+		if added.ban != none {
+			s.Graph.Ban(open, added.ban)
+		}
 		s.route(member, child, limit)
 		open.Reopen(mark)
 	}
@@ -115,7 +127,7 @@ func (s *Solver) route(member int, id planID, limit uint64) {
 	if m.Shortest {
 		ceiling = m.Best.Cost
 	}
-	switch r, outcome := m.Router.Route(m.Open, min(limit, ceiling)); {
+	switch r, outcome := s.routeWithin(member, s.windowsOf(id), min(limit, ceiling)); {
 	case outcome == graph.Found:
 		s.setRoute(id, r)
 	case outcome == graph.GaveUp:
@@ -133,7 +145,9 @@ func (s *Solver) apply(member int, id planID) *graph.Mask {
 	if state.applied != id {
 		open.Reopen(state.base)
 		for p := id; p != none && s.plans[p].parent != none; p = s.plans[p].parent {
-			s.Graph.Ban(open, s.plans[p].ban)
+			if ban := s.plans[p].ban; ban != none {
+				s.Graph.Ban(open, ban)
+			}
 		}
 		state.applied = id
 	}

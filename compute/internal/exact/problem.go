@@ -27,6 +27,12 @@ type Problem struct {
 	Graph   *graph.Graph
 	Members []Member
 	Rules   []Rule // those of one group are adjacent; Solve writes to them
+	// Differences bound how far the delays of two members lie apart.
+	Differences []Difference
+	// Downtime has, by resource, what a rule that weighs downtime charges.
+	Downtime []uint64
+	// FirstTag, if not 0, is the first of the SRLGs that stand for tags.
+	FirstTag graph.Resource
 	// Free returns what the members may reserve on an arc at a priority. It is
 	// needed only if two of them have a bandwidth.
 	Free func(a ted.ArcID, priority uint8) uint64
@@ -37,6 +43,8 @@ type Problem struct {
 	AnyAnswer bool
 	// Patience, if not nil, ends a search that has no answer yet.
 	Patience *graph.Clock
+	// Untimed says that the clock may never expire, so the search limits its steps.
+	Untimed bool
 }
 
 // A Member is one route to find.
@@ -53,8 +61,27 @@ type Member struct {
 	// be the member itself.
 	Symmetric int
 
+	// Bookings are those of the way there and, on the opposite arcs, of the way back.
+	Bookings [2]Booking
+
+	// Delays weigh the arcs of a route for the way there and the way back. Only a member
+	// in a Difference needs them.
+	Delays [2]*graph.Weights
+	// WorstDelay, if not nil, measures routes that may have branches.
+	WorstDelay func(r graph.Route, way int) uint64
+}
+
+// A Booking is what a member reserves on each arc of one way.
+type Booking struct {
 	Bandwidth uint64
 	Priority  uint8
+}
+
+// A Difference bounds how far the delays of two members lie apart, one way.
+type Difference struct {
+	A, B int // members
+	Way  int // index into Member.Delays
+	Max  uint64
 }
 
 // A Rule prices what two members have in common. A node at which both start or
@@ -63,37 +90,11 @@ type Rule struct {
 	A, B   int // members
 	Group  int32
 	Prices Prices
-}
-
-// Prices give the penalty for sharing one resource, by its kind.
-type Prices [graph.ArcKind]Penalty
-
-// A Penalty counts shared resources in tiers of 16 bits, so that comparing two
-// as numbers compares their counts in order of rank.
-type Penalty uint64
-
-// The price of one resource in each tier.
-const (
-	SRLGPrice Penalty = 1 << (16 * iota)
-	LinkPrice
-	NodePrice
-	FrontPrice // for the kind that an objective function ranks first
-
-	Forbidden Penalty = 1 << 63 // in no answer at all
-)
-
-// Count returns the number of resources in the tier that has the given price.
-func (p Penalty) Count(price Penalty) int { return int(uint16(p / price)) }
-
-// A Score ranks answers: the lower penalty wins, then the lower cost.
-type Score struct {
-	Penalty Penalty
-	Cost    uint64
-}
-
-// Less reports whether s is better than t.
-func (s Score) Less(t Score) bool {
-	return s.Penalty < t.Penalty || s.Penalty == t.Penalty && s.Cost < t.Cost
+	// Weighed charges the downtime of what is shared too, whatever its kind.
+	Weighed bool
+	// Tags holds the group's first tag and the one after its last. Other tags are free.
+	Tags     [2]graph.Resource
+	TagPrice Penalty
 }
 
 // A Solution says how a search ended.
@@ -101,6 +102,7 @@ type Solution struct {
 	Found bool
 	// Proved says that the answer is the best or, if none was found, that none exists.
 	Proved bool
+	GaveUp bool  // a search for one route did
 	Score  Score // of the answer
 	Bound  Score // no answer is better
 }

@@ -8,9 +8,12 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// maxWords bounds the arenas of one search, in 4-byte words: 32 MiB. A search
-// that fills them ends as though its time were up.
-const maxWords = 8 << 20
+// maxWords bounds the arenas of one search, in 4-byte words: 16 MiB. A search
+// that fills them goes on depth-first.
+const maxWords = 4 << 20
+
+// maxUntimedSteps ends a search that has no budget.
+const maxUntimedSteps = 1 << 19
 
 // firstHeuristicStep is the step at which the search first looks for a good
 // answer; most are over by then. It looks again whenever its steps have doubled.
@@ -19,6 +22,10 @@ const firstHeuristicStep = 4
 // A Solver holds the memory that searches reuse. The zero value is ready.
 type Solver struct {
 	Problem
+	clock *graph.Clock
+	steps int // nodes expanded
+	// wordLimit, if not 0, stands in for maxWords in tests.
+	wordLimit int
 
 	// Arenas, emptied for each problem.
 	plans    []plan
@@ -27,28 +34,35 @@ type Solver struct {
 	payments []payment
 	nodes    []node
 	choices  []planID // for each node, a plan for each member
+	windows  []window
 
-	// The open nodes: those of the least penalty by cost, the rest by penalty.
-	now, later graph.Heap
-	penalty    Penalty
+	open   queue
+	diving bool   // nodes go to the stack instead
+	stack  []node // of the depth-first search
 
-	sunk      paymentID // this and the payments before it count in no score
-	best      Score
-	bestPlans []planID
-	gaveUp    bool // a router did, so part of the tree is unexplored
+	sunk       paymentID // this and the payments before it count in no score
+	best       Score
+	bestRoutes []graph.Route
+	bestArcs   []ted.ArcID
+	gaveUp     bool  // a router did, so part of the tree is unexplored
+	skipped    Score // bounds the answers that no branch holds; see branchOnDelay
 
-	masks   []maskState // by member
-	booking []int       // members with a bandwidth, highest priority first
+	masks    []maskState // by member
+	bookings []booking   // highest priority first
 
 	marks     []mark // by resource
 	stamps    uint64
 	began     uint64 // the stamp of this problem
 	conflicts []conflict
 	picked    [3]conflict
-	crowd     []int
+	crowd     []booking
+	breach    breach
 	trial     []planID
 	penalties []uint64 // by arc; all zero between uses
 	penalized []ted.ArcID
+
+	chains   chains
+	windowed windowSearch
 }
 
 // A node stands for the answers that respect its plans' bans and share at most
@@ -60,33 +74,35 @@ type node struct {
 	choices int32 // where its plans start in Solver.choices
 }
 
-// noAnswer is worse than any answer, and better than any forbidden one.
-var noAnswer = Score{Penalty: Forbidden}
-
 // Solve searches until it has a proof or the clock expires. It tries for some
 // answer even if the clock has expired already.
 func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 	s.reset(p)
+	s.clock = clock
 	defer s.restoreMasks()
 	if !s.plantRoot() {
-		return Solution{Proved: !s.gaveUp}
+		return Solution{Proved: !s.gaveUp, GaveUp: s.gaveUp}
 	}
 	s.considerStart()
-	for steps, heuristicAt := 1, firstHeuristicStep; ; steps++ {
+	for heuristicAt := firstHeuristicStep; ; {
 		n, open := s.pop()
 		if !open || !n.Less(s.best) {
-			return s.solution(s.best, true)
+			return s.solution(s.best)
 		}
-		stop := s.mustStop(clock)
-		if stop || steps == heuristicAt {
+		stop := s.mustStop()
+		if s.steps >= heuristicAt && !stop || stop && (heuristicAt == firstHeuristicStep || s.best == noAnswer) {
 			s.primalHeuristic(s.plansOf(n))
-			heuristicAt *= 2
+			heuristicAt = 2 * s.steps
 		}
-		if !stop {
+		switch {
+		case stop:
+		case s.words() > cmp.Or(s.wordLimit, maxWords):
+			stop = !s.dive(n)
+		default:
 			s.expand(n)
 		}
 		if stop || s.gaveUp {
-			return s.solution(n.Score, !n.Less(s.best))
+			return s.solution(n.Score)
 		}
 	}
 }
@@ -98,11 +114,14 @@ func (s *Solver) Allows(p *Problem) bool {
 		s.choices = append(s.choices, s.planOf(s.Members[i].Best))
 	}
 	_, over := s.overbooked(s.choices)
-	return !over && s.survey(s.choices, none).Less(noAnswer)
+	return !over && s.breached(s.choices) == nil && s.survey(s.choices, none).Less(noAnswer)
 }
 
-func (s *Solver) mustStop(clock *graph.Clock) bool {
-	if clock.Expired() || s.words() > maxWords {
+// mustStop counts a step, and reports whether the search may not take it.
+func (s *Solver) mustStop() bool {
+	const quickSteps = 16 // most searches are over by then, without a look at the time
+	s.steps++
+	if s.clock.Expired() || s.steps > quickSteps && s.clock.ExpiredNow() || s.Untimed && s.steps > maxUntimedSteps {
 		return true
 	}
 	if s.best == noAnswer {
@@ -122,39 +141,35 @@ func (s *Solver) considerStart() {
 	s.consider(s.trial, s.survey(s.trial, s.sunk))
 }
 
-func (s *Solver) solution(bound Score, proved bool) Solution {
-	return Solution{Found: s.best != noAnswer, Proved: proved, Score: s.best, Bound: bound}
+// solution ends a search in which no open node is below a bound.
+func (s *Solver) solution(bound Score) Solution {
+	if s.skipped.Less(bound) {
+		bound = s.skipped
+	}
+	return Solution{Found: s.best != noAnswer, Proved: !bound.Less(s.best), GaveUp: s.gaveUp, Score: s.best, Bound: bound}
 }
 
 // Route returns a member's route in the answer that Solve found. Its arcs last
 // until the next Solve.
-func (s *Solver) Route(member int) graph.Route {
-	id := s.bestPlans[member]
-	return graph.Route{Arcs: s.arcsOf(id), Cost: s.plans[id].cost, Tag: s.plans[id].tag}
-}
+func (s *Solver) Route(member int) graph.Route { return s.bestRoutes[member] }
 
 func (s *Solver) reset(p *Problem) {
 	s.Problem, s.began = *p, s.stamp()
 	s.plans, s.arcs, s.uses = s.plans[:0], s.arcs[:0], s.uses[:0]
 	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
-	s.now.Reset()
-	s.later.Reset()
-	s.penalty, s.sunk, s.best, s.gaveUp = 0, none, noAnswer, false
+	s.windows, s.chains.built = s.windows[:0], false
+	s.open.reset()
+	s.steps, s.sunk, s.best, s.skipped, s.gaveUp = 0, none, noAnswer, noAnswer, false
 	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
-	s.masks, s.booking = s.masks[:0], s.booking[:0]
+	s.masks = s.masks[:0]
 	for i := range s.Members {
 		m, state := &s.Members[i], maskState{applied: none}
 		if m.Router != nil {
 			state.base = m.Open.Mark()
 		}
 		s.masks = append(s.masks, state)
-		if m.Bandwidth > 0 {
-			s.booking = append(s.booking, i)
-		}
 	}
-	slices.SortStableFunc(s.booking, func(i, j int) int {
-		return cmp.Compare(s.Members[i].Priority, s.Members[j].Priority)
-	})
+	s.listBookings()
 }
 
 func (s *Solver) restoreMasks() {
@@ -166,7 +181,7 @@ func (s *Solver) restoreMasks() {
 }
 
 func (s *Solver) words() int {
-	const planWords, nodeWords, paymentWords = 14, 10, 3 // a node has a heap entry too
+	const planWords, nodeWords, paymentWords = 16, 12, 3 // a node has a heap entry too
 	return len(s.arcs) + len(s.uses) + len(s.choices) +
 		planWords*len(s.plans) + nodeWords*len(s.nodes) + paymentWords*len(s.payments)
 }
@@ -230,10 +245,10 @@ func (s *Solver) aroundFixed(member int) planID {
 			continue
 		}
 		for _, r := range s.usesOf(s.choices[other]) {
-			if s.price(rule, r) != Forbidden || s.marks[r].used == banned {
+			if s.price(rule, r) != forbidden || s.marks[r].used == banned {
 				continue
 			}
-			s.marks[r].used, id = banned, s.newPlan(id, r)
+			s.marks[r].used, id = banned, s.newPlan(id, restriction{ban: r, window: none})
 			if s.Members[member].endsAt(r) {
 				return id
 			}
@@ -252,38 +267,16 @@ func (r *Rule) partner(member int) (other int, related bool) {
 
 func (s *Solver) plansOf(n node) []planID { return s.choices[n.choices:][:len(s.Members)] }
 
-func (s *Solver) push(n node) {
-	if !n.Less(s.best) {
-		return
-	}
-	id := int32(len(s.nodes))
-	s.nodes = append(s.nodes, n)
-	if n.Penalty == s.penalty {
-		s.now.Push(n.Cost, id)
-	} else {
-		s.later.Push(uint64(n.Penalty), id)
-	}
-}
-
-// pop takes the open node with the least score.
-func (s *Solver) pop() (node, bool) {
-	if s.now.Len() == 0 {
-		if s.later.Len() == 0 {
-			return node{}, false
-		}
-		s.penalty = Penalty(s.later.Least())
-		for s.later.Len() > 0 && s.later.Least() == uint64(s.penalty) {
-			_, id := s.later.Pop()
-			s.now.Push(s.nodes[id].Cost, id)
-		}
-	}
-	_, id := s.now.Pop()
-	return s.nodes[id], true
-}
-
 // consider keeps a choice of plans if it is the best answer so far.
 func (s *Solver) consider(plans []planID, score Score) {
-	if score.Less(s.best) {
-		s.best, s.bestPlans = score, append(s.bestPlans[:0], plans...)
+	if !score.Less(s.best) || s.breached(plans) != nil {
+		return
+	}
+	s.best, s.bestRoutes, s.bestArcs = score, s.bestRoutes[:0], s.bestArcs[:0]
+	for _, id := range plans {
+		r, start := s.routeOf(id), len(s.bestArcs)
+		s.bestArcs = append(s.bestArcs, r.Arcs...)
+		r.Arcs = s.bestArcs[start:]
+		s.bestRoutes = append(s.bestRoutes, r)
 	}
 }
