@@ -216,7 +216,7 @@ func TestOnlyTheResultIsAllocated(t *testing.T) {
 			{Members: []compute.Member{m, m}, Groups: []compute.Group{{Disjoint: compute.NodeDisjoint, Strict: true}}},
 		} {
 			var searcher compute.Searcher
-			allocs := testing.AllocsPerRun(10, func() {
+			allocs := testing.AllocsPerRun(500, func() {
 				if _, err := searcher.Compute(t.Context(), snap, req, compute.Options{Budget: time.Hour}); err != nil {
 					t.Fatal(err)
 				}
