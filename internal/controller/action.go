@@ -76,7 +76,7 @@ type Fault struct {
 	Text        string
 }
 
-// The faults of RFC 8281 §8.5, RFC 8697 §7.4 and RFC 8745 §6.3.
+// The faults of RFC 8281 §8.5, RFC 8697 §7.4, RFC 8745 §6.3 and RFC 9059 §5.7.
 var (
 	CannotRevoke          = Fault{19, 7, "the delegation of an initiated LSP cannot be revoked"}
 	TooManyMembers        = Fault{26, 2, "the group is full"}
@@ -88,6 +88,12 @@ var (
 	TunnelMismatch        = Fault{26, 9, "its tunnel or end points differ from those of the group"}
 	RoleTaken             = Fault{26, 10, "the group already has an LSP in that role"}
 	UnsupportedProtection = Fault{26, 11, "the protection type is not supported"}
+	InAnotherPair         = Fault{26, 14, "it is in another bidirectional association"}
+	PairTunnelMismatch    = Fault{26, 15, "its tunnel differs from that of the other direction"}
+	PairSetupMismatch     = Fault{26, 16, "its setup type differs from that of the other direction"}
+	DirectionMismatch     = Fault{26, 17, "the association already has an LSP in that direction"}
+	CoRoutedMismatch      = Fault{26, 18, "only one of the two directions is co-routed"}
+	EndPointMismatch      = Fault{26, 19, "its end points are not those of the other direction"}
 )
 
 // Overflow says that a session reported more LSPs than its limit. The caller
@@ -99,11 +105,19 @@ type Overflow struct{ Session SessionID }
 type Notice struct {
 	Kind NoticeKind
 	// The subject, as far as the kind has one.
-	Peer  netip.Addr
-	LSP   lspdb.ID
-	Name  string // of the LSP, group or drain
-	Cause lspdb.Cause
-	Text  string
+	Peer    netip.Addr
+	LSP     lspdb.ID
+	Name    string // of the LSP, group, service or drain
+	Service string // of which the LSP or the group is a part
+	Cause   lspdb.Cause
+	// Was is the state that a group or a service had, and Outage says that no member works.
+	Outage bool
+	Was    string
+	Text   string
+	// Proposal is the one that the notice is about, or by which an LSP moved.
+	Proposal uint64
+	// Record comes with each change of an LSP's path, each update that failed, and a proposal.
+	Record *Record
 	// Took is, for LSPMoved, the time since the need was seen.
 	Took time.Duration
 }
@@ -123,19 +137,26 @@ const (
 	LSPRerouted NoticeKind = "lsp_rerouted" // the router or the IGP changed the path
 	LSPNoPath   NoticeKind = "lsp_no_path"
 	LSPStuck    NoticeKind = "lsp_stuck"    // it should move, cannot, and stays up
-	LSPProposal NoticeKind = "lsp_proposal" // what observe-only mode would change
+	LSPProposal NoticeKind = "lsp_proposal" // a move that is not sent without approval, or in observe-only mode
+
+	// The subject of these is the first LSP that the proposal moves.
+	ProposalMade      NoticeKind = "proposal_made"
+	ProposalApproved  NoticeKind = "proposal_approved"
+	ProposalRejected  NoticeKind = "proposal_rejected"
+	ProposalWithdrawn NoticeKind = "proposal_withdrawn" // Text says why
 
 	UpdateRefused  NoticeKind = "order_refused"
 	UpdateTimedOut NoticeKind = "order_timed_out"
 	UpdateDeviated NoticeKind = "order_deviated" // the router installed something else
 
-	GroupChanged NoticeKind = "group_changed" // Text is the new state
-	JoinRefused  NoticeKind = "join_refused"
-	DrainStarted NoticeKind = "drain_started"
-	DrainEnded   NoticeKind = "drain_ended"
-	LinkDamped   NoticeKind = "link_damped"
-	ResultStale  NoticeKind = "result_stale"
-	JobFailed    NoticeKind = "job_failed"
+	GroupChanged   NoticeKind = "group_changed"   // Text is the new state
+	ServiceChanged NoticeKind = "service_changed" // likewise
+	JoinRefused    NoticeKind = "join_refused"
+	DrainStarted   NoticeKind = "drain_started"
+	DrainEnded     NoticeKind = "drain_ended"
+	LinkDamped     NoticeKind = "link_damped"
+	ResultStale    NoticeKind = "result_stale"
+	JobFailed      NoticeKind = "job_failed"
 )
 
 func (Update) action()    {}

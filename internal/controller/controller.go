@@ -49,6 +49,13 @@ type Controller struct {
 	drains     drains
 	flaps      map[lspdb.Link]*flap
 	overbooked map[lspdb.Arc]*overbooking
+	preemptions
+	away idSet // the LSPs that have a home, and are not there
+
+	proposals    map[uint64]*proposal
+	lastProposal uint64
+	undecided    int                 // of the proposals
+	askers       map[lspdb.ID]string // who asked for each LSP to be reoptimised
 
 	epoch        uint32 // counts snapshots
 	newRoutersIn uint32 // the latest in which a router came under a new name
@@ -56,7 +63,11 @@ type Controller struct {
 }
 
 // New returns a controller without a topology, sessions or intent.
-func New(opts Options) *Controller { return newController(opts, new(lspdb.DB)) }
+func New(opts Options) *Controller {
+	c := newController(opts, new(lspdb.DB))
+	c.lastProposal = c.db.NumberFrom(opts.Seed)
+	return c
+}
 
 func newController(opts Options, db *lspdb.DB) *Controller {
 	c := &Controller{
@@ -64,12 +75,14 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 		peers: map[netip.Addr]*peer{}, sessions: map[SessionID]*peer{}, bySource: nested[netip.Addr, lspdb.ID, struct{}]{},
 		groupIndex: groupIndex{
 			signalled: map[lspdb.GroupKey]lspdb.ID{}, defined: map[string]lspdb.ID{},
-			selectors: nested[selectorKey, *intent.Member, lspdb.ID]{},
+			selectors: nested[selectorKey, *intent.Member, selection]{},
 		},
-		initiations: initiations{desired: map[string]*desired{}, desiredAt: nested[string, string, *desired]{}, pairs: map[string]*intent.LSP{}},
+		initiations: initiations{desired: map[string]*desired{}, desiredAt: nested[string, string, *desired]{}, pairs: map[string]*intent.LSP{}, services: map[string]*service{}},
 		owners:      owners{created: nested[string, string, intent.LSP]{}, foreign: map[string]bool{}},
 		live:        plan.Network{DB: &db.Frozen, Exclusions: new(plan.Exclusions)},
 		flaps:       map[lspdb.Link]*flap{}, overbooked: map[lspdb.Arc]*overbooking{}, workQueue: workQueue{unsatisfied: map[lspdb.ID]*outcome{}},
+		preemptions: preemptions{displacing: map[lspdb.ID][]*Job{}, spared: map[lspdb.ID]time.Duration{}},
+		away:        idSet{}, proposals: map[uint64]*proposal{}, askers: map[lspdb.ID]string{},
 	}
 	db.Watcher = &bindingWatcher{c: c}
 	return c
@@ -78,7 +91,10 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 // Successor returns a controller that has no topology, sessions or intent, and
 // takes from c only what nobody could tell it again.
 func (c *Controller) Successor() *Controller {
-	next := newController(c.opts, new(lspdb.DB))
+	opts := c.opts
+	opts.Seed++
+	next := New(opts)
+	next.live.Rules = c.live.Rules
 	next.leader, next.lastSRP, next.owners, next.holdRemovals = c.leader, c.lastSRP, c.owners, c.holdRemovals
 	for key := range c.signalled {
 		if g := c.Group(key); g != nil && len(g.Unreported) > 0 {
@@ -128,13 +144,19 @@ func (e Leadership) apply(c *Controller) {
 	if c.leader != e.Leader {
 		c.leader, c.warmAt = e.Leader, c.now.Mono+c.opts.Warmup
 		c.resync(everyLSP)
+		for _, s := range c.services { // their states are told again, for the record of the new term
+			c.countService(s, -1)
+			s.state.Valid = false
+		}
 	}
 }
 
 // Counts are the figures for metrics.
 type Counts struct {
 	lspdb.Counts
-	Sessions int
+	Sessions  int
+	Services  [lspdb.NumServiceStates]int // by state
+	Undecided int                         // proposals
 	// Queued counts the LSPs that wait for a job, and Running the jobs under
 	// way, by [Urgency].
 	Queued, Running [Improve + 1]int
@@ -146,6 +168,7 @@ type Counts struct {
 // Counts returns the present figures, in constant time.
 func (c *Controller) Counts() Counts {
 	return Counts{
+		Services: c.servicesIn, Undecided: c.undecided,
 		Counts: c.db.Counts(), Sessions: len(c.sessions), Queued: c.queued, Running: c.running,
 		Unreviewed: len(c.dirty[deferred]) + len(c.dirty[changed]) + len(c.dirty[hit]), Drains: len(c.drains.active), DampedLinks: len(c.live.Damped),
 	}
@@ -157,10 +180,6 @@ func (c *Controller) steering() bool { return c.leader && !c.opts.ObserveOnly }
 func (c *Controller) snapshot() *ted.Snapshot { return c.live.Snapshot }
 
 func (c *Controller) emit(a Action) { c.actions = append(c.actions, a) }
-
-func (c *Controller) notify(kind NoticeKind, l *lspdb.LSP, cause lspdb.Cause, text string) {
-	c.emit(Notice{Kind: kind, Peer: l.Peer, LSP: l.ID, Name: l.Name, Cause: cause, Text: text})
-}
 
 func (c *Controller) after(d time.Duration, f func()) { c.timers.add(c.now.Mono+d, f) }
 
@@ -179,6 +198,9 @@ func (c *Controller) track(l *lspdb.LSP) {
 	}
 	c.tasks[l.ID.Slot()] = &task{id: l.ID}
 	c.bySource.put(l.Source, l.ID, struct{}{})
+	if l.Steering().Home.Away {
+		c.away[l.ID] = struct{}{}
+	}
 }
 
 // nested is a map of maps, none of which is empty.
@@ -224,6 +246,8 @@ func (c *Controller) edit(id lspdb.ID, change func(*lspdb.LSP)) *lspdb.LSP {
 // forget removes an LSP and every trace of it.
 func (c *Controller) forget(id lspdb.ID) {
 	c.closeRequest(id)
+	c.withdraw(c.db.LSP(id).Proposed, errOutdated)
+	c.wakeDisplacers(id)
 	for _, m := range c.db.LSP(id).Groups {
 		c.setMembership(id, lspdb.Membership{Group: m.Group})
 	}
@@ -234,6 +258,12 @@ func (c *Controller) forget(id lspdb.ID) {
 	}
 	c.bySource.drop(l.Source, id)
 	delete(c.unsatisfied, id)
+	delete(c.away, id)
+	delete(c.askers, id)
+	delete(c.spared, id)
+	if j := c.task(id).job; j != nil && j.reserved { // its victims need not go
+		c.release(j)
+	}
 	c.dequeue(c.task(id))
 	c.tasks[id.Slot()] = nil
 	c.db.Delete(id)

@@ -1,12 +1,14 @@
 package controller
 
 import (
+	"iter"
 	"maps"
 	"net/netip"
 	"reflect"
 	"slices"
 
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 )
@@ -14,6 +16,30 @@ import (
 // A selectorKey is a head-end and an LSP's name, or no name for the selectors
 // that go by end point.
 type selectorKey struct{ from, lsp string }
+
+// A selection is the place that a selector gives the LSPs that it picks.
+type selection struct {
+	group lspdb.ID
+	lspdb.Role
+}
+
+// selectorsOf yields those of a definition, which may be nil.
+func selectorsOf(def *intent.Group) iter.Seq2[*intent.Member, lspdb.Role] {
+	return func(yield func(*intent.Member, lspdb.Role) bool) {
+		for i := 0; def != nil && i < len(def.Members); i++ {
+			m := &def.Members[i]
+			there := lspdb.Role{ShortestFirst: m.ShortestFirst}
+			if m.Back != nil {
+				there.Leg = uint8(i + 1)
+			}
+			back := there
+			back.Reverse = true
+			if !yield(m, there) || m.Back != nil && !yield(m.Back, back) {
+				return
+			}
+		}
+	}
+}
 
 func keyOf(def *intent.Group) lspdb.GroupKey {
 	if def.Association == nil {
@@ -35,8 +61,8 @@ func (c *Controller) putGroups(defs []*intent.Group) {
 		if g := c.db.Group(c.defined[def.Name]); g == nil || !reflect.DeepEqual(g.Intent, def) {
 			c.indexSelectors(g, false)
 			c.indexSelectors(c.define(g, def), true)
-			for _, m := range def.Members {
-				if c.pairs[def.Name] == nil { // the LSPs of a pair are reviewed anyway
+			for m := range selectorsOf(def) {
+				if c.pairs[def.Name] == nil && def.Service == "" { // their own LSPs are reviewed anyway
 					heads[m.From] = true
 				}
 			}
@@ -56,9 +82,12 @@ func (c *Controller) putGroups(defs []*intent.Group) {
 
 // indexSelectors enters the members that the operator gave a group, or takes them out.
 func (c *Controller) indexSelectors(g *lspdb.Group, enter bool) {
-	for i := 0; g != nil && g.Intent != nil && i < len(g.Intent.Members); i++ {
-		if m := &g.Intent.Members[i]; enter {
-			c.selectors.put(selectorKey{lspdb.Canonical(m.From), m.LSP}, m, g.ID)
+	if g == nil {
+		return
+	}
+	for m, role := range selectorsOf(g.Intent) {
+		if enter {
+			c.selectors.put(selectorKey{lspdb.Canonical(m.From), m.LSP}, m, selection{g.ID, role})
 		} else {
 			c.selectors.drop(selectorKey{lspdb.Canonical(m.From), m.LSP}, m)
 		}
@@ -81,9 +110,15 @@ func (c *Controller) define(g *lspdb.Group, def *intent.Group) *lspdb.Group {
 	}
 	own := *def // so that the group neither keeps a whole set alive, nor shares its members
 	own.Members = slices.Clone(def.Members)
+	terms := lspdb.Terms{Disjoint: intent.Disjointness(def.Disjoint...), Strict: def.Strict}
+	terms.Fewest, _ = spec.Fewest(def.Fewest) // intent is valid
+	for i, m := range def.Members {
+		if m.Back != nil {
+			own.Members[i].Back, terms.CoRouted = new(*m.Back), true
+		}
+	}
 	g = c.db.EditGroup(g.ID, func(g *lspdb.Group) {
-		g.Key, g.Intent, g.Creator = key, &own, netip.Addr{}
-		g.Terms = lspdb.Terms{Disjoint: intent.Disjointness(def.Disjoint...), Strict: def.Strict, Fewest: intent.Disjointness(def.Fewest)}
+		g.Key, g.Intent, g.Creator, g.Terms = key, &own, netip.Addr{}, terms
 	})
 	if c.defined[def.Name] = g.ID; def.Association != nil {
 		c.signalled[key] = g.ID
@@ -94,6 +129,7 @@ func (c *Controller) define(g *lspdb.Group, def *intent.Group) *lspdb.Group {
 		}
 		c.mark(id, changed)
 	}
+	c.relate(c.db.Group(g.ID))
 	return g
 }
 
@@ -108,28 +144,32 @@ func (c *Controller) undefine(name string) {
 	c.indexSelectors(g, false)
 	for _, member := range g.Members {
 		m, _ := c.db.LSP(member).Membership(id)
-		m.Selected = false
+		m.Selected, m.Leg, m.Reverse = false, 0, false
 		c.setMembership(member, m)
 	}
-	c.regroup(c.db.EditGroup(id, func(g *lspdb.Group) { g.Intent = nil }))
+	c.regroup(c.db.EditGroup(id, func(g *lspdb.Group) { g.Intent, g.CoRouted = nil, false }))
 }
 
-// selections returns the operator's groups that pick an LSP, each with whether
-// it goes first there.
-func (c *Controller) selections(l *lspdb.LSP) map[lspdb.ID]bool {
+// selections returns the operator's groups that pick an LSP, each with its role there.
+func (c *Controller) selections(l *lspdb.LSP) map[lspdb.ID]lspdb.Role {
 	if len(c.selectors) == 0 {
 		return nil
 	}
-	picked := map[lspdb.ID]bool{}
+	picked := map[lspdb.ID]lspdb.Role{}
 	tails := c.db.Index().Aliases(l.Destination)
 	is := func(name string, addr netip.Addr) bool { return c.db.Index().Router(name) == c.db.Index().Node(addr) } // names may differ only in case
 	for _, head := range c.db.Index().Aliases(l.Source) {
 		for _, name := range [...]string{l.Name, ""} {
-			for m, group := range c.selectors[selectorKey{head, name}] {
+			for m, s := range c.selectors[selectorKey{head, name}] {
 				matches := m.LSP != "" || slices.Contains(tails, lspdb.Canonical(m.To)) && is(m.To, l.Destination) &&
 					(m.Color == nil || l.Color == ted.Some(*m.Color))
-				if matches && is(m.From, l.Source) && c.db.Group(group).Intent.Admits(l.Peer) {
-					picked[group] = picked[group] || m.ShortestFirst
+				if matches && is(m.From, l.Source) && c.db.Group(s.group).Intent.Admits(l.Peer) {
+					role := picked[s.group]
+					if s.Leg > role.Leg { // of several that pick it
+						role.Leg, role.Reverse = s.Leg, s.Reverse
+					}
+					role.ShortestFirst = role.ShortestFirst || s.ShortestFirst
+					picked[s.group] = role
 				}
 			}
 		}
@@ -145,7 +185,7 @@ func (c *Controller) reselect(id lspdb.ID) bool {
 	picked := c.selections(l)
 	for _, m := range l.Groups {
 		if _, stays := picked[m.Group]; m.Selected && !stays && c.db.Index().HasEnds(l) {
-			m.Selected = false
+			m.Selected, m.Leg, m.Reverse = false, 0, false
 			c.setMembership(id, m)
 		}
 	}
@@ -156,7 +196,8 @@ func (c *Controller) reselect(id lspdb.ID) bool {
 			c.notify(JoinRefused, l, 0, g.Name()+": the group is full, or the LSP is in too many")
 			continue
 		}
-		m.Group, m.Selected, m.ShortestFirst = group, true, picked[group] || m.Signalled && m.ShortestFirst
+		m.Group, m.Selected, m.ShortestFirst = group, true, picked[group].ShortestFirst || m.Signalled && m.ShortestFirst
+		m.Leg, m.Reverse = picked[group].Leg, picked[group].Reverse
 		c.setMembership(id, m)
 	}
 	return !slices.Equal(l.Groups, c.db.LSP(id).Groups)

@@ -18,7 +18,8 @@ type drains struct {
 	all         []intent.Drain
 	named       map[string]bool
 	active      map[string]*intent.Drain
-	from, until time.Time // zero where unbounded
+	from, until time.Time             // zero where unbounded
+	reverting   map[lspdb.Link]string // the links of those in force that revert
 }
 
 // wait returns how soon to look at the wall clock again. That is often, since
@@ -85,10 +86,16 @@ func (c *Controller) exclude() {
 			now.Damped[l] = true
 		}
 	}
+	c.drains.reverting = map[lspdb.Link]string{}
 	for _, name := range slices.Sorted(maps.Keys(c.drains.active)) {
 		found, _ := c.drains.active[name].Find(snap) // what is down needs no draining
 		for _, l := range (spec.Found{Links: found.Links, SRLGs: found.SRLGs}).Touched(snap) {
 			now.Links[index.Stable(l.Arc()).Link()] = name
+		}
+		if c.drains.active[name].Revert {
+			for _, l := range found.Touched(snap) {
+				c.drains.reverting[index.Stable(l.Arc()).Link()] = name
+			}
 		}
 		for _, n := range found.Nodes {
 			now.Nodes[snap.Node(n).Name], now.NoTransit = name, append(now.NoTransit, n)
@@ -98,6 +105,8 @@ func (c *Controller) exclude() {
 		now.Avoid = append(now.Avoid, compute.Element{Kind: compute.LinkElement, Link: index.Key(l)})
 	}
 	c.live.Exclusions = now
+	c.watchHomes()
+	c.withdrawUnusable()
 	for _, l := range toggled(old.Links, now.Links) {
 		if index.Presence(l) != 0 {
 			c.hit(l, nil)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 )
@@ -98,6 +99,8 @@ type Report struct {
 	// Constraints include the setup type. The controller keeps the pointer, so
 	// they must not change afterwards.
 	Constraints *compute.Constraints
+	// Holding is the holding priority that came with them, if the router stated priorities.
+	Holding ted.Optional[uint8]
 	// Unsupported, if set, says in words which mandatory constraint could not be
 	// translated. Such an LSP is never moved.
 	Unsupported  string
@@ -106,7 +109,7 @@ type Report struct {
 	Bindings ted.Optional[[]lspdb.Hop]
 }
 
-// An Association is a disjoint or path protection ASSOCIATION object.
+// An Association is a disjoint, path protection or bidirectional ASSOCIATION object.
 type Association struct {
 	Key lspdb.GroupKey
 	lspdb.Terms
@@ -176,6 +179,20 @@ type Reoptimize struct {
 	LSPs []lspdb.ID
 	// Gain overrides [Options.Gain].
 	Gain ted.Optional[float64]
+	Who  string // asks, for the record
+}
+
+// Policy replaces the rules that say which moves need approval. They must not change
+// afterwards. Without any, all moves are automatic.
+type Policy struct{ Rules []plan.Rule }
+
+// Decide approves or rejects a proposal.
+type Decide struct {
+	Proposal uint64
+	Approve  bool
+	Who      string
+	// Err, unless nil, gets why nothing was decided, or nil: see [ErrNoProposal] and [ErrOvertaken].
+	Err *error
 }
 
 // ReturnDelegation hands an LSP back to its router (RFC 8231 §5.7.3).

@@ -14,7 +14,7 @@ import (
 type groupIndex struct {
 	signalled map[lspdb.GroupKey]lspdb.ID
 	defined   map[string]lspdb.ID
-	selectors nested[selectorKey, *intent.Member, lspdb.ID] // to the group of each
+	selectors nested[selectorKey, *intent.Member, selection]
 }
 
 // Protection types (RFC 4872 §14.1).
@@ -72,6 +72,13 @@ func (c *Controller) join(p *peer, id lspdb.ID, a Association, sync bool) *Fault
 		if fault := c.checkProtection(l, g, a); fault != nil {
 			return fault
 		}
+	} else if a.Key.Type.Bidirectional() {
+		if fault := c.checkBidirectional(l, g, a); fault != nil {
+			return fault
+		}
+		if a.CoRouted {
+			a.Leg = 1
+		}
 	}
 	_, member := l.Membership(c.signalled[a.Key])
 	alone, others := g != nil && c.speaksAlone(l, g), 0
@@ -96,7 +103,7 @@ func (c *Controller) join(p *peer, id lspdb.ID, a Association, sync bool) *Fault
 		c.task(id).joined = true
 	}
 	if old.Selected {
-		a.ShortestFirst = a.ShortestFirst || old.ShortestFirst
+		a.ShortestFirst, a.Leg, a.Reverse = a.ShortestFirst || old.ShortestFirst, old.Leg, old.Reverse
 	}
 	c.setMembership(id, lspdb.Membership{Group: g.ID, Role: a.Role, Signalled: true, Selected: old.Selected})
 	return nil
@@ -167,7 +174,8 @@ func (c *Controller) checkProtection(l *lspdb.LSP, g *lspdb.Group, a Association
 
 // setMembership is [lspdb.DB.SetMembership], with what follows for the group.
 func (c *Controller) setMembership(id lspdb.ID, m lspdb.Membership) {
-	if old, _ := c.db.LSP(id).Membership(m.Group); old != m {
+	old, _ := c.db.LSP(id).Membership(m.Group)
+	if m.Way, m.Timed = old.Way, old.Timed; old != m {
 		c.db.SetMembership(id, m)
 		c.mark(id, changed)
 		c.regroup(c.db.Group(m.Group))
@@ -180,6 +188,7 @@ func (c *Controller) regroup(g *lspdb.Group) {
 		c.mark(id, changed)
 	}
 	if len(g.Members) > 0 {
+		c.relate(g)
 		return
 	}
 	if c.assess(g); g.Intent != nil || len(g.Unreported) > 0 {
@@ -198,11 +207,18 @@ func (c *Controller) assess(g *lspdb.Group) {
 	for _, id := range g.Members {
 		c.refresh(id)
 	}
+	if g.CoRouted { // its members' ends may have changed
+		c.relate(g)
+	}
 	state, outage, _ := c.db.Assess(g)
 	if state != g.State || outage != g.Outage {
 		c.db.EditGroup(g.ID, func(g *lspdb.Group) { g.State, g.Outage = state, outage })
 	}
-	if state != g.State {
-		c.emit(Notice{Kind: GroupChanged, Name: g.Name(), Text: state.String()})
+	if state != g.State || outage != g.Outage && state != lspdb.Incomplete {
+		notice := Notice{Kind: GroupChanged, Name: g.Name(), Was: g.State.String(), Text: state.String(), Outage: outage}
+		if g.Intent != nil {
+			notice.Service = g.Intent.Service
+		}
+		c.emit(notice)
 	}
 }

@@ -23,6 +23,10 @@ type initiations struct {
 	desired   map[string]*desired              // by name
 	desiredAt nested[string, string, *desired] // by the head-end or the peer that they name, and then by name
 	pairs     map[string]*intent.LSP
+
+	services   map[string]*service
+	servicesIn [lspdb.NumServiceStates]int // by state
+	emptied    []string                    // the services that the present change has taken LSPs from
 }
 
 // A desired LSP is one to initiate. Until its router has it, its record has no PLSP-ID.
@@ -37,9 +41,15 @@ type desired struct {
 func (c *Controller) putLSP(spec intent.LSP) {
 	w := c.desired[spec.Name]
 	if w != nil && sameIdentity(w.LSP, spec) {
-		if t := c.task(w.id); !reflect.DeepEqual(w.LSP, spec) {
-			t.resend, t.tracedIn = t.resend || c.db.LSP(w.id).PLSPID != 0, 0
-			w.LSP, w.foundIn = spec, 0
+		if t := c.task(w.id); !reflect.DeepEqual(signalled(w.LSP), signalled(spec)) {
+			t.resend, t.tracedIn, w.foundIn = t.resend || c.db.LSP(w.id).PLSPID != 0, 0, 0
+		}
+		if !reflect.DeepEqual(w.LSP, spec) {
+			c.leaveService(w)
+			w.LSP = spec
+			c.joinService(w)
+			c.edit(w.id, w.steer)
+		} else if w.Service != "" { // its groups may be new
 			c.mark(w.id, changed)
 		}
 		return
@@ -55,6 +65,13 @@ func (c *Controller) putLSP(spec intent.LSP) {
 	c.awaitCreation(w)
 	c.desired[spec.Name] = w
 	c.desiredAt.put(place(spec), spec.Name, w)
+	c.joinService(w)
+}
+
+// signalled returns an LSP without what is of no concern to its router or its path.
+func signalled(spec intent.LSP) intent.LSP {
+	spec.Handling, spec.Owner, spec.Service = intent.Handling{}, "", ""
+	return spec
 }
 
 // dropLSP has a single LSP removed.
@@ -65,6 +82,7 @@ func (c *Controller) dropLSP(name string) {
 		return
 	}
 	delete(c.desired, name)
+	c.leaveService(w)
 	c.desiredAt.drop(place(w.LSP), name)
 	c.edit(w.id, func(l *lspdb.LSP) { l.Deleting = true })
 }
@@ -88,6 +106,14 @@ func (w *desired) own(l *lspdb.LSP) {
 	l.Initiated, l.Preference, l.Unsupported = true, w.Preference, ""
 	if w.Color != 0 {
 		l.Color = ted.Some(w.Color)
+	}
+	w.steer(l)
+}
+
+func (w *desired) steer(l *lspdb.LSP) {
+	l.Steer(lspdb.Steering{Handling: w.Handling, Service: w.Service, Home: l.Steering().Home})
+	if l.Holding = (ted.Optional[uint8]{}); w.Priority != nil {
+		l.Holding = ted.Some(*w.Priority)
 	}
 }
 

@@ -70,6 +70,7 @@ func (c *Controller) editIntent(put intent.Set, oldGroups, oldLSPs []string) {
 	for _, name := range missing(oldLSPs, lsps, func(l intent.LSP) string { return l.Name }) {
 		c.dropLSP(name)
 	}
+	c.dropEmptyServices()
 	c.hasIntent = true
 }
 

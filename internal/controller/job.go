@@ -37,11 +37,16 @@ type Job struct {
 	net       plan.Network
 	inputs    uint64 // the fingerprint that it expects
 
-	plan *plan.Plan
-	err  error
+	plan     *plan.Plan
+	err      error
+	searched *lspdb.LinkIndex
+	origin   origin
 
 	released           atomic.Bool
+	cancel             atomic.Pointer[context.CancelFunc] // of a further search, once it runs
 	returned, accepted bool
+	unproved           bool // see [outcome]
+	reserved           bool // it waits for its victims
 }
 
 // A Searcher is a *[compute.Searcher], or something that wraps one.
@@ -55,8 +60,19 @@ var errNotRun = errors.New("the job did not run to its end")
 // paths wait. A tight MSD makes many such searches use all that they are given.
 const backlogBudgetDivisor = 10
 
+func notFound(p compute.Path) bool { return p.NoPath != nil && p.NoPath.Cause == compute.NotFound }
+
 // Run makes the plan.
 func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) {
+	if j.component.effort > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithCancel(ctx)
+		defer cancel()
+		j.cancel.Store(&cancel)
+	}
+	for range j.component.effort {
+		opts.Budget *= effortFactor
+	}
 	cutShort := false
 	j.plan, j.err = plan.Make(&j.component.Component, &j.net, func(req *compute.Request) (*compute.Result, error) {
 		if j.released.Load() {
@@ -72,41 +88,61 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 				return result, err
 			}
 		}
-		return searcher.Compute(ctx, j.net.Snapshot, req, opts)
+		result, err := searcher.Compute(ctx, j.net.Snapshot, req, opts)
+		if err == nil && !result.Proved && cmp.Or(opts.Algorithm, compute.Auto) == compute.Auto {
+			j.unproved = j.unproved || !result.SharingProved || slices.ContainsFunc(result.Paths, notFound)
+		}
+		return result, err
 	})
 	j.plan.Final = j.plan.Final && (!cutShort || len(j.plan.Steps) == 0)
 }
 
 func (c *Controller) launch(k *component, r rank) {
 	books := slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.Updates > 0 && m.LSP.Bandwidth() > 0 })
-	j := &Job{Urgency: r.urgency(), component: k, net: *c.Network(books), inputs: k.fingerprint(), err: errNotRun}
+	j := &Job{Urgency: r.urgency(), component: k, net: *c.Network(books), inputs: k.fingerprint(), searched: c.db.Index(), err: errNotRun}
 	k.Backlog = r == rankBroken && c.queued[Repair]+len(c.dirty[hit]) > 2*c.opts.Jobs
 	if len(k.Groups) == 1 {
 		if bound := c.db.Group(k.Groups[0].ID).LowerBound; bound != nil && c.db.Holds(bound) {
 			k.LowerBound = ted.Some(bound.Shared)
 		}
 	}
-	for _, t := range k.tasks {
-		t.job, t.since = j, cmp.Or(t.since, k.seed.since)
+	if r == rankFurther {
+		c.further = j
+	} else if j.Urgency == Repair && c.further != nil { // it needs the processor
+		c.release(c.further)
 	}
-	for _, t := range k.own {
-		c.dequeue(t)
-	}
+	c.assign(j)
 	c.running[j.Urgency]++
 	c.emit(j)
+}
+
+// assign leaves a component to a job.
+func (c *Controller) assign(j *Job) {
+	for _, t := range j.component.tasks {
+		t.job, t.since = j, cmp.Or(t.since, j.component.seed.since)
+	}
+	for _, t := range j.component.own {
+		c.dequeue(t)
+	}
 }
 
 // release ends a job. SRP requests that were sent still stand.
 func (c *Controller) release(j *Job) {
 	j.released.Store(true)
+	if cancel := j.cancel.Load(); cancel != nil {
+		(*cancel)()
+	}
 	for _, t := range j.component.tasks {
 		if l := c.db.LSP(t.id); l != nil && t.job == j {
 			t.job = nil
 			if l.Wanted != nil {
-				c.db.Edit(t.id, func(l *lspdb.LSP) { l.Wanted = nil })
+				c.db.Edit(t.id, func(l *lspdb.LSP) { l.Wanted, l.Reserved = nil, false })
 			}
 			c.mark(t.id, changed)
 		}
+	}
+	if j.reserved {
+		c.reserve(j, false)
 	}
 }
 
@@ -119,7 +155,9 @@ func (e JobDone) apply(c *Controller) {
 	}
 	// Thousands of jobs may wait for routers, and each copy keeps pages of its own.
 	j.returned, j.net.DB = true, nil
-	c.running[j.Urgency]--
+	if c.running[j.Urgency]--; c.further == j {
+		c.further = nil
+	}
 	switch {
 	case j.released.Load():
 		return
@@ -131,10 +169,11 @@ func (e JobDone) apply(c *Controller) {
 		return
 	}
 	k := c.gather(j.component.seed)
-	withdraws := slices.ContainsFunc(j.plan.Steps, func(s plan.Step) bool { return s.Path.Empty() })
-	if k.fingerprint() != j.inputs || withdraws && j.plan.Proof.Version.Topology != c.db.Version.Topology { // there may be a path now
+	if k.fingerprint() != j.inputs {
 		c.discard(j, ResultStale, errOutdated)
-	} else if err := j.plan.Check(&k.Component, c.Live(), &c.tracer); err != nil {
+	} else if j.plan.Mode(&k.Component, c.Live()) == plan.LeftAlone {
+		c.discard(j, ResultStale, errNewPolicy)
+	} else if err := c.check(j.plan, k); err != nil {
 		c.discard(j, ResultStale, err)
 	} else {
 		c.accept(j, k)
@@ -166,32 +205,34 @@ func (c *Controller) discard(j *Job, kind NoticeKind, err error) {
 	}
 }
 
-// accept stores what a plan has shown, and books its paths or proposes them.
+// check holds a plan against the present, in which its component is as it was planned for.
+func (c *Controller) check(p *plan.Plan, k *component) error {
+	withdraws := slices.ContainsFunc(p.Steps, func(s plan.Step) bool { return s.Path.Empty() })
+	if withdraws && p.Proof.Version.Topology != c.db.Version.Topology { // there may be a path now
+		return errOutdated
+	}
+	net, err := c.withoutVictims(p)
+	if err != nil {
+		return err
+	}
+	return p.Check(&k.Component, net, &c.tracer)
+}
+
+// accept stores what a plan has shown, and rolls it out or proposes it.
 func (c *Controller) accept(j *Job, k *component) {
 	p := j.plan
 	_, p.Proof.Inputs = k.fingerprints()
 	held := slices.ContainsFunc(k.Members[:len(k.tasks)], func(m plan.Member) bool { return m.Updates == 0 && c.movable(m.LSP) })
-	for i, t := range k.tasks {
-		m := &k.Members[i]
-		if m.Updates == 0 {
-			continue
-		}
-		last := plan.Step{Need: m.Need}
-		for _, s := range p.Steps {
-			if s.LSP == t.id {
-				last = s
-			}
-		}
-		if c.opts.ObserveOnly {
-			c.propose(m.LSP, &last)
-		} else if last.Path != nil {
-			c.db.Edit(t.id, func(l *lspdb.LSP) { l.Wanted = last.Path })
-		}
-		c.setObstacle(t.id, p.Obstacles[i], last.Cause)
-		t.retries = 0
+	proposes := len(p.Steps) > 0 && (c.opts.ObserveOnly || p.Mode(&k.Component, c.Live()) != plan.Automatic)
+	if !proposes || c.opts.ObserveOnly {
+		c.noteObstacles(k, p)
 	}
 	for i, t := range k.tasks {
-		if m := &k.Members[i]; m.Joined && (!held || c.now.Mono >= c.reconnectedAt) {
+		m := &k.Members[i]
+		if m.Updates > 0 {
+			t.retries = 0
+		}
+		if m.Joined && (!held || c.now.Mono >= c.reconnectedAt) {
 			t.joined = false
 			c.refuseStrictJoin(k, i, p.Obstacles[i])
 		}
@@ -200,21 +241,24 @@ func (c *Controller) accept(j *Job, k *component) {
 	if p.Least && !held && !slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.Unreported || m.LSP.Orphan }) && !k.partial {
 		c.db.EditGroup(k.Groups[0].ID, func(g *lspdb.Group) { g.LowerBound = new(p.Proof) })
 	}
-	k = c.gather(k.seed)
-	if c.opts.ObserveOnly && len(p.Steps) > 0 {
-		c.recordOutcome(k, p)
-		c.release(j)
+	if !proposes {
+		c.withdrawAll(k, errReplaced)
+		c.rollOut(j)
 		return
 	}
-	j.accepted, j.inputs = true, k.fingerprint()
-	c.advance(j, k)
+	p.Shelve(j.searched)
+	c.propose(c.gather(k.seed), p)
+	c.recordOutcome(c.gather(k.seed), j)
+	c.release(j)
 }
 
-func (c *Controller) propose(l *lspdb.LSP, s *plan.Step) {
-	if s.Path != nil && (l.Proposed == nil || !s.Path.Same(l.Proposed)) {
-		c.notify(LSPProposal, l, s.Cause, s.Detail)
+// noteObstacles stores why a plan leaves members in need, and that it leaves the others in none.
+func (c *Controller) noteObstacles(k *component, p *plan.Plan) {
+	for i, t := range k.tasks {
+		if m := &k.Members[i]; m.Updates > 0 {
+			c.setObstacle(t.id, p.Obstacles[i], cmp.Or(p.LastStep(t.id), &plan.Step{Need: m.Need}).Cause)
+		}
 	}
-	c.db.Edit(l.ID, func(l *lspdb.LSP) { l.Proposed = s.Path })
 }
 
 // refuseStrictJoin tells a router that its LSP cannot be disjoint (RFC 8800
@@ -227,38 +271,5 @@ func (c *Controller) refuseStrictJoin(k *component, i int, why *compute.NoPath) 
 	statuses, _ := c.statuses(k, i)
 	if n := slices.IndexFunc(statuses, func(s GroupStatus) bool { return s.Strict }); n >= 0 {
 		c.emit(PeerError{Session: c.peers[l.Peer].session, PLSPID: l.PLSPID, Fault: CannotJoin, Association: &statuses[n].Association})
-	}
-}
-
-// advance sends the steps whose turn has come, and ends the job after the last answer.
-// The component must be as the job expects.
-func (c *Controller) advance(j *Job, k *component) {
-	for len(j.plan.Steps) > 0 {
-		var step *plan.Step
-		err := j.plan.Check(&k.Component, c.Live(), &c.tracer)
-		if err == nil {
-			step, err = j.plan.Next(&k.Component, c.Live())
-		}
-		if err != nil {
-			c.discard(j, ResultStale, err)
-		}
-		if step == nil {
-			return
-		}
-		c.send(k, step, j.net.Snapshot)
-		k = c.gather(j.component.seed)
-		j.inputs = k.fingerprint()
-	}
-	if slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.LSP.Pending != nil }) {
-		return
-	}
-	for i, t := range k.tasks {
-		if j.component.Members[i].Updates > 0 && j.component.Gain.Valid {
-			t.reoptimize, k.Gain = false, ted.Optional[float64]{}
-		}
-	}
-	c.release(j)
-	if j.plan.Final {
-		c.recordOutcome(k, j.plan)
 	}
 }

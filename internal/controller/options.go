@@ -14,6 +14,13 @@ type Options struct {
 	Standby bool
 	// DefinedGroupsOnly refuses disjoint associations that the operator has not defined.
 	DefinedGroupsOnly bool
+	// PreemptDelegated lets the LSPs of routers displace, and be displaced, by their priorities.
+	PreemptDelegated bool
+	// SearchFurther gives longer searches, when nothing else waits, to components that an
+	// unproved answer has left unsatisfied.
+	SearchFurther bool
+	// Seed picks the first IDs of LSPs, groups and proposals. It must differ between processes.
+	Seed uint64
 
 	MaxLSPsPerPeer   int
 	MaxGroupsPerPeer int // groups that one peer may bring into being

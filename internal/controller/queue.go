@@ -61,11 +61,12 @@ const (
 	rankUnfit
 	rankUnplaced
 	rankImprove
+	rankFurther // one at a time: see [Options.SearchFurther]
 	rankSatisfied
 )
 
 func (r rank) urgency() Urgency {
-	return [...]Urgency{rankBroken: Repair, rankOverlapping: Repair, rankUnfit: Place, rankUnplaced: Place, rankImprove: Improve}[r]
+	return [...]Urgency{rankBroken: Repair, rankOverlapping: Repair, rankUnfit: Place, rankUnplaced: Place, rankImprove: Improve, rankFurther: Improve}[r]
 }
 
 // The workQueue is the work that waits. Any LSP of a component stands for it. An LSP may
@@ -77,6 +78,7 @@ type workQueue struct {
 	queues  [rankSatisfied]fifo
 	queued  [Improve + 1]int // LSPs, by urgency
 	running [Improve + 1]int // jobs, by urgency
+	further *Job             // that searches further now, if any
 
 	// unsatisfied holds the LSPs that are looked at again when the network gains
 	// something, each with what the last plan made of its component, if there was one.
@@ -198,7 +200,7 @@ func (c *Controller) hasWork() bool {
 func (c *Controller) nextRank() (rank, bool) {
 	for r := rankBroken; r < rankSatisfied; r++ {
 		if len(c.queues[r]) > 0 {
-			return r, c.running[r.urgency()] < c.opts.Jobs && (r == rankBroken || len(c.dirty[hit]) == 0)
+			return r, c.running[r.urgency()] < c.opts.Jobs && (r == rankBroken || len(c.dirty[hit]) == 0) && (r != rankFurther || c.further == nil)
 		}
 	}
 	return 0, false
@@ -271,32 +273,4 @@ func (c *Controller) retry() {
 		c.mark(id, deferred)
 	}
 	c.retried, c.retryAt = c.db.Version, c.now.Mono+retryInterval
-}
-
-func (e Reoptimize) apply(c *Controller) {
-	improve := func(l *lspdb.LSP) {
-		if l != nil && c.leader && c.controlled(l) {
-			t := c.task(l.ID)
-			t.reoptimize, t.gain = true, float32(e.Gain.Or(c.opts.Gain.Value))
-			delete(c.unsatisfied, l.ID)
-			c.mark(l.ID, deferred)
-		}
-	}
-	for _, id := range e.LSPs {
-		improve(c.db.LSP(id))
-	}
-	if len(e.LSPs) == 0 {
-		for l := range c.db.LSPs(0) {
-			improve(l)
-		}
-	}
-}
-
-func (c *Controller) reoptimizePeriodically() {
-	if every := c.opts.ReoptimizeEvery; every > 0 {
-		c.after(every, func() {
-			Reoptimize{}.apply(c)
-			c.reoptimizePeriodically()
-		})
-	}
 }

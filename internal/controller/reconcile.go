@@ -27,7 +27,7 @@ func (c *Controller) refresh(id lspdb.ID) *lspdb.LSP {
 		t.notBefore, t.failures = 0, 0 // what its router refused before says nothing of a repair
 	}
 	if moved {
-		c.notify(LSPRerouted, l, move.Cause, move.Detail)
+		c.notifyChange(LSPRerouted, l, move, l.Reported, reported)
 	}
 	return c.edit(id, func(l *lspdb.LSP) {
 		l.Reported, l.Pending, l.Wanted = reported, pending, wanted
@@ -50,9 +50,13 @@ func (c *Controller) review(t *task) int {
 	for _, m := range c.db.LSP(t.id).Groups {
 		c.assess(c.db.Group(m.Group))
 	}
+	c.assessService(c.db.LSP(t.id))
 	if c.db.Index() == nil {
 		return 0
 	}
+	c.tendHome(t)
+	c.tendPriority(t)
+	c.wakeDisplacers(t.id)
 	return len(c.reconcile(t, 0).Members) - 1
 }
 
@@ -63,6 +67,8 @@ func (c *Controller) reconcile(seed *task, turn rank) *component {
 	if c.attendJob(k) {
 		return k
 	}
+	c.attendProposals(k)
+	c.noteDiscords(k)
 	for _, g := range k.Groups {
 		if bound := c.db.Group(g.ID).LowerBound; bound != nil {
 			if _, structure := k.fingerprints(); structure != bound.Inputs {
@@ -76,6 +82,8 @@ func (c *Controller) reconcile(seed *task, turn rank) *component {
 			c.wake(seed, again)
 			c.sendStatus(k)
 			return k
+		} else if r != rankBroken && c.searchesFurther(last) && c.stands(last) {
+			r, k.effort = rankFurther, last.attempts
 		} else if r == rankOverlapping && !slices.ContainsFunc(k.Groups, func(g plan.Group) bool { return g.Strict }) {
 			r = rankImprove
 		}
@@ -138,13 +146,16 @@ func (c *Controller) diagnose(k *component) rank {
 		switch {
 		case !c.leader:
 			continue
-		case m.Updates > 0 && (cause != 0 || t.reoptimize):
+		case m.Updates > 0 && (cause != 0 || t.reoptimize && !m.Pinned || m.Home != nil):
 			r = min(r, [...]rank{
 				0: rankImprove, lspdb.Broken: rankBroken, lspdb.Overlapping: rankOverlapping,
 				lspdb.Drained: rankUnfit, lspdb.Unfit: rankUnfit, lspdb.Unplaced: rankUnplaced,
 			}[cause])
 		case !c.movable(m.LSP):
-			why, t.reoptimize = c.whyImmovable(m), false
+			why = c.whyImmovable(m)
+			c.stopSeeking(t)
+		case m.Pinned && m.Home == nil:
+			c.stopSeeking(t)
 		case until > c.now.Mono:
 			c.wake(t, until)
 		}
@@ -213,6 +224,7 @@ type outcome struct {
 	at, until time.Duration
 	attempts  int
 	works     bool // no member has a need of its own, so that noise is no reason to look again
+	unproved  bool // a search ran out of time before it knew the least that can be shared
 }
 
 // The back-off of a component that is left unsatisfied. A proof only makes it longest.
@@ -222,8 +234,19 @@ const (
 	provedRetry       = 30 * time.Minute
 )
 
-func (c *Controller) recordOutcome(k *component, p *plan.Plan) {
-	o := &outcome{inputs: k.fingerprint(), proof: p.Proof, at: c.now.Mono, attempts: 1}
+// Each further search has effortFactor times the budget of the one before.
+const (
+	maxEffort    = 3
+	effortFactor = 4
+)
+
+func (c *Controller) searchesFurther(o *outcome) bool {
+	return c.opts.SearchFurther && o.unproved && o.attempts <= maxEffort
+}
+
+func (c *Controller) recordOutcome(k *component, j *Job) {
+	p := j.plan
+	o := &outcome{inputs: k.fingerprint(), proof: p.Proof, at: c.now.Mono, attempts: 1, unproved: j.unproved}
 	if last := c.unsatisfied[k.seed.id]; last != nil && last.inputs == o.inputs {
 		o.attempts += last.attempts
 	}
@@ -231,6 +254,8 @@ func (c *Controller) recordOutcome(k *component, p *plan.Plan) {
 	switch {
 	case p.Proved:
 		o.until = o.at + provedRetry
+	case c.searchesFurther(o):
+		o.until = o.at + retryInterval
 	case o.works:
 		o.until = o.at + backoff(o.attempts, firstWorkingRetry, provedRetry)
 	default:
@@ -270,8 +295,8 @@ func (c *Controller) forgetOutcome(k *component) {
 			c.unsatisfied[t.id] = nil
 		}
 		t.joined = t.joined && k.Members[i].Updates == 0
-		if l.Proposed != nil {
-			c.db.Edit(t.id, func(l *lspdb.LSP) { l.Proposed = nil })
+		if p := c.db.LSP(t.id).Proposed; p != nil && !p.Rejected {
+			c.withdraw(p, errNeedless)
 		}
 	}
 }

@@ -329,7 +329,7 @@ func TestObserveOnlyProposes(t *testing.T) {
 	if n := lab.Counts(); len(lab.Updates) > 0 || len(one.Router.Tunnels) != 2 || n.Groups[lspdb.Shared] != 1 || n.Proposals != 2 {
 		t.Fatalf("%d updates, counts %+v", len(lab.Updates), n)
 	}
-	if two.Record().Proposed.Route != lab.Route("s b t") {
+	if two.Record().Proposed.PathOf(two.Record().ID).Route != lab.Route("s b t") {
 		t.Errorf("proposed %+v", two.Record().Proposed)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/ted"
 )
 
 func (r Report) apply(c *Controller) {
@@ -36,6 +37,9 @@ func (r Report) apply(c *Controller) {
 	if first { // before any plan can miss it
 		c.reselect(l.ID)
 	}
+	if old.PLSPID == 0 && !old.Initiated && p.stage >= synced {
+		c.notifyChange(LSPAdded, c.db.LSP(l.ID), lspdb.Move{}, nil, l.Reported)
+	}
 	c.digest(p, old, &r, first)
 }
 
@@ -61,9 +65,6 @@ func (c *Controller) admit(p *peer, r *Report) *lspdb.LSP {
 			Inherited: r.Route.Value != "" && c.now.Mono < c.warmAt && p.stage < settled,
 		})
 		c.task(l.ID).joined = !r.Sync || r.Route.Value == ""
-		if p.stage >= synced {
-			c.notify(LSPAdded, l, 0, "")
-		}
 	}
 	p.lsps[l.ID], p.byPLSP[r.PLSPID] = struct{}{}, l.ID
 	if _, taken := p.byName[l.Name]; !taken && l.Name != "" {
@@ -91,7 +92,9 @@ func (c *Controller) takeAttributes(p *peer, l *lspdb.LSP, r *Report, first bool
 		l.Color = r.Color
 	}
 	if r.Constraints != nil && !l.Initiated {
-		l.Unsupported = r.Unsupported
+		if l.Unsupported, l.Holding = r.Unsupported, (ted.Optional[uint8]{}); c.opts.PreemptDelegated && r.Holding.Valid {
+			l.Holding = ted.Some(min(r.Holding.Value, r.Constraints.Priority))
+		}
 		if !l.Constraints.Equal(r.Constraints) {
 			l.Constraints = r.Constraints
 		}
@@ -163,7 +166,7 @@ func (c *Controller) digest(p *peer, old *lspdb.LSP, r *Report, first bool) {
 	ordered := l.Pending != nil && l.Pending.Same(l.Reported)
 	rerouted := !ordered && !old.Reported.SameCourse(l.Reported)
 	if rerouted && !first && l.Pending == nil {
-		c.notify(LSPRerouted, l, lspdb.ByRouter, "")
+		c.notifyChange(LSPRerouted, l, lspdb.Move{Cause: lspdb.ByRouter}, old.Reported, l.Reported)
 		c.edit(l.ID, func(l *lspdb.LSP) { l.Record(c.now.Wall, lspdb.Move{Route: l.Reported.Route, Cause: lspdb.ByRouter}) })
 	}
 	if l.Other != nil && l.Other != old.Other {
@@ -212,7 +215,7 @@ func (c *Controller) takeRemoval(p *peer, l *lspdb.LSP, r *Report) {
 			l.Reported, l.Other = c.tracer.Retrace(c.db.Index(), l, l.Other.Path), nil
 		})
 	default:
-		c.notify(LSPRemoved, l, 0, "")
+		c.notifyChange(LSPRemoved, l, lspdb.Move{}, l.Reported, nil)
 		c.vanish(l.ID)
 	}
 }

@@ -121,7 +121,8 @@ func (s *Sandbox) spawn() *Controller {
 	c.drains.active, c.retried = s.Active, s.DB.Version
 	for id, o := range s.unsatisfied {
 		if o != nil { // a retry that the change does not cause is no part of it
-			o = &outcome{o.inputs, o.proof, o.at, s.now.Mono + time.Hour, o.attempts, o.works}
+			o = new(*o)
+			o.until, o.unproved = s.now.Mono+time.Hour, false
 		}
 		c.unsatisfied[id] = o
 	}
@@ -146,8 +147,10 @@ func (s *Sandbox) spawn() *Controller {
 		if l.Obstacle != nil && s.DB.Overbooks(l) {
 			c.task(l.ID).evicted = ifPossible
 		}
-		if l.Target() != l.Reported || l.Other != nil {
-			c.db.Edit(l.ID, func(l *lspdb.LSP) { l.Reported, l.Pending, l.Wanted, l.Other = l.Target(), nil, nil, nil })
+		if l.Target() != l.Reported || l.Other != nil || l.Reserved {
+			c.db.Edit(l.ID, func(l *lspdb.LSP) {
+				l.Reported, l.Pending, l.Wanted, l.Other, l.Reserved = l.Target(), nil, nil, nil, false
+			})
 		}
 	}
 	return c

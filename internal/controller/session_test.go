@@ -29,6 +29,7 @@ func TestOldInstanceEndsWithItsRemovalOrTheStateTimeout(t *testing.T) {
 	first := weak.Make(l.Record().Reported)
 	report(2, "s b t", false)
 	report(1, "s a t", true)
+	lab.Notices = nil // they have it on record
 	if runtime.GC(); first.Value() != nil {
 		t.Error("the path of a removed instance is still in memory")
 	}

@@ -8,13 +8,14 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
-	"github.com/pced/pced/ted"
 )
 
 // A pendingRequest is a message with an SRP-ID that waits for its answer.
 type pendingRequest struct {
 	srpID uint32
 	plan.Need
+	origin *origin
+	before Course // the path that it replaces
 	status uint32 // that it carries
 	// answered says that a report has come with its SRP-ID, though not yet with
 	// the path up.
@@ -23,8 +24,8 @@ type pendingRequest struct {
 	resend   bool // it carries new attributes
 }
 
-// send carries out a step. Its indices belong to a snapshot that may be an earlier one.
-func (c *Controller) send(k *component, s *plan.Step, snap *ted.Snapshot) {
+// send carries out a step of a job. Its indices belong to the job's snapshot.
+func (c *Controller) send(j *Job, k *component, s *plan.Step) {
 	t, i := c.task(s.LSP), k.Find(s.LSP)
 	c.abandonRequest(t.id)
 	l := c.db.Edit(t.id, func(l *lspdb.LSP) {
@@ -35,8 +36,9 @@ func (c *Controller) send(k *component, s *plan.Step, snap *ted.Snapshot) {
 	})
 	p, r := c.peers[l.Peer], c.openRequest(l)
 	r.Need, r.exact, r.resend, t.resend = s.Need, t.resend || l.Pending.Same(l.Reported), t.resend, false
+	r.origin, r.before = &j.origin, c.course(l.Reported)
 	c.countUpdate(t)
-	message := SRPRequest{Session: p.session, SRPID: r.srpID, LSP: l, Snapshot: snap, Path: s.Found, Route: s.Path.Route, Strict: k.Strict(i)}
+	message := SRPRequest{Session: p.session, SRPID: r.srpID, LSP: l, Snapshot: j.net.Snapshot, Path: s.Found, Route: s.Path.Route, Strict: k.Strict(i)}
 	message.Groups, r.status = c.statuses(k, i)
 	for n := range message.Groups {
 		message.Groups[n].Shortest = message.Groups[n].Shortest && !s.Detour
@@ -158,7 +160,9 @@ func (c *Controller) confirm(id lspdb.ID) {
 		l.Record(c.now.Wall, lspdb.Move{Route: l.Pending.Route, Detail: r.Detail, Cause: r.Cause})
 		l.Pending, l.Unacknowledged, l.Inherited = nil, nil, false
 	})
-	notice := Notice{Kind: LSPMoved, Peer: l.Peer, LSP: id, Name: l.Name, Cause: r.Cause, Text: r.Detail}
+	notice := c.noticeOf(LSPMoved, l, r.Cause, r.Detail)
+	notice.Proposal, notice.Record = r.origin.proposal, c.recordOf(l, *r.origin)
+	notice.Record.Before, notice.Record.After = r.before, c.course(l.Reported)
 	if t.since != 0 {
 		notice.Took = max(0, c.now.Mono-t.since)
 	}
@@ -189,7 +193,12 @@ func (c *Controller) fail(id lspdb.ID, kind NoticeKind, why string) {
 	if kind == UpdateRefused && l.PLSPID == 0 {
 		c.noteGone(l.Peer, l.Name)
 	}
-	c.notify(kind, l, r.Cause, why)
+	notice := c.noticeOf(kind, l, r.Cause, why)
+	if sent != nil {
+		notice.Proposal, notice.Record = r.origin.proposal, c.recordOf(l, *r.origin)
+		notice.Record.Before, notice.Record.After = r.before, c.course(sent)
+	}
+	c.emit(notice)
 	t.resend = t.resend || r.resend
 	c.backOff(t)
 }

@@ -17,7 +17,7 @@ func (e Topology) apply(c *Controller) {
 	}
 	// A link that has stayed as it is for twice the longest hold is forgiven.
 	maps.DeleteFunc(c.flaps, func(_ lspdb.Link, f *flap) bool { return c.now.Mono >= f.last+2*c.opts.MaxFlapHold })
-	change := c.db.SetSnapshot(e.Snapshot, func(l lspdb.Link) bool { return c.flaps[l] != nil })
+	change := c.db.SetSnapshot(e.Snapshot, func(l lspdb.Link) bool { return c.flaps[l] != nil || c.isHome(l) })
 	c.live.Snapshot, c.epoch = e.Snapshot, c.epoch+1
 	for _, l := range change.Lost {
 		c.linkLost(l)

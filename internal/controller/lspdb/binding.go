@@ -20,16 +20,16 @@ type Bindings struct {
 
 // Bindings returns the LSP's binding SIDs.
 func (l *LSP) Bindings() Bindings {
-	if l == nil || l.bindings == nil {
-		return Bindings{}
+	if b := l.rare().bindings; b != nil {
+		return *b
 	}
-	return *l.bindings
+	return Bindings{}
 }
 
 // SetReportedBindings replaces those that the router has, in an LSP that is being edited.
 func (l *LSP) SetReportedBindings(sids []Hop) {
 	if b := l.Bindings(); !slices.Equal(b.Reported, sids) {
-		l.bindings = &Bindings{sids, b.Asked, b.Former}
+		l.extras = &extras{&Bindings{sids, b.Asked, b.Former}, l.rare().steering}
 	}
 }
 
@@ -39,7 +39,7 @@ func (l *LSP) AskBinding(sid Hop) {
 	if slices.Contains(b.Reported, b.Asked) {
 		b.Former = b.Asked
 	}
-	l.bindings = &Bindings{b.Reported, sid, b.Former}
+	l.extras = &extras{&Bindings{b.Reported, sid, b.Former}, l.rare().steering}
 }
 
 // IsSID reports whether the hop has a label or an SRv6 SID that could be a binding SID.

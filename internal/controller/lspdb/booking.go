@@ -41,7 +41,7 @@ func (l *LSP) Footprint(arcs []Arc) []Arc {
 // footprint and bookings.
 func (l *LSP) occupiesAs(m *LSP) bool {
 	return l.Reported == m.Reported && l.Pending == m.Pending && l.Wanted == m.Wanted && l.Other == m.Other &&
-		l.Status == m.Status && l.Constraints == m.Constraints && slices.Equal(l.Unacknowledged, m.Unacknowledged)
+		l.Status == m.Status && l.Reserved == m.Reserved && l.Constraints == m.Constraints && slices.Equal(l.Unacknowledged, m.Unacknowledged)
 }
 
 // holds returns what the LSP books on an arc of its footprint.
@@ -140,10 +140,23 @@ func (f *Frozen) Books() bool { return f.counts.WithBandwidth > 0 }
 // Booked returns the bits per second that LSPs hold on an arc of the snapshot.
 func (f *Frozen) Booked(a ted.ArcID) uint64 { return f.bookings.get(int(f.index.Stable(a))).total }
 
+// Load returns the bits per second that LSPs hold on an arc once all that is planned is
+// done, and its capacity.
+func (f *Frozen) Load(a ted.ArcID) (load uint64, capacity ted.Optional[uint64]) {
+	s := &f.index.supply[a]
+	return f.bookings.get(int(f.index.Stable(a))).target, ted.Optional[uint64]{Value: s.capacity, Valid: s.limited}
+}
+
 // Free returns a function that says how much some LSPs may reserve on an arc,
-// if they give up what they hold. LSPs that the database knows are never
-// pre-empted; the priority applies to reservations that only the IGP reports.
+// if they give up what they hold. No LSP that the database knows is pre-empted;
+// the priority applies to reservations that only the IGP reports.
 func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
+	return f.FreeAfter(nil, priority, own)
+}
+
+// FreeAfter is [Frozen.Free] once LSPs of a lower priority have given way. What the IGP
+// reports for a priority has that of lower ones as unreserved already.
+func (f *Frozen) FreeAfter(y Yield, priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 	var holders []*LSP
 	var maybeHeld [64]uint64 // spares most arcs a look at their paths
 	for _, l := range own {
@@ -164,6 +177,9 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 			mine = heldBy(holders, stable)
 		}
 		others := booking{total: all.total - mine.total, signalled: all.signalled - mine.signalled}
+		if y != nil {
+			others = booking{total: others.total - y[stable].total, signalled: others.signalled - y[stable].signalled}
+		}
 		free := minus(s.capacity, others.total)
 		if s.unreserved == nil {
 			return free

@@ -50,7 +50,10 @@ func (db *DB) compare(old *LinkIndex) (ch Change) {
 	}
 	ch.compareNodes(old.Snapshot, index.Snapshot)
 	before, after := old.Snapshot.Topology(), index.Snapshot.Topology()
-	ch.Renamed = ch.Renamed || !slices.Equal(before.Risks, after.Risks) || !maps.Equal(before.AffinityNames, after.AffinityNames)
+	if !slices.Equal(before.Risks, after.Risks) || before.Cuts != after.Cuts { // they have tags and availabilities too
+		ch.Renamed, ch.Gained = true, true
+	}
+	ch.Renamed = ch.Renamed || !maps.Equal(before.AffinityNames, after.AffinityNames)
 	switch {
 	case !slices.Equal(after.Incomplete, before.Incomplete) || !reflect.DeepEqual(after.FlexAlgos, before.FlexAlgos):
 		ch.Gained, ch.Picks = true, func(*LSP) bool { return true }
@@ -127,6 +130,9 @@ func (ch *Change) compareLink(old, index *LinkIndex, l Link) {
 			ch.shortcuts, ch.Gained, touched = append(ch.shortcuts, after), true, true
 			ch.rerouted = ch.rerouted || !sameScope(p, q)
 		}
+		if p.Circuit != q.Circuit && p.Plant() != q.Plant() {
+			ch.Renamed, ch.Gained, touched = true, true, true
+		}
 		differs := compute.ChangedAttributes(d, e)
 		if differs != differs.Volatile() || !slices.Equal(p.SRLGs, q.SRLGs) {
 			ch.Gained, touched = true, true
@@ -154,7 +160,7 @@ func sameScope(p, q *ted.Link) bool {
 // that is gone or new shows in its links.
 func (ch *Change) compareNodes(old, snap *ted.Snapshot) {
 	before := old.Topology().Nodes
-	ch.Renamed = len(before) != snap.NumNodes()
+	ch.Renamed = ch.Renamed || len(before) != snap.NumNodes()
 	for n, node := range snap.Topology().Nodes {
 		for len(before) > 0 && before[0].Name < node.Name {
 			before = before[1:]

@@ -48,7 +48,7 @@ func (l *LSP) Violation() string {
 	case l.Reported != nil && l.Reported.State == Violating:
 		return l.Reported.Flaw
 	}
-	return ""
+	return l.Discord.String()
 }
 
 // Counts are kept up to date with every edit.
@@ -56,7 +56,7 @@ type Counts struct {
 	LSPs   [NumConditions]int  // by Condition
 	Groups [NumGroupStates]int // by GroupState
 
-	Total, Delegated, Initiated, Orphans, WithBandwidth, WithNodeSegments, Proposals, Violating int // LSPs
+	Total, Delegated, Initiated, Orphans, WithBandwidth, WithNodeSegments, Proposals, Violating, Away int // LSPs
 
 	Outages    int // groups
 	Requested  int // groups with unreported paths
@@ -78,6 +78,7 @@ func (c *Counts) tally(l *LSP, n int) {
 	c.WithBandwidth += n * one(l.Bandwidth() > 0)
 	c.WithNodeSegments += n * one(l.Reach() > 0)
 	c.Proposals += n * one(l.Proposed != nil)
+	c.Away += n * one(l.extras != nil && l.Steering().Home.Away)
 	c.Violating += n * one(l.Violation() != "")
 }
 

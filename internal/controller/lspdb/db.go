@@ -2,6 +2,7 @@ package lspdb
 
 import (
 	"iter"
+	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"sync/atomic"
@@ -41,6 +42,16 @@ type DB struct {
 	users         []users // by Link
 	overbooked    []Arc   // since [DB.NewlyOverbooked]
 	before, after []Arc   // scratch
+}
+
+// NumberFrom makes the IDs of an empty database start at a serial number that a seed picks.
+// With a seed that differs between processes, an ID of one is all but sure to name nothing in
+// another. They stay below 2^53, which JSON readers hold exactly, for 2^28 arrivals. It
+// returns that number.
+func (db *DB) NumberFrom(seed uint64) (serial uint64) {
+	serial = rand.NewPCG(seed, 0).Uint64() >> (64 - 28)
+	db.lspIDs.serial, db.groupIDs.serial = serial, serial
+	return serial
 }
 
 // Freeze returns a copy that no later write affects, in constant time.
@@ -174,6 +185,7 @@ func (db *DB) replace(id ID, old, l *LSP) {
 	db.counts.tally(old, -1)
 	db.counts.tally(l, +1)
 	db.rebind(old, l)
+	db.Version.Yields += uint64(one(l.offersMore(old)))
 	if old != nil && l != nil && old.occupiesAs(l) {
 		return
 	}

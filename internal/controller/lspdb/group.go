@@ -90,13 +90,15 @@ const (
 	Shared                       // some share a risk that they should not
 	Degraded                     // a member has no working path
 	Unverified                   // the topology does not tell where a member runs
+	Paired                       // it is just the two directions of an LSP, and they are as they should be
+	Apart                        // they should be co-routed, and are not
 
 	NumGroupStates = iota
 )
 
 // String returns the state as a word that is fit for a metric's label.
 func (s GroupState) String() string {
-	return [...]string{"incomplete", "disjoint", "shared", "degraded", "unverified"}[s]
+	return [...]string{"incomplete", "disjoint", "shared", "degraded", "unverified", "paired", "apart"}[s]
 }
 
 // Fixed returns an LSP on a path as a member that cannot move, with its arcs appended to
@@ -112,16 +114,54 @@ func (index *LinkIndex) Fixed(l *LSP, p *Path, arcs []ted.ArcID) compute.Member 
 
 var spareMembers = sync.Pool{New: func() any { return new([]compute.Member) }}
 
-// Shared returns what n LSPs use together, each on a path.
-func (index *LinkIndex) Shared(n int, member func(int) (*LSP, *Path)) compute.Sharing {
+// Shared returns what n LSPs of a group use together, each on a path. The two directions
+// of a co-routed pair count as one. The definition may be nil.
+func (index *LinkIndex) Shared(terms Terms, def *intent.Group, n int, member func(int) (*LSP, *Path)) compute.Sharing {
 	spare := spareMembers.Get().(*[]compute.Member)
 	defer spareMembers.Put(spare)
 	*spare = slices.Grow((*spare)[:0], n)[:n]
+	opposite := func(l *LSP) (*LSP, *Path) {
+		for k := 0; k < n && l.Pairing().Way != Unpaired; k++ {
+			if other, p := member(k); l.PairsWith(other) {
+				return other, p
+			}
+		}
+		return nil, nil
+	}
+	members := (*spare)[:0]
 	for i := range n {
 		l, p := member(i)
-		(*spare)[i] = index.Fixed(l, p, (*spare)[i].Fixed[:0])
+		back, q := opposite(l)
+		if back != nil && l.Pairing().Way == Back {
+			continue
+		}
+		members = append(members, index.Fixed(l, p, (*spare)[len(members)].Fixed[:0]))
+		if back != nil {
+			index.Join(&members[len(members)-1], back, q)
+		}
 	}
-	return compute.Shared(index.Snapshot, *spare...)
+	if def != nil && (len(def.DifferIn) > 0 || terms.Fewest == compute.Downtime) {
+		g := terms.Asks(def)
+		return g.Shared(index.Snapshot, members...)
+	}
+	return compute.Shared(index.Snapshot, members...)
+}
+
+// Asks returns the terms, and those of a definition that may be nil, as a search takes them.
+func (t Terms) Asks(def *intent.Group) compute.Group {
+	g := compute.Group{Disjoint: t.Disjoint, Strict: t.Strict, Fewest: t.Fewest}
+	if def != nil && !def.GroupTerms.IsZero() {
+		asked := g
+		_ = def.Apply(&asked) // intent is valid
+		return asked
+	}
+	return g
+}
+
+// Breaks reports whether paths share any of some kinds of resource, or a tag in which they
+// should differ.
+func Breaks(shared *compute.Sharing, kinds compute.Disjointness) bool {
+	return kinds&^compute.Downtime&^shared.Holds != 0 || kinds&compute.Downtime != 0 && shared.Downtime > 0 || len(shared.Tags) > 0
 }
 
 // Count returns those shared resources that the terms care about, by kind.
@@ -136,7 +176,13 @@ func (t Terms) Count(shared *compute.Sharing) (s compute.Score) {
 	if kinds&compute.SRLGDisjoint != 0 {
 		s.SRLGs = len(shared.SRLGs)
 	}
+	s.SRLGs += len(shared.Tags)
 	return s
+}
+
+// OnlyPairs reports whether a group is just the two directions of an LSP.
+func (t Terms) OnlyPairs(key GroupKey) bool {
+	return key.Type.Bidirectional() || t.CoRouted && t.Disjoint == 0
 }
 
 // Members returns a group's LSPs. It leaves out an orphan whose router has
@@ -160,30 +206,42 @@ func (l *LSP) succeeds(orphan *LSP) bool {
 // Assess returns a group's state, whether it has an outage, and all that its
 // reported paths share.
 func (f *Frozen) Assess(g *Group) (state GroupState, outage bool, shared compute.Sharing) {
-	members := f.Members(g)
-	down, unsure := 0, false
+	return f.AssessOn(g, func(l *LSP) *Path { return l.Reported })
+}
+
+// AssessOn is [Frozen.Assess] with the members on other paths.
+func (f *Frozen) AssessOn(g *Group, path func(*LSP) *Path) (state GroupState, outage bool, shared compute.Sharing) {
+	members, pairs := f.Members(g), g.OnlyPairs(g.Key)
+	down, unsure, apart, backs := 0, false, false, 0
 	for _, l := range members {
-		p := l.Reported
-		unsure = unsure || p.Unsure()
-		if p.Empty() || p.State == Cut || l.Status == Down {
-			down++
+		p := path(l)
+		works := l.carriesOn(p)
+		if other := f.Opposite(l); other != nil {
+			works, apart = works && other.carriesOn(path(other)), apart || f.index.Apart(p, path(other))
+			backs += one(l.Pairing().Way == Back && slices.Contains(members, other))
 		}
+		down, unsure = down+one(!works), unsure || p.Unsure()
 	}
-	outage = down > 0 && down == len(members)
+	outage = down > 0 && down == len(members) && !g.Key.Type.Bidirectional()
 	switch {
-	case len(members) < 2:
+	case pairs && (len(members) < 2 || g.CoRouted && backs == 0), !pairs && len(members)-backs < 2:
 		return Incomplete, outage, shared
 	case f.index == nil:
 		return Unverified, outage, shared
+	case !pairs:
+		shared = f.index.Shared(g.Terms, g.Intent, len(members), func(i int) (*LSP, *Path) { return members[i], path(members[i]) })
 	}
-	shared = f.index.Shared(len(members), func(i int) (*LSP, *Path) { return members[i], members[i].Reported })
 	switch {
-	case (g.Disjoint|compute.LinkDisjoint)&^shared.Holds != 0:
+	case !pairs && Breaks(&shared, g.Disjoint|compute.LinkDisjoint):
 		state = Shared
 	case down > 0:
 		state = Degraded
 	case unsure:
 		state = Unverified
+	case pairs && apart:
+		state = Apart
+	case pairs:
+		state = Paired
 	default:
 		state = Protected
 	}

@@ -25,10 +25,11 @@ const gone ted.ArcID = -1
 type LinkIndex struct {
 	Snapshot *ted.Snapshot
 
-	keys    []ted.LinkKey // by Link
-	forward []ted.ArcID   // by Link: the arc from the key's A, or gone
-	stable  []Arc         // by ted.LinkID: its arc from A to B
-	supply  []supply      // by ted.ArcID
+	keys    []ted.LinkKey      // by Link
+	forward []ted.ArcID        // by Link: the arc from the key's A, or gone
+	stable  []Arc              // by ted.LinkID: its arc from A to B
+	supply  []supply           // by ted.ArcID
+	lost    map[Link]*ted.Link // as each was before it went, while it has a number
 
 	domains bool // there are several routing domains
 }
@@ -68,7 +69,25 @@ func (db *DB) newLinkIndex(snap *ted.Snapshot, old *LinkIndex) *LinkIndex {
 		}
 		index.domains = index.domains || len(link.Domains)+len(link.Areas) > 0 || link.AB.IGPMetric6.Valid || link.BA.IGPMetric6.Valid
 	}
+	index.rememberLost(old)
 	return index
+}
+
+func (index *LinkIndex) rememberLost(old *LinkIndex) {
+	index.lost = map[Link]*ted.Link{}
+	for l := range Link(old.NumLinks()) {
+		if index.forward[l] == gone && old.keys[l] != (ted.LinkKey{}) {
+			index.lost[l] = old.Describe(l)
+		}
+	}
+}
+
+// Describe returns a link as the snapshot has it, or else as it last was.
+func (index *LinkIndex) Describe(l Link) *ted.Link {
+	if index.forward[l] == gone {
+		return index.lost[l]
+	}
+	return index.Snapshot.Link(index.forward[l].Link())
 }
 
 // number returns the stable arc from a link's A to its B.

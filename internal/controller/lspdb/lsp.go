@@ -11,11 +11,12 @@ import (
 	"unique"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/ted"
 )
 
-// An ID names an LSP, or a group, for as long as the process runs. It is not 0,
-// and IDs ascend in the order of arrival.
+// An ID names an LSP, or a group, for as long as the process runs, and nothing in the next:
+// see [DB.NumberFrom]. It is not 0, and IDs ascend in the order of arrival.
 type ID uint64
 
 // The low bits of an ID are the record's place in its table.
@@ -74,6 +75,14 @@ type LSP struct {
 	// Inherited says that its router brought its path soon after a start, so the
 	// path is older than any that this process gave.
 	Inherited bool
+	// Holding is its holding priority, if it takes part in pre-emption. That is never lower
+	// than its setup priority, or two LSPs could displace each other for ever.
+	Holding ted.Optional[uint8]
+	// Yielding says that it has a holding priority, and that pced could move it now.
+	Yielding bool
+	// Reserved says that Wanted is booked ahead, while other LSPs make room for it.
+	Reserved bool
+	Discord  Discord // of Reported
 
 	// Reported is what the router has, Pending what it was told and has yet to
 	// confirm, and Wanted what waits its turn to be sent. Each may be nil; one
@@ -83,10 +92,10 @@ type LSP struct {
 	Other *Instance
 	// Unacknowledged holds paths that were sent and never answered. They stay booked.
 	Unacknowledged []*Path
-	// Proposed is what observe-only mode would send.
-	Proposed *Path
+	// Proposed is a plan that would move it, and waits for approval.
+	Proposed *Proposal
 
-	bindings *Bindings // nil for most
+	extras *extras // nil for most
 
 	Groups []Membership
 	// Obstacle says why the LSP lacks a path, or cannot leave one that it should.
@@ -108,6 +117,9 @@ type Membership struct {
 	Role
 	// The LSP is a member because it says so, because the operator does, or both.
 	Signalled, Selected bool
+	Way                 Way // see [Frozen.Ways]
+	// Timed says that the group bounds the difference of delays.
+	Timed bool
 }
 
 // Membership returns the LSP's place in a group.
@@ -120,13 +132,18 @@ func (l *LSP) Membership(group ID) (Membership, bool) {
 	return Membership{}, false
 }
 
-// Measures returns what the LSP's constraints read of all that links measure.
+// Measures returns what an LSP's constraints and groups read of all that links measure.
 // Bandwidth is no part of that, since the database books it.
 func (l *LSP) Measures() compute.LinkAttributes {
 	k := *l.Constraints
 	k.Bandwidth = 0
+	if slices.ContainsFunc(l.Groups, func(m Membership) bool { return m.Timed }) {
+		return k.Reads().Volatile() | delays
+	}
 	return k.Reads().Volatile()
 }
+
+var delays = (&compute.Constraints{Objective: ted.MetricDelay}).Reads().Volatile()
 
 // Expected returns the path that the LSP has once the router has done as told.
 func (l *LSP) Expected() *Path {
@@ -138,7 +155,7 @@ func (l *LSP) Expected() *Path {
 
 // Target returns the path that the LSP has once all that is planned is done.
 func (l *LSP) Target() *Path {
-	if l.Wanted != nil {
+	if l.Wanted != nil && !l.Reserved {
 		return l.Wanted
 	}
 	return l.Expected()
@@ -179,12 +196,20 @@ const (
 	Unplaced // it had no path
 	MadeWay  // for a partner
 	Improved
-	ByRouter // pced did not ask
+	Preempted // for an LSP of a higher priority
+	Reverted  // it went home
+	ByRouter  // pced did not ask
 )
 
+var causeWords = []string{"", "failure", "overlap", "drain", "constraint", "placement", "partner", "improvement", "preemption", "revert", "router"}
+
 // String returns the cause as a word that is fit for a metric's label.
-func (c Cause) String() string {
-	return [...]string{"", "failure", "overlap", "drain", "constraint", "placement", "partner", "improvement", "router"}[c]
+func (c Cause) String() string { return causeWords[c] }
+
+// ParseCause returns the cause, of a move that pced makes, that a word names.
+func ParseCause(word string) (Cause, error) {
+	i, err := spec.OneOf("cause", word, causeWords[Broken:ByRouter])
+	return Broken + Cause(i), err
 }
 
 // A Move is one entry of an LSP's history.

@@ -30,6 +30,23 @@ type Path struct {
 	Marginal bool
 	// Bound says that it goes through a binding SID, or did when it was last followed.
 	Bound bool
+
+	delay uint32 // in microseconds, plus 1; 0 if unknown
+}
+
+// Delay returns that of the worst branch when the path was last followed, in microseconds.
+func (p *Path) Delay() ted.Optional[uint64] {
+	if p == nil || p.delay == 0 {
+		return ted.Optional[uint64]{}
+	}
+	return ted.Some(uint64(p.delay) - 1)
+}
+
+// Measure gives a new path the cost and the delay that were found for it.
+func (p *Path) Measure(found *compute.Path) {
+	if p.Cost = found.Cost; found.Delay.Valid && found.Delay.Value < math.MaxUint32 {
+		p.delay = uint32(found.Delay.Value) + 1
+	}
 }
 
 // noise is the share by which a measured delay, jitter or loss may waver.
@@ -109,7 +126,7 @@ func (p *Path) Crosses(l Link) bool {
 func (p *Path) equal(q *Path) bool {
 	return q != nil && p.Route == q.Route && p.Recorded == q.Recorded && p.State == q.State && p.Flaw == q.Flaw &&
 		p.Cost == q.Cost && p.Reach == q.Reach && p.Approximate == q.Approximate && p.Marginal == q.Marginal &&
-		p.Bound == q.Bound && slices.Equal(p.Arcs, q.Arcs)
+		p.Bound == q.Bound && p.delay == q.delay && slices.Equal(p.Arcs, q.Arcs)
 }
 
 // A Tracer finds what routes touch. The zero value is ready. It serves one
@@ -152,8 +169,8 @@ func (t *Tracer) Trace(index *LinkIndex, l *LSP, route, recorded Route) *Path {
 		}
 		return p
 	}
-	p.State, p.Approximate = Sound, found.Approximate
-	p.Cost, p.Reach = found.Cost, reach(index, &found)
+	p.State, p.Approximate, p.Reach = Sound, found.Approximate, reach(index, &found)
+	p.Measure(&found.Path)
 	if p.Approximate { // it may not take the links that would be at fault
 		return p
 	}
@@ -188,7 +205,7 @@ func (t *Tracer) Retrace(index *LinkIndex, l *LSP, p *Path) *Path {
 	if now.State == Unresolved && (p.Bound || now.Bound) {
 		now.Bound = true
 	} else if now.State == Unresolved && p.State != Unresolved {
-		now.State, now.Arcs = Cut, p.Arcs
+		now.State, now.Arcs, now.delay = Cut, p.Arcs, p.delay
 		if link, down := index.firstDown(p); down {
 			now.Flaw = "link " + link.String() + " is down"
 		}

@@ -13,6 +13,7 @@ type Version struct {
 	Shifts   uint64
 	Room     uint64 // of free bandwidth
 	Losses   uint64 // of links to failures and drains, which alter what is shortest
+	Yields   uint64 // of what can be displaced
 }
 
 // A Proof says for how long the result of a search stands. It never changes.
@@ -29,6 +30,7 @@ type Proof struct {
 	Volatile    bool
 	Measured    bool // any new measurement might help
 	Shortest    bool // so might any loss, since a member must have its shortest path
+	Preempts    bool // so might any LSP that can newly be displaced
 }
 
 // A Bottleneck is an arc with the bits per second that it had free.
@@ -41,7 +43,7 @@ type Bottleneck struct {
 func (f *Frozen) Holds(p *Proof) bool {
 	switch then, now := p.Version, f.Version; {
 	case then.Topology != now.Topology, p.Measured && then.Measures != now.Measures, p.Volatile && then.Room != now.Room,
-		p.Shortest && then.Losses != now.Losses:
+		p.Shortest && then.Losses != now.Losses, p.Preempts && (then.Yields != now.Yields || then.Room != now.Room):
 		return false
 	case len(p.Bottlenecks) == 0 || then.Room == now.Room:
 		return true

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 )
 
@@ -24,6 +25,9 @@ type Component struct {
 	Backlog bool
 	// LowerBound is the least that the one group is known to share.
 	LowerBound ted.Optional[compute.Score]
+
+	related bool // see [Component.Related]
+	index   *lspdb.LinkIndex
 }
 
 // A Member is one LSP of a component.
@@ -31,6 +35,7 @@ type Member struct {
 	LSP  *lspdb.LSP
 	Path *lspdb.Path // that it has, or has been sent
 	Need
+	Home *lspdb.Path // to which it should go back now
 	// Updates is how many it may be sent now. With none, it cannot move.
 	Updates int
 	MSD     ted.Optional[uint8]
@@ -38,6 +43,11 @@ type Member struct {
 	Joined  bool // it is new to a group
 	Resend  bool // it needs an update, even with the path that it has
 	Evicted bool // it would rather have no path than stay
+	Refused bool // its last update failed
+	Pinned  bool // it moves only to go home
+	// Discordant says that its need is only a [lspdb.Discord], which another's move may end.
+	Discordant bool
+	opposite   int16 // see [Component.Opposite]; from 1
 	// Unreported says that its path is only remembered from a PCRep. New paths go
 	// around it, unless it is Ambiguous: it may then be another member's own.
 	Unreported, Ambiguous bool
@@ -60,6 +70,7 @@ type Group struct {
 	ID  lspdb.ID
 	Key lspdb.GroupKey
 	lspdb.Terms
+	Intent  *intent.Group // nil unless the operator defines it
 	Members []int
 	First   []int // those that have the P flag here
 }
@@ -110,9 +121,9 @@ func (c *Component) GoesFirst(i int) bool {
 	})
 }
 
-// shared returns what some members use together on these paths.
-func (c *Component) shared(net *Network, paths []*lspdb.Path, members ...int) compute.Sharing {
-	return net.DB.Index().Shared(len(members), func(k int) (*lspdb.LSP, *lspdb.Path) { return c.Members[members[k]].LSP, paths[members[k]] })
+// shared returns what some members of a group use together on these paths.
+func (c *Component) shared(net *Network, g *Group, paths []*lspdb.Path, members ...int) compute.Sharing {
+	return net.DB.Index().Shared(g.Terms, g.Intent, len(members), func(k int) (*lspdb.LSP, *lspdb.Path) { return c.Members[members[k]].LSP, paths[members[k]] })
 }
 
 // Status returns the kinds of disjointness that a group asks for and that hold on
@@ -121,13 +132,17 @@ func (c *Component) Status(net *Network, g *Group, paths []*lspdb.Path) compute.
 	if slices.ContainsFunc(g.Members, func(i int) bool { return paths[i].Unsure() }) {
 		return 0
 	}
-	return g.Disjoint & c.shared(net, paths, g.Members...).Holds
+	return g.Disjoint & c.shared(net, g, paths, g.Members...).Holds
 }
 
 // conflicts returns the pairs of a group's members that break some disjointness on
 // these paths, and of which one could move. An unreported path displaces nobody.
 func (c *Component) conflicts(net *Network, g *Group, paths []*lspdb.Path, kinds compute.Disjointness) (pairs [][2]int) {
-	if len(g.Members) > 2 && kinds&^c.shared(net, paths, g.Members...).Holds == 0 {
+	breaks := func(members ...int) bool {
+		shared := c.shared(net, g, paths, members...)
+		return lspdb.Breaks(&shared, kinds)
+	}
+	if kinds == 0 || len(g.Members) > 2 && !breaks(g.Members...) {
 		return nil
 	}
 	counts := func(i, k int) bool {
@@ -136,7 +151,7 @@ func (c *Component) conflicts(net *Network, g *Group, paths []*lspdb.Path, kinds
 	}
 	for n, i := range g.Members {
 		for _, k := range g.Members[:n] {
-			if (counts(i, k) || counts(k, i)) && (!g.hasP(i) || !g.hasP(k)) && kinds&^c.shared(net, paths, i, k).Holds != 0 {
+			if (counts(i, k) || counts(k, i)) && (!g.hasP(i) || !g.hasP(k)) && breaks(i, k) {
 				pairs = append(pairs, [2]int{k, i})
 			}
 		}
@@ -168,6 +183,12 @@ func (c *Component) Search(net *Network, search Searcher, paths []*lspdb.Path, f
 			free, k = slices.Delete(free, k, k+1), -1 // its own path may now hold up others
 		}
 	}
+	all := len(free)
+	if c.related {
+		if free, paths, err = c.follow(net, search, paths, free, found); err != nil {
+			return nil, false, err
+		}
+	}
 	if len(free) == 0 {
 		return found, false, nil
 	}
@@ -177,10 +198,12 @@ func (c *Component) Search(net *Network, search Searcher, paths []*lspdb.Path, f
 	if err != nil {
 		return nil, false, err
 	}
-	for k, i := range free {
-		found[i] = result.Paths[k]
+	for _, i := range free {
+		if found[i] = result.Paths[spare.indices[i]-1]; c.there(i) != i && found[i].NoPath == nil {
+			found[i] = *found[i].Reverse
+		}
 	}
-	return found, result.Proved, nil
+	return found, result.Proved && len(free) == all, nil
 }
 
 var unverifiable = &compute.NoPath{Cause: compute.NotDisjoint, Detail: "the topology does not tell where another member of its strict group runs"}
@@ -212,7 +235,7 @@ func (c *Component) query(net *Network, i int) compute.Member {
 // A request is the memory of a search.
 type request struct {
 	compute.Request
-	indices []int
+	indices []int // first each member's place in the request, from 1
 }
 
 var spareRequests = sync.Pool{New: func() any { return new(request) }}
@@ -222,39 +245,62 @@ func (c *Component) request(into *request, net *Network, paths []*lspdb.Path, fr
 	into.Request = compute.Request{Members: into.Members[:0], Groups: into.Groups[:0]}
 	into.indices = append(into.indices[:0], make([]int, len(c.Members))...)
 	req, places := &into.Request, into.indices // from 1
+	booking := free
 	for _, i := range free {
-		req.Members = append(req.Members, c.query(net, i))
+		if places[i] > 0 {
+			continue
+		}
+		i = c.there(i)
+		m := c.query(net, i)
+		if k, paired := c.Opposite(i); paired {
+			back := c.query(net, k)
+			m.Reverse, m.Placed, places[k] = &back.Constraints, m.Placed || back.Placed, len(req.Members)+1
+			booking = append(slices.DeleteFunc(slices.Clone(booking), func(n int) bool { return n == i || n == k }), i, k)
+		}
+		req.Members = append(req.Members, m)
 		places[i] = len(req.Members)
 	}
 	for i := range c.Members {
-		if places[i] > 0 || c.Members[i].Ambiguous {
-			continue
-		}
-		if m := net.DB.Index().Fixed(c.Members[i].LSP, paths[i], nil); m.From != lspdb.Nowhere && len(m.Fixed) > 0 {
-			m.ShortestFirst = c.GoesFirst(i)
-			if m.To == lspdb.Nowhere {
-				m.To = m.From
-			}
-			req.Members = append(req.Members, m)
-			places[i] = len(req.Members)
+		if places[i] == 0 && !c.Members[i].Ambiguous && c.there(i) == i {
+			c.addFixed(req, places, net, paths, i)
 		}
 	}
 	for _, g := range c.Groups {
 		start := len(into.indices)
 		for _, i := range g.Members {
-			if places[i] > 0 {
+			if places[i] > 0 && !slices.Contains(into.indices[start:], places[i]-1) {
 				into.indices = append(into.indices, places[i]-1)
 			}
 		}
-		if members := into.indices[start:]; len(members) > 1 && !c.implied(&g) {
-			req.Groups = append(req.Groups, compute.Group{Members: members, Disjoint: g.Disjoint, Strict: g.Strict, Fewest: g.Fewest})
+		if members := into.indices[start:]; len(members) > 1 && !c.implied(&g) && !g.OnlyPairs(g.Key) {
+			req.Groups = append(req.Groups, g.Asks(g.Intent))
+			req.Groups[len(req.Groups)-1].Members = members
 		}
 	}
 	net.exclude(req)
 	if net.DB.Books() { // otherwise the snapshot says, at each member's own priority
-		req.Free = c.free(net, paths, free...)
+		req.Free = c.free(net, paths, booking...)
 	}
 	return req
+}
+
+// addFixed adds a member that stays, or a co-routed pair, if it has a path.
+func (c *Component) addFixed(req *compute.Request, places []int, net *Network, paths []*lspdb.Path, i int) {
+	m := net.DB.Index().Fixed(c.Members[i].LSP, paths[i], nil)
+	k, paired := c.Opposite(i)
+	if paired {
+		net.DB.Index().Join(&m, c.Members[k].LSP, paths[k])
+	}
+	if m.From == lspdb.Nowhere || len(m.Fixed) == 0 {
+		return
+	}
+	if m.ShortestFirst = c.GoesFirst(i); m.To == lspdb.Nowhere {
+		m.To = m.From
+	}
+	req.Members = append(req.Members, m)
+	if places[i] = len(req.Members); paired {
+		places[k] = places[i]
+	}
 }
 
 // implied reports whether g is a protection group within a disjoint one.
@@ -288,7 +334,7 @@ func (c *Component) free(net *Network, paths []*lspdb.Path, members ...int) func
 			taken[a] += l.Bandwidth()
 		}
 	}
-	free := net.DB.Free(priority, own)
+	free := net.DB.FreeAfter(net.yield, priority, own)
 	if len(taken) == 0 {
 		return free
 	}

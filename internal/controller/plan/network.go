@@ -13,6 +13,9 @@ type Network struct {
 	Snapshot *ted.Snapshot // nil before the first
 	DB       *lspdb.Frozen
 	*Exclusions
+	Rules []Rule // the approval policy
+
+	yield lspdb.Yield // see [Network.Without]
 }
 
 // Exclusions are what no new path may use, in one snapshot. They never change.
@@ -46,7 +49,22 @@ func (n *Network) DrainOf(l *lspdb.LSP, p *lspdb.Path) string {
 
 // PathOf returns a path that a search of the network found for an LSP.
 func (n *Network) PathOf(l *lspdb.LSP, found *compute.Path) *lspdb.Path {
-	return &lspdb.Path{Route: lspdb.RouteOf(n.Snapshot, found, l.Constraints), Arcs: n.DB.Index().StableArcs(found.Arcs), Cost: found.Cost, State: lspdb.Sound}
+	p := &lspdb.Path{Route: lspdb.RouteOf(n.Snapshot, found, l.Constraints), Arcs: n.DB.Index().StableArcs(found.Arcs), State: lspdb.Sound}
+	p.Measure(found)
+	return p
+}
+
+// Usable reports whether all links of a path are up, and none is drained or damped.
+func (n *Network) Usable(l *lspdb.LSP, p *lspdb.Path) bool {
+	down := func(a lspdb.Arc) bool { _, up := n.DB.Index().Arc(a); return !up }
+	return !slices.ContainsFunc(p.Arcs, down) && n.DrainOf(l, p) == "" && !n.Damped.Meets(p)
+}
+
+// undrained returns the network without its exclusions.
+func (n *Network) undrained() *Network {
+	net := *n
+	net.Exclusions = new(Exclusions)
+	return &net
 }
 
 // Allows reports whether a path, or a withdrawal, that was found earlier may be sent
@@ -66,7 +84,7 @@ func (n *Network) Restrict(req *compute.Request, own ...*lspdb.LSP) {
 	}
 	n.exclude(req)
 	if priority.Valid && n.DB.Books() {
-		req.Free = n.DB.Free(priority.Value, own)
+		req.Free = n.DB.FreeAfter(n.yield, priority.Value, own)
 	}
 }
 

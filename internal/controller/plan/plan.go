@@ -20,9 +20,15 @@ type Plan struct {
 	// adds that no search could, and Least that nothing shares less than Proof.Shared.
 	Final, Proved, Least bool
 	Proof                lspdb.Proof
+	// Unpriced says that it has not looked for the cheaper paths that were asked for.
+	Unpriced bool
+	// Victims are the LSPs that must give way before the first step, at Priority.
+	Victims  []lspdb.ID
+	Priority uint8
 
-	sharing []int            // of the rank that it comes to
-	checked *lspdb.LinkIndex // in which the steps were last traced
+	sharing  []int            // of the rank that it comes to
+	discords int              // likewise
+	checked  *lspdb.LinkIndex // in which the steps were last traced
 }
 
 // An assignment gives each member a path.
@@ -31,8 +37,8 @@ type assignment struct {
 	found []compute.Path // what the search said of those that are new
 
 	// rank compares assignments, the lowest best: violations of strict groups, each
-	// member that has no path in order of precedence, members that stay where they
-	// should not, and then sharing.
+	// member that has no path in order of precedence, members in discord, members
+	// that stay where they should not, and then sharing.
 	rank    []int
 	sharing []int
 	shared  []compute.Score // by group
@@ -40,6 +46,7 @@ type assignment struct {
 
 	steps    []Step
 	crossing bool // some step makes a group share for a while
+	reverts  bool // its members go home
 }
 
 func (a *assignment) clone() *assignment {
@@ -60,16 +67,20 @@ type planner struct {
 	stay, best        *assignment
 }
 
-// Make plans for a component. It moves as little as it can: first only the members that
-// must move, then all if that gives a lower rank, and then each one alone.
-func Make(c *Component, net *Network, search Searcher) (*Plan, error) {
+func newPlanner(c *Component, net *Network, search Searcher) *planner {
 	n := len(c.Members)
 	p := &planner{Component: c, net: net, search: search, offends: make([]bool, n), forfeits: make([]bool, n), reasons: make([]*compute.NoPath, n)}
 	p.sortMembers()
 	p.findOffenders()
 	p.stay = p.rate(&assignment{paths: c.Paths(), found: make([]compute.Path, n)})
 	p.best = p.stay
+	return p
+}
 
+// place plans within the bandwidth that is free. It moves as little as it can: first only the
+// members that must move, then all if that gives a lower rank, and then each one alone.
+func place(c *Component, net *Network, search Searcher) (*Plan, error) {
+	p := newPlanner(c, net, search)
 	must := slices.DeleteFunc(slices.Clone(p.movable), func(i int) bool { return c.Members[i].Cause == 0 && !p.offends[i] })
 	joint, proved := p.solve(p.stay, must)
 	p.consider(joint)
@@ -89,7 +100,7 @@ func Make(c *Component, net *Network, search Searcher) (*Plan, error) {
 	ordered := !gain.Valid || p.economise(joint, gain.Value)
 	least := proved && slices.Equal(joint.rank, p.best.rank)
 	// With one group and nothing else amiss, a search ranks as a plan does.
-	optimal := slices.Equal(joint.rank, p.best.rank) && len(c.Groups) == 1 && len(c.Groups[0].First) == 0 && !slices.ContainsFunc(p.movable, p.unmet)
+	optimal := slices.Equal(joint.rank, p.best.rank) && len(c.Groups) == 1 && len(c.Groups[0].First) == 0 && !c.related && !slices.ContainsFunc(p.movable, p.unmet)
 	final := len(p.movable) == 1 || optimal || p.satisfied()
 	if len(p.movable) > 1 && (!final || p.best.crossing || !ordered) {
 		alone := p.oneByOne(gain.Valid)
@@ -114,7 +125,17 @@ func (p *planner) sortMembers() {
 		}
 		p.movable = append(p.movable, i)
 	}
-	slices.SortStableFunc(p.movable, func(i, k int) int { return keys[i] - keys[k] })
+	if !p.related {
+		slices.SortStableFunc(p.movable, func(i, k int) int { return keys[i] - keys[k] })
+		return
+	}
+	// The directions of a pair follow each other. One whose router has refused goes first,
+	// so that the other does not leave it behind again.
+	key := func(i int) []int {
+		unit := p.unit(i)
+		return []int{min(keys[i], keys[unit[len(unit)-1]]), slices.Min(unit), one(!p.Members[i].Refused)}
+	}
+	slices.SortStableFunc(p.movable, func(i, k int) int { return slices.Compare(key(i), key(k)) })
 }
 
 // findOffenders picks, from the last in precedence, the working members that must
@@ -133,7 +154,9 @@ func (p *planner) findOffenders() {
 			for _, i := range slices.Backward(p.movable) {
 				before := len(pairs)
 				if pairs = slices.DeleteFunc(pairs, func(pair [2]int) bool { return pair[0] == i || pair[1] == i }); len(pairs) < before {
-					p.offends[i], p.forfeits[i] = true, p.forfeits[i] || g.Strict && kinds == g.Disjoint
+					for _, k := range p.unit(i) {
+						p.offends[k], p.forfeits[k] = true, p.forfeits[k] || g.Strict && kinds == g.Disjoint
+					}
 				}
 			}
 		}
@@ -155,7 +178,9 @@ func (p *planner) solve(from *assignment, free []int) (a *assignment, proved boo
 	a, displaced := from.clone(), false // by a member that goes first and has no path
 	for k, i := range free {
 		m, why := &p.Members[i], found[i].NoPath
-		a.found[i], p.reasons[i] = found[i], cmp.Or(why, p.reasons[i])
+		if a.found[i] = found[i]; why != cannotFollow || p.reasons[i] == nil {
+			p.reasons[i] = cmp.Or(why, p.reasons[i])
+		}
 		switch {
 		case why == nil:
 			displaced = displaced || !m.Path.Works() && p.GoesFirst(i)
@@ -178,7 +203,7 @@ func (p *planner) oneByOne(forCost bool) *assignment {
 	a, offenders := p.stay, p.Offenders(p.net, p.stay.paths)
 	for _, i := range p.movable {
 		if forCost || p.Members[i].Cause != 0 || slices.Contains(offenders, i) {
-			if next, _ := p.solve(a, []int{i}); slices.Compare(next.rank, a.rank) < 0 || forCost && next.cheaper(a) {
+			if next, _ := p.solve(a, p.unit(i)); slices.Compare(next.rank, a.rank) < 0 || forCost && next.cheaper(a) {
 				a = next
 			}
 		}
@@ -221,12 +246,12 @@ func (p *planner) economise(a *assignment, gain float64) bool {
 func (c *Component) sharing(net *Network, paths []*lspdb.Path) (sum []int, byGroup []compute.Score) {
 	sum = make([]int, 5)
 	for _, g := range c.Groups {
-		shared := c.shared(net, paths, slices.DeleteFunc(slices.Clone(g.Members), func(i int) bool { return c.Members[i].Unreported })...)
+		shared := c.shared(net, &g, paths, slices.DeleteFunc(slices.Clone(g.Members), func(i int) bool { return c.Members[i].Unreported })...)
 		s := g.Count(&shared)
 		if g.strict() {
 			sum[0] += len(c.conflicts(net, &g, paths, g.Disjoint))
 		}
-		sum[1] += [...]int{compute.LinkDisjoint: s.Links, compute.NodeDisjoint: s.Nodes, compute.SRLGDisjoint: s.SRLGs}[g.Fewest]
+		sum[1] += [...]int{compute.LinkDisjoint: s.Links, compute.NodeDisjoint: s.Nodes, compute.SRLGDisjoint: s.SRLGs, compute.Downtime: int(shared.Downtime)}[g.Fewest]
 		sum[2], sum[3], sum[4], byGroup = sum[2]+s.Nodes, sum[3]+s.Links, sum[4]+s.SRLGs, append(byGroup, s)
 	}
 	return sum, byGroup
@@ -234,20 +259,23 @@ func (c *Component) sharing(net *Network, paths []*lspdb.Path) (sum []int, byGro
 
 func (p *planner) rate(a *assignment) *assignment {
 	a.sharing, a.shared = p.sharing(p.net, a.paths)
-	a.rank, a.cost = append(make([]int, 0, len(p.movable)+6), a.sharing[0]), 0
-	stuck := 0
+	a.rank, a.cost = append(make([]int, 0, len(p.movable)+7), a.sharing[0]), 0
+	discords, stuck := 0, 0
 	for _, i := range p.movable {
 		m, path := &p.Members[i], a.paths[i]
-		stays := m.Cause != 0 && path == m.Path && !path.Empty()
-		a.rank[0], stuck = a.rank[0]+one(stays && m.Evicted), stuck+one(stays)
+		stays, discord := m.mustMove() && path == m.Path && !path.Empty(), p.Discord(a.paths, i) != 0
+		a.rank[0], discords, stuck = a.rank[0]+one((stays || discord) && m.Evicted), discords+one(discord), stuck+one(stays)
 		a.rank = append(a.rank, one(!path.Works()))
 		if path.Works() {
 			a.cost += path.Cost
 		}
 	}
-	a.rank = append(append(a.rank, stuck), a.sharing[1:]...)
+	a.rank = append(append(a.rank, discords, stuck), a.sharing[1:]...)
 	return a
 }
+
+// mustMove reports whether a member has a need that only a move of its own can meet.
+func (m *Member) mustMove() bool { return m.Cause != 0 && !m.Discordant }
 
 func one(counts bool) int {
 	if counts {
@@ -260,14 +288,14 @@ func one(counts bool) int {
 // that it should leave.
 func (p *planner) unmet(i int) bool {
 	m, path := &p.Members[i], p.best.paths[i]
-	return !path.Works() || m.Cause != 0 && path == m.Path
+	return !path.Works() || m.mustMove() && path == m.Path || p.Discord(p.best.paths, i) != 0
 }
 
 // satisfied reports whether moving more members could not lower the best rank.
 func (p *planner) satisfied() bool {
 	blocked := func(i int) bool { // partners are in the way only of a path that exists
 		why := p.reasons[i]
-		return p.unmet(i) && (why == nil || why.Cause == compute.NotDisjoint || why.Cause == compute.NotFound ||
+		return p.unmet(i) && (why == nil || p.related || why.Cause == compute.NotDisjoint || why.Cause == compute.NotFound ||
 			why.Cause != compute.Unreachable && p.Members[i].LSP.Bandwidth() > 0) // a bound may fail only for lack of room
 	}
 	return !slices.ContainsFunc(p.movable, blocked) && p.best.rank[0] == 0 && (slices.Max(p.best.sharing) == 0 ||
@@ -286,6 +314,7 @@ const maxBottlenecks = 256
 
 func (p *planner) result(final, proved, least bool) *Plan {
 	plan := &Plan{Steps: p.best.steps, Obstacles: make([]*compute.NoPath, len(p.Members)), Final: final, Proved: proved, sharing: p.best.sharing}
+	plan.discords = p.discords(p.best.paths)
 	proof, unmet := &plan.Proof, false
 	for _, i := range p.movable {
 		if p.GoesFirst(i) { // and any booking may change which path is shortest
@@ -296,7 +325,7 @@ func (p *planner) result(final, proved, least bool) *Plan {
 			plan.Obstacles[i], unmet = cmp.Or(p.reasons[i], noBetter), true
 		}
 	}
-	if len(p.Groups) == 1 && !unmet {
+	if len(p.Groups) == 1 && !unmet && p.Groups[0].Fewest != compute.Downtime { // a score does not hold that
 		proof.Shared = p.best.shared[0]
 		plan.Least = proof.Shared != compute.Score{} && (least || p.LowerBound == ted.Some(proof.Shared))
 	}

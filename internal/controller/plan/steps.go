@@ -23,6 +23,19 @@ type Step struct {
 	// Crossing says that it shares with a partner that has yet to move, since no order,
 	// assignment or detour was found that avoids it.
 	Crossing bool
+
+	rejoins bool     // see [Component.rejoins]
+	anchors []anchor // see [Plan.Shelve]
+}
+
+// LastStep returns the one that gives an LSP its final path, or nil.
+func (p *Plan) LastStep(id lspdb.ID) *Step {
+	for i := range slices.Backward(p.Steps) {
+		if p.Steps[i].LSP == id {
+			return &p.Steps[i]
+		}
+	}
+	return nil
 }
 
 // maxSwapped is the most members among which paths are exchanged to find an order.
@@ -61,10 +74,15 @@ func (p *planner) symmetric(a *assignment) func(yield func(i, k int) bool) {
 		return reflect.DeepEqual(x, y) && !slices.ContainsFunc(p.Groups, func(g Group) bool { return g.has(i) != g.has(k) || g.hasP(i) != g.hasP(k) })
 	}
 	moves := func(i int) bool { return a.paths[i] != p.Members[i].Path && a.paths[i].Works() }
+	backsAlike := func(i, k int) bool {
+		x, paired := p.Opposite(i)
+		y, both := p.Opposite(k)
+		return paired == both && (!paired || p.there(i) == i && p.there(k) == k && moves(x) && moves(y) && alike(x, y))
+	}
 	return func(yield func(i, k int) bool) {
 		for _, i := range p.movable {
 			for _, k := range p.movable {
-				if i != k && moves(i) && moves(k) && (p.Members[i].Path.Works() || p.Members[k].Path.Works()) && alike(i, k) && !yield(i, k) {
+				if i != k && moves(i) && moves(k) && (p.Members[i].Path.Works() || p.Members[k].Path.Works()) && alike(i, k) && backsAlike(i, k) && !yield(i, k) {
 					return
 				}
 			}
@@ -74,7 +92,10 @@ func (p *planner) symmetric(a *assignment) func(yield func(i, k int) bool) {
 
 func (p *planner) swap(a *assignment, i, k int) *assignment {
 	a = a.clone()
-	a.paths[i], a.paths[k], a.found[i], a.found[k] = a.paths[k], a.paths[i], a.found[k], a.found[i]
+	for n, x := range p.unit(i) {
+		y := p.unit(k)[n]
+		a.paths[x], a.paths[y], a.found[x], a.found[y] = a.paths[y], a.paths[x], a.found[y], a.found[x]
+	}
 	return p.rate(a)
 }
 
@@ -83,11 +104,14 @@ func (p *planner) swap(a *assignment, i, k int) *assignment {
 func (p *planner) trim(a *assignment, forCost bool) *assignment {
 	var needless []int
 	for _, i := range p.movable {
-		m, path := &p.Members[i], a.paths[i]
-		if path == m.Path || m.Cause != 0 || forCost && path.Works() && path.Cost < m.Path.Cost {
+		if a.paths[i] == p.Members[i].Path || p.Members[i].mustMove() || forCost && p.saves(a, i) {
 			continue
 		}
-		if without := p.takeBack(a, forCost, i); without != nil {
+		without := p.takeBack(a, forCost, i)
+		if unit := p.unit(i); without == nil && len(unit) > 1 && !p.Members[unit[1]].mustMove() {
+			without = p.takeBack(a, forCost, unit...)
+		}
+		if without != nil {
 			return p.trim(without, forCost) // earlier moves may have served only this one
 		}
 		needless = append(needless, i)
@@ -96,6 +120,18 @@ func (p *planner) trim(a *assignment, forCost bool) *assignment {
 		return a
 	}
 	return cmp.Or(p.takeBack(a, forCost, needless...), a)
+}
+
+// saves reports whether an assignment lowers the cost of a member, or of its pair.
+func (p *planner) saves(a *assignment, i int) bool {
+	var before, after uint64
+	for _, k := range p.unit(i) {
+		if !a.paths[k].Works() || !p.Members[k].Path.Works() {
+			return false
+		}
+		before, after = before+p.Members[k].Path.Cost, after+a.paths[k].Cost
+	}
+	return after < before
 }
 
 // takeBack returns an assignment without the moves of some members, or nil if that is worse.
@@ -138,23 +174,30 @@ func (p *planner) order(a *assignment, detours bool) *assignment {
 			}
 		}
 		i := unsent[k]
-		out.steps = append(out.steps, Step{LSP: p.Members[i].LSP.ID, Path: a.paths[i], Found: a.found[i], Need: p.why(a, i), Crossing: crossing})
+		out.steps = append(out.steps, Step{LSP: p.Members[i].LSP.ID, Path: a.paths[i], Found: a.found[i], Need: p.why(a, i), Crossing: crossing, rejoins: p.rejoins(i)})
 		now[i], unsent = a.paths[i], slices.Delete(unsent, k, k+1)
 	}
 	return &out
 }
 
+// ForGroupCost is the detail of a move that saves nothing itself.
+const ForGroupCost = "so that its group costs less"
+
 // why returns the reason for which a member moves.
 func (p *planner) why(a *assignment, i int) Need {
 	n, found := p.Members[i].Need, &a.found[i]
 	switch {
+	case a.reverts:
+		return p.Members[i].goingHome()
 	case n.Cause != 0:
 	case p.offends[i]:
 		n.Cause = lspdb.Overlapping
-	case p.Gain.Valid && slices.Equal(a.rank, p.stay.rank):
+	case !p.Gain.Valid || !slices.Equal(a.rank, p.stay.rank):
+		n.Cause = lspdb.MadeWay
+	case a.paths[i].Works() && a.paths[i].Cost < p.Members[i].Path.Cost:
 		n.Cause = lspdb.Improved
 	default:
-		n.Cause = lspdb.MadeWay
+		n = Need{lspdb.MadeWay, ForGroupCost}
 	}
 	if found.NoPath != nil && n.Detail == "" {
 		n.Detail = found.NoPath.Detail
@@ -172,9 +215,9 @@ func (c *Component) crosses(net *Network, now, final []*lspdb.Path, i int, path 
 			if k == i || now[k] == final[k] && path == final[i] || !g.has(i) || g.hasP(i) && g.hasP(k) || c.Members[k].Ambiguous {
 				continue
 			}
-			during, before, after := c.shared(net, then, i, k), c.shared(net, now, i, k), c.shared(net, final, i, k)
+			during, before, after := c.shared(net, &g, then, i, k), c.shared(net, &g, now, i, k), c.shared(net, &g, final, i, k)
 			during.Nodes, during.Links = without(during.Nodes, before.Nodes, after.Nodes), without(during.Links, before.Links, after.Links)
-			during.SRLGs = without(during.SRLGs, before.SRLGs, after.SRLGs)
+			during.SRLGs, during.Tags = without(during.SRLGs, before.SRLGs, after.SRLGs), without(during.Tags, before.Tags, after.Tags)
 			if g.Count(&during) != (compute.Score{}) {
 				return true
 			}
@@ -192,7 +235,7 @@ func without[S ~[]E, E comparable](all, these, those S) S {
 func (p *planner) detour(now, final []*lspdb.Path, unsent []int, ready func(int) bool) (Step, bool) {
 	for _, i := range unsent {
 		m := &p.Members[i]
-		if now[i] != m.Path || !m.Path.Works() || m.Updates < 2 || p.err != nil || p.unverifiable(now, []int{i}, i) {
+		if now[i] != m.Path || !m.Path.Works() || m.Updates < 2 || m.opposite > 0 || p.err != nil || p.unverifiable(now, []int{i}, i) {
 			continue
 		}
 		req := both(p.request(new(request), p.net, now, []int{i}), p.request(new(request), p.net, final, []int{i}))
@@ -232,9 +275,12 @@ func both(req, other *compute.Request) *compute.Request {
 	return req
 }
 
+// ErrNoRoom means that a plan no longer fits.
+var ErrNoRoom = errors.New("the bandwidth has been taken")
+
 var (
 	errChanged = errors.New("the topology or the drains have changed")
-	errNoRoom  = errors.New("the bandwidth has been taken")
+	errDiscord = errors.New("the delays of the paths have changed")
 	errShares  = errors.New("the paths would share more than they did")
 )
 
@@ -249,7 +295,7 @@ func (p *Plan) Check(c *Component, net *Network, tracer *lspdb.Tracer) error {
 			s.Path = tracer.Trace(net.DB.Index(), c.Members[i].LSP, found.Route, "")
 		}
 		final[i] = s.Path
-		if !net.Allows(c.Members[i].LSP, found, s.Path) {
+		if !s.within(net).Allows(c.Members[i].LSP, found, s.Path) {
 			return errChanged
 		}
 	}
@@ -259,7 +305,7 @@ func (p *Plan) Check(c *Component, net *Network, tracer *lspdb.Tracer) error {
 	for _, s := range p.Steps {
 		i := c.Find(s.LSP)
 		if p.checked == nil && !c.Fits(net, now, i, s.Path) { // afterwards the paths are booked
-			return errNoRoom
+			return ErrNoRoom
 		}
 		if !s.Crossing && c.crosses(net, now, final, i, s.Path) {
 			return errShares
@@ -269,8 +315,19 @@ func (p *Plan) Check(c *Component, net *Network, tracer *lspdb.Tracer) error {
 	if sharing, _ := c.sharing(net, final); slices.Compare(sharing, p.sharing) > 0 {
 		return errShares
 	}
+	if c.discords(final) > p.discords {
+		return errDiscord
+	}
 	p.checked = net.DB.Index()
 	return nil
+}
+
+// within returns the network whose exclusions a step must respect.
+func (s *Step) within(net *Network) *Network {
+	if s.rejoins {
+		return net.undrained()
+	}
+	return net
 }
 
 // Next takes the next step out of a plan that has passed [Plan.Check], or returns nil
@@ -291,7 +348,7 @@ func (p *Plan) Next(c *Component, net *Network) (*Step, error) {
 	case moving && (c.Members[i].Path.Works() || c.crosses(net, reported, final, i, s.Path)), !fits && (moving || retiring):
 		return nil, nil
 	case !fits:
-		return nil, errNoRoom
+		return nil, ErrNoRoom
 	}
 	p.Steps = p.Steps[1:]
 	return s, nil

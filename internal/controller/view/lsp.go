@@ -149,7 +149,7 @@ func (v *View) DescribeLSP(l *lspdb.LSP) LSP {
 		Constraints: spec.Describe(l.Constraints), Violation: l.Violation(), Overbooked: v.db.Overbooks(l),
 		Condition: l.Condition().String(), Status: l.Status.String(),
 		Delegated: l.Delegated, Initiated: l.Initiated, Removing: l.Deleting, Orphan: l.Orphan, Obstacle: DescribeObstacle(l),
-		Pending: v.DescribePath(l, l.Pending), Wanted: v.DescribePath(l, l.Wanted), Proposed: v.DescribePath(l, l.Proposed),
+		Pending: v.DescribePath(l, l.Pending), Wanted: v.DescribePath(l, l.Wanted), Proposed: v.DescribePath(l, l.Proposed.PathOf(l.ID)),
 	}
 	if l.Peer.IsValid() {
 		d.Peer = l.Peer.String()

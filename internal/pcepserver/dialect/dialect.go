@@ -29,11 +29,12 @@ type Dialect struct {
 	Updates   bool // it delegates them
 	Initiates bool // it creates them on request
 
-	Setups     []pcep.SetupType // that both sides support
-	Algorithms []pcep.SetupType // those of them for which SR algorithms may be signalled
-	Disjoint   bool             // disjoint associations may be used
-	Policies   bool             // SR LSPs need an SR Policy association (RFC 9862 §4)
-	ColorTLV   bool             // RFC 9863
+	Setups                   []pcep.SetupType // that both sides support
+	Algorithms               []pcep.SetupType // those of them for which SR algorithms may be signalled
+	Disjoint                 bool             // disjoint associations may be used
+	SingleSided, DoubleSided bool             // so may those of RFC 9059
+	Policies                 bool             // SR LSPs need an SR Policy association (RFC 9862 §4)
+	ColorTLV                 bool             // RFC 9863
 	// MSD and SRv6MSD are the limits that the Open states.
 	MSD, SRv6MSD ted.Optional[uint8]
 
@@ -119,6 +120,8 @@ func Resolve(open *pcep.Open, settings config.Peer) *Dialect {
 		Initiates:    open.Has(pcep.StatefulInitiate),
 		Setups:       commonSetups(open),
 		Disjoint:     slices.Contains(open.AssociationTypes, pcep.AssociationDisjoint) || settings.AssumeDisjoint,
+		SingleSided:  slices.Contains(open.AssociationTypes, pcep.AssociationSingleSided),
+		DoubleSided:  slices.Contains(open.AssociationTypes, pcep.AssociationDoubleSided),
 		Policies:     slices.Contains(open.AssociationTypes, pcep.AssociationSRPolicy) && open.SRPolicy != nil,
 		ColorTLV:     open.Has(pcep.StatefulColor),
 		InitiateIPv6: settings.InitiateIPv6,
@@ -177,5 +180,6 @@ func (d *Dialect) Offers(setup pcep.SetupType) bool { return slices.Contains(d.S
 // Associates reports whether groups of this type, which relate paths, may be used. An
 // Open need not list path protection (RFC 8745 §3.1, RFC 8697 §4.1.1).
 func (d *Dialect) Associates(t pcep.AssociationType) bool {
-	return t == pcep.AssociationDisjoint && d.Disjoint || t == pcep.AssociationProtection
+	return t == pcep.AssociationDisjoint && d.Disjoint || t == pcep.AssociationProtection ||
+		t == pcep.AssociationSingleSided && d.SingleSided || t == pcep.AssociationDoubleSided && d.DoubleSided
 }

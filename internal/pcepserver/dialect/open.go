@@ -13,7 +13,9 @@ import (
 
 var (
 	setups       = []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR, pcep.SetupSRv6}
-	associations = []pcep.AssociationType{pcep.AssociationProtection, pcep.AssociationDisjoint, pcep.AssociationSRPolicy}
+	associations = []pcep.AssociationType{
+		pcep.AssociationProtection, pcep.AssociationDisjoint, pcep.AssociationSingleSided, pcep.AssociationDoubleSided, pcep.AssociationSRPolicy,
+	}
 )
 
 // The SRv6 types of the IGP MSD-Types registry (RFC 9352 §4).

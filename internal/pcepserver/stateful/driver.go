@@ -9,6 +9,7 @@ package stateful
 
 import (
 	"context"
+	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -79,7 +80,7 @@ func New(opts Options) *Driver {
 		began:      time.Now(),
 		wall:       time.Now,
 		turns:      make(chan turn),
-		controller: controller.New(controlOptions(&opts.Settings.Control, opts.Pool.Share())),
+		controller: controller.New(controlOptions(opts.Settings, opts.Pool.Share())),
 		clients:    map[controller.SessionID]*Client{},
 		queues: map[controller.Urgency]*pool.Queue{
 			controller.Repair:  opts.Pool.NewQueue(pool.Repair),
@@ -99,9 +100,12 @@ func New(opts Options) *Driver {
 // jobsPerWorker keeps the workers busy while results are being committed.
 const jobsPerWorker = 4
 
-func controlOptions(c *config.Control, workers int) controller.Options {
+func controlOptions(settings *config.Config, workers int) controller.Options {
+	c := &settings.Control
 	return controller.Options{
-		ObserveOnly: c.ObserveOnly, DefinedGroupsOnly: c.DefinedGroupsOnly,
+		Seed: rand.Uint64(), PreemptDelegated: c.PreemptDelegated,
+		SearchFurther: settings.Search.Workers != 1, // a lone worker is never spare
+		ObserveOnly:   c.ObserveOnly, DefinedGroupsOnly: c.DefinedGroupsOnly,
 		MaxLSPsPerPeer: c.MaxLSPsPerPeer, MaxGroupsPerPeer: c.MaxGroupsPerPeer, Jobs: jobsPerWorker * workers,
 		StateTimeout: c.StateTimeout, SyncTimeout: c.SyncTimeout, UpdateTimeout: c.UpdateTimeout,
 		Settle: c.Settle, Warmup: c.Warmup,

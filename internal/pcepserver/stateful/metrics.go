@@ -84,6 +84,9 @@ func (d *Driver) collect(out chan<- prometheus.Metric) {
 	for state, n := range counts.Groups {
 		gauge("pced_groups", "Groups, by how well they protect their members.", prometheus.Labels{"state": lspdb.GroupState(state).String()}, n)
 	}
+	for state, n := range counts.Services {
+		gauge("pced_services", "Services, by how well they carry and protect their traffic.", prometheus.Labels{"state": lspdb.ServiceState(state).String()}, n)
+	}
 	for urgency, n := range counts.Queued {
 		gauge("pced_control_queued_lsps", "LSPs that wait for a search.", prometheus.Labels{"urgency": controller.Urgency(urgency).String()}, n)
 	}
@@ -96,5 +99,7 @@ func (d *Driver) collect(out chan<- prometheus.Metric) {
 	gauge("pced_lsps_delegated", "LSPs that pced controls.", nil, counts.Delegated)
 	gauge("pced_lsps_initiated", "LSPs that pced has created or is to create.", nil, counts.Initiated)
 	gauge("pced_lsps_orphaned", "LSPs whose session has ended.", nil, counts.Orphans)
-	gauge("pced_lsps_proposed", "LSPs that observe-only mode would move.", nil, counts.Proposals)
+	gauge("pced_lsps_proposed", "LSPs that a proposal, or observe-only mode, would move.", nil, counts.Proposals)
+	gauge("pced_proposals", "Proposals that wait for a decision.", nil, counts.Undecided)
+	gauge("pced_lsps_away", "LSPs that are to go back to a home path.", nil, counts.Away)
 }

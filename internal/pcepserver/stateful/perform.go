@@ -71,6 +71,8 @@ var noticeLevels = map[controller.NoticeKind]zapcore.Level{
 
 	controller.SessionSynced: zap.InfoLevel, controller.StateExpired: zap.InfoLevel, controller.GroupChanged: zap.InfoLevel,
 	controller.LSPMoved: zap.InfoLevel, controller.LSPRerouted: zap.InfoLevel, controller.LSPProposal: zap.InfoLevel,
+	controller.ServiceChanged: zap.InfoLevel, controller.ProposalMade: zap.InfoLevel, controller.ProposalApproved: zap.InfoLevel,
+	controller.ProposalRejected: zap.InfoLevel, controller.ProposalWithdrawn: zap.InfoLevel,
 	controller.DrainStarted: zap.InfoLevel, controller.DrainEnded: zap.InfoLevel,
 
 	controller.SyncOverdue: zap.WarnLevel, controller.LSPNoPath: zap.WarnLevel, controller.LSPStuck: zap.WarnLevel,
@@ -101,6 +103,12 @@ func (d *Driver) announce(n *controller.Notice) {
 		if f.String != "" {
 			fields = append(fields, f)
 		}
+	}
+	if n.Outage {
+		fields = append(fields, zap.Bool("outage", true))
+	}
+	if n.Proposal != 0 {
+		fields = append(fields, zap.Uint64("proposal", n.Proposal))
 	}
 	if n.Took > 0 {
 		fields = append(fields, zap.Duration("took", n.Took))

@@ -86,6 +86,9 @@ func association(a *pcep.Association, d *dialect.Dialect) (controller.Associatio
 	if p := a.Protection; p != nil && a.Type == pcep.AssociationProtection {
 		out.Protection, out.Protecting, out.Secondary = p.Type, p.Protecting, p.Secondary
 	}
+	if b := a.Bidirectional; b != nil && out.Key.Type.Bidirectional() {
+		out.Reverse, out.CoRouted = b.Reverse, b.CoRouted
+	}
 	if flags := a.Disjoint; flags != nil && a.Type == pcep.AssociationDisjoint {
 		out.Disjoint, out.Strict = disjointness(*flags), *flags&pcep.DisjointStrict != 0
 		out.ShortestFirst = *flags&pcep.DisjointShortestFirst != 0
@@ -108,6 +111,10 @@ func wireAssociation(g *controller.GroupStatus, hasPath bool, flags *[2]pcep.Dis
 	}
 	if g.Key.Type == lspdb.PathProtection {
 		out.Protection = &pcep.Protection{Type: g.Protection, Protecting: g.Protecting, Secondary: g.Secondary}
+		return out
+	}
+	if g.Key.Type.Bidirectional() {
+		out.Bidirectional = &pcep.Bidirectional{Reverse: g.Reverse, CoRouted: g.CoRouted}
 		return out
 	}
 	*flags = [2]pcep.DisjointFlags{

@@ -53,19 +53,24 @@ func (t *LSPs) Update(o *controller.SRPRequest) (pcep.Message, error) {
 
 // intended returns the constraints of an LSP that pced created. Those that PCEP
 // cannot say hold all the same, since pced picks the path. The LSP keeps what its
-// router has chosen in the LSPA: the priorities, and RSVP-TE's local protection.
+// router has chosen in the LSPA: RSVP-TE's local protection, and the priorities unless
+// the operator has stated one.
 func (t *LSPs) intended(o *controller.SRPRequest, reported *pcep.LSPA) pcep.Attributes {
 	c := WithAddresses(o.Snapshot, *o.LSP.Constraints)
 	if !signalsAlgorithms(t.dialect, c.Setup) { // the SIDs keep to it all the same
 		c.SRAlgorithm, c.SRAlgorithmOptional = 0, false
 	}
 	a, _ := Attributes(c, pcep.Handling{})
+	if o.LSP.Holding.Valid {
+		a.LSPA = cmp.Or(a.LSPA, &pcep.LSPA{SetupPriority: c.Priority, HoldingPriority: c.Priority})
+	}
 	if reported == nil {
 		return a
 	}
 	l := cmp.Or(a.LSPA, new(pcep.LSPA))
-	l.Handling, l.Unknown = reported.Handling, reported.Unknown
-	l.SetupPriority, l.HoldingPriority = reported.SetupPriority, reported.HoldingPriority
+	if l.Handling, l.Unknown = reported.Handling, reported.Unknown; !o.LSP.Holding.Valid {
+		l.SetupPriority, l.HoldingPriority = reported.SetupPriority, reported.HoldingPriority
+	}
 	if c.Setup == compute.RSVPTE {
 		l.LocalProtection, l.EnforceProtection = reported.LocalProtection, reported.EnforceProtection
 	}

@@ -37,6 +37,7 @@ func Code(f controller.Fault) pcep.Code { return pcep.Code(f.Type)<<8 | pcep.Cod
 // changes, so LSPs that ask for the same share one.
 type demand struct {
 	constraints compute.Constraints
+	holding     ted.Optional[uint8] // priority
 	unsupported string
 	fault       *Refusal // which the router must be told of
 	// repeated goes into each update, since a router may take what is left out to
@@ -103,7 +104,7 @@ func (t *LSPs) Report(w *pcep.Report, snap *ted.Snapshot) (r controller.Report, 
 		known = t.readDemand(w, setup, r.Source.Is6(), known, snap)
 		t.demands[r.PLSPID] = known
 	}
-	r.Constraints, r.Unsupported = &known.constraints, known.unsupported
+	r.Constraints, r.Holding, r.Unsupported = &known.constraints, known.holding, known.unsupported
 	r.Associations, faults = t.associations(w)
 	if known.fault != nil {
 		faults = append(faults, known.fault)
@@ -263,6 +264,9 @@ func (t *LSPs) readDemand(w *pcep.Report, setup compute.Setup, ipv6 bool, known 
 		lspdb.PinInterfaces(snap, r.Include)
 	}
 	d := &demand{constraints: r.Constraints}
+	if w.LSPA != nil {
+		d.holding = ted.Some(w.LSPA.HoldingPriority)
+	}
 	switch {
 	case max(len(w.Metrics)+len(r.Include)+len(r.Exclude), countParts(&w.Attributes)) > maxEchoed:
 		d.constraints.Include, d.constraints.Exclude, d.unsupported = nil, nil, "too many metrics, hops and exclusions"

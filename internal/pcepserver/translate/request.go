@@ -121,6 +121,9 @@ func (r *Request) readGroups(associations []pcep.Association, d *dialect.Dialect
 		if refusal != nil {
 			return refusal
 		}
+		if a.CoRouted {
+			return refusef(pcep.ErrUnsupportedParameter, "a co-routed LSP must be delegated, not requested")
+		}
 		if !relevant || a.Key.Type != lspdb.Disjoint {
 			continue
 		}

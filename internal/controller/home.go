@@ -1,0 +1,132 @@
+package controller
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
+	"github.com/pced/pced/ted"
+)
+
+func (c *Controller) setHome(l *lspdb.LSP, home lspdb.Home) {
+	s := l.Steering()
+	if s.Home == home {
+		return
+	}
+	s.Home = home
+	c.db.Edit(l.ID, func(l *lspdb.LSP) { l.Steer(s) })
+	if delete(c.away, l.ID); home.Away {
+		c.away[l.ID] = struct{}{}
+	}
+}
+
+// tendHome gives a revertive LSP its first sound path as its home, notes whether an LSP
+// is away from home, and sees that it is woken when it should go back.
+func (c *Controller) tendHome(t *task) {
+	l := c.db.LSP(t.id)
+	home, revertive := l.Steering().Home, c.db.Handling(l).RevertAfter > 0
+	if home.Path == nil && revertive {
+		home = c.firstHome(l)
+	}
+	switch {
+	case home.Path == nil:
+		return
+	case !revertive && home.Drain == "":
+		home = lspdb.Home{}
+	case !l.Expected().Within(home.Path):
+		home = c.watched(l, home)
+	case l.Pending != nil || l.Wanted != nil: // it may yet leave, or fail to arrive
+	case revertive:
+		home = lspdb.Home{Path: home.Path}
+	default:
+		home = lspdb.Home{}
+	}
+	c.setHome(l, home)
+	if at, waits := c.homeAt(c.db.LSP(t.id)); waits && at > c.now.Mono {
+		c.wake(t, at)
+	}
+}
+
+// firstHome returns the home that an LSP without one should have now, if any. The two
+// directions of a co-routed pair have the same.
+func (c *Controller) firstHome(l *lspdb.LSP) lspdb.Home {
+	if home := c.db.Opposite(l).Steering().Home; home.Path != nil {
+		return lspdb.Home{Path: &lspdb.Path{Arcs: home.Path.Reversed(), State: lspdb.Sound}, Drain: home.Drain}
+	}
+	settled := func(l *lspdb.LSP) bool { return l == nil || l.Pending == nil && l.Wanted == nil && l.Discord == 0 }
+	if p := l.Reported; settled(l) && settled(c.db.Opposite(l)) && p.Works() && p.State == lspdb.Sound && !p.Approximate && c.live.Usable(l, p) {
+		return lspdb.Home{Path: p}
+	}
+	return lspdb.Home{}
+}
+
+// watched returns the home of an LSP that is away, with since when it could be used.
+func (c *Controller) watched(l *lspdb.LSP, home lspdb.Home) lspdb.Home {
+	if home.Away = true; c.drains.active[home.Drain] != nil || !c.live.Usable(l, home.Path) {
+		home.OpenSince = ted.Optional[time.Duration]{}
+	} else if !home.OpenSince.Valid {
+		home.OpenSince = ted.Some(c.now.Mono)
+	}
+	return home
+}
+
+// watchHomes notes at once what has closed or opened, so that no flap is missed.
+func (c *Controller) watchHomes() {
+	changes := idSet{}
+	for id := range c.away {
+		l := c.db.LSP(id)
+		if home := c.watched(l, l.Steering().Home); home != l.Steering().Home {
+			c.setHome(l, home)
+			changes[id] = struct{}{}
+		}
+	}
+	for _, id := range changes.sorted() {
+		c.mark(id, changed)
+	}
+}
+
+// isHome reports whether an LSP is to go back to a link.
+func (c *Controller) isHome(link lspdb.Link) bool {
+	for id := range c.away {
+		if c.db.LSP(id).Steering().Home.Path.Crosses(link) {
+			return true
+		}
+	}
+	return false
+}
+
+// homeAt returns when an LSP should go home, if that is known.
+func (c *Controller) homeAt(l *lspdb.LSP) (time.Duration, bool) {
+	home := l.Steering().Home
+	if !home.OpenSince.Valid || !l.Expected().Works() || l.Expected().Within(home.Path) {
+		return 0, false
+	}
+	return home.OpenSince.Value + time.Duration(c.db.Handling(l).RevertAfter), true
+}
+
+// leaveHomes settles where the LSPs that a plan moves are to go back to. They keep their homes
+// if something forces one out, and those that a reverting drain moves get one. Otherwise
+// they move for good.
+func (c *Controller) leaveHomes(k *component, steps []plan.Step) {
+	forced, drain := slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.LSP.Steering().Home.Away }), ""
+	for _, s := range steps {
+		m := &k.Members[k.Find(s.LSP)]
+		forced = forced || m.Cause != 0 && m.Cause != lspdb.Unplaced
+		for i := 0; m.Path.Works() && len(c.drains.reverting) > 0 && i < len(m.Path.Arcs) && m.Cause != 0 && drain == ""; i++ {
+			drain = c.drains.reverting[m.Path.Arcs[i].Link()]
+		}
+	}
+	improves := slices.ContainsFunc(steps, func(s plan.Step) bool { return s.Cause == lspdb.Improved })
+	for _, s := range steps {
+		m, l := &k.Members[k.Find(s.LSP)], c.db.LSP(s.LSP)
+		switch home := l.Steering().Home; {
+		case m.Resend || improves || !forced:
+			c.setHome(l, lspdb.Home{})
+		case drain != "" && home.Path != nil:
+			c.setHome(l, lspdb.Home{Path: home.Path, Drain: drain, Away: home.Away})
+		case drain != "" && m.Path.Works():
+			c.setHome(l, lspdb.Home{Path: m.Path, Drain: drain})
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/pced/pced/internal/controller/lspdb"
+)
+
+// An anchor names what a segment has as indices of one snapshot.
+type anchor struct {
+	node    string
+	out, in lspdb.Arc
+}
+
+// Shelve frees a plan of the snapshot that was searched, so that it can wait for any time
+// without keeping that alive.
+func (p *Plan) Shelve(searched *lspdb.LinkIndex) {
+	p.checked = nil
+	for i := range p.Steps {
+		s := &p.Steps[i]
+		for _, segment := range s.Found.Segments {
+			s.anchors = append(s.anchors, anchor{searched.Snapshot.Node(segment.Node).Name, searched.Stable(segment.Out), searched.Stable(segment.In)})
+		}
+	}
+}
+
+// Resume gives a shelved plan the indices of the present snapshot. It has yet to pass [Plan.Check].
+func (p *Plan) Resume(index *lspdb.LinkIndex) error {
+	for i := range p.Steps {
+		s := &p.Steps[i]
+		s.Found.Arcs, s.Found.Reverse = index.Arcs(s.Path), nil
+		for k, at := range s.anchors {
+			var known, out, in bool
+			segment := &s.Found.Segments[k]
+			segment.Node, known = index.Snapshot.NodeByName(at.node)
+			segment.Out, out = index.Arc(at.out)
+			segment.In, in = index.Arc(at.in)
+			if !known || segment.Adjacency && (!out || !in) {
+				return errChanged
+			}
+		}
+	}
+	return nil
+}
+
+// Usable reports whether no step's path is cut, drained or damped.
+func (p *Plan) Usable(net *Network) bool {
+	return !slices.ContainsFunc(p.Steps, func(s Step) bool { return !s.within(net).Usable(net.DB.LSP(s.LSP), s.Path) })
+}

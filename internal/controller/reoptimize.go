@@ -1,0 +1,66 @@
+package controller
+
+import "github.com/pced/pced/internal/controller/lspdb"
+
+func (e Reoptimize) apply(c *Controller) {
+	for _, id := range e.LSPs {
+		c.reoptimize(c.db.LSP(id), e)
+	}
+	if len(e.LSPs) == 0 {
+		for l := range c.db.LSPs(0) {
+			c.reoptimize(l, e)
+		}
+	}
+}
+
+// reoptimize is what a person asks for, which has a rejected plan proposed again.
+func (c *Controller) reoptimize(l *lspdb.LSP, e Reoptimize) {
+	if l == nil || !c.seekCheaper(l, e.Gain.Or(c.opts.Gain.Value)) {
+		return
+	}
+	if p := c.db.LSP(l.ID).Proposed; p != nil && p.Rejected {
+		c.withdraw(p, errReplaced)
+	}
+	if e.Who != "" {
+		c.askers[l.ID] = e.Who
+	}
+}
+
+// seekCheaper reports whether an LSP is one for which a cheaper path can be sought.
+func (c *Controller) seekCheaper(l *lspdb.LSP, gain float64) bool {
+	if !c.leader || !c.controlled(l) {
+		return false
+	}
+	t := c.task(l.ID)
+	t.reoptimize, t.gain = true, float32(gain)
+	delete(c.unsatisfied, l.ID)
+	c.mark(l.ID, deferred)
+	return true
+}
+
+// reoptimizePeriodically leaves out the LSPs that wait to go home, and those for which
+// a person has asked.
+func (c *Controller) reoptimizePeriodically() {
+	if c.opts.ReoptimizeEvery == 0 {
+		return
+	}
+	c.after(c.opts.ReoptimizeEvery, func() {
+		for l := range c.db.LSPs(0) {
+			if !l.Steering().Home.Away && !c.task(l.ID).reoptimize {
+				c.seekCheaper(l, c.opts.Gain.Value)
+			}
+		}
+		c.reoptimizePeriodically()
+	})
+}
+
+func (c *Controller) stopSeeking(t *task) {
+	t.reoptimize = false
+	delete(c.askers, t.id)
+}
+
+func (c *Controller) stopReoptimizing(k *component) {
+	for _, t := range k.tasks {
+		c.stopSeeking(t)
+	}
+}
