@@ -7,6 +7,7 @@ package api
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -64,7 +65,8 @@ type Options struct {
 
 type server struct {
 	Options
-	api huma.API
+	api      huma.API
+	instance string
 
 	// One what-if and one sweep run at a time, and others wait.
 	whatIfs, sweeps *semaphore.Weighted
@@ -76,7 +78,7 @@ type server struct {
 func New(opts Options) http.Handler {
 	mux := http.NewServeMux()
 	s := &server{
-		Options: opts, api: humago.NewWithPrefix(mux, Prefix, description()),
+		Options: opts, instance: rand.Text(), api: humago.NewWithPrefix(mux, Prefix, description()),
 		whatIfs: semaphore.NewWeighted(1), sweeps: semaphore.NewWeighted(1), streams: semaphore.NewWeighted(MaxStreams),
 	}
 	s.registerSummary()

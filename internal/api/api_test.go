@@ -156,7 +156,9 @@ func TestReasons(t *testing.T) {
 		t.Errorf("red last moved for %+v", last)
 	}
 	c.await("GET lsps?name=ferry", `"cause":"unreachable"`)
-	c.await("GET summary", `"kind":"groups_degraded"`)
+	c.await("GET summary", `"kind":"groups_outage"`)
+	c.await("GET groups?working=true&count=true", `{"items":[],"counts":{"outage":1}}`)
+	c.await("GET lsps?name=fery&count=true", `"suggestions":["ferry-a","ferry-b"]`)
 
 	testenv.Must(rig.Router.Ask(t.Context(), pcc.Group(pcc.Disjoint(rig.Addr("oslo"), 9, 1), pcc.Path(rig.Addr("oslo"), rig.Addr("bari")))))
 	s := fetch[api.Session](c, "GET sessions/oslo", "")

@@ -28,7 +28,7 @@ const (
 	// EventBacklog is how far a reader may fall behind.
 	EventBacklog = 4096
 
-	heartbeat = 15 * time.Second
+	heartbeat = 5 * time.Second
 )
 
 // The kinds of event, besides those of [controller.NoticeKind].

@@ -52,7 +52,7 @@ func (s *server) lsps(_ context.Context, in *struct {
 	Links      []string `query:"link,explode" doc:"As A,B or A,B,INTERFACE."`
 	SRLGs      []string `query:"srlg,explode"`
 	Tags       []string `query:"tag,explode" doc:"As KEY=VALUE."`
-	Paging
+	Counting
 }) (page view.Page[view.LSP], err error) {
 	filter := view.LSPFilter{
 		Name: in.Name, From: in.From, To: in.To, Conditions: in.Conditions, Proposed: in.Proposed, Violating: in.Violating, Overbooked: in.Overbooked,
@@ -92,10 +92,11 @@ func (s *server) groups(_ context.Context, in *struct {
 	States  []string `query:"state" enum:"disjoint,shared,degraded,unverified,incomplete" doc:"Any of these."`
 	Defined string   `query:"defined" enum:"true,false" doc:"By the operator, and not only signalled."`
 	Outage  bool     `query:"outage" doc:"Only those of which no member works."`
+	Working bool     `query:"working" doc:"All but those."`
 	Router  string   `query:"router" doc:"At which a member starts or ends."`
-	Paging
+	Counting
 }) (view.Page[view.Group], error) {
-	return view.Of(s.state()).Groups(view.GroupFilter{Name: in.Name, States: in.States, Defined: either(in.Defined), Outage: in.Outage, Router: in.Router}, in.window())
+	return view.Of(s.state()).Groups(view.GroupFilter{Name: in.Name, States: in.States, Defined: either(in.Defined), Outage: in.Outage, Working: in.Working, Router: in.Router}, in.window())
 }
 
 type itemName struct {

@@ -1,9 +1,8 @@
 package api
 
 import (
-	"strings"
-
 	"github.com/pced/pced/internal/controller/view"
+	"github.com/pced/pced/internal/input/suggest"
 )
 
 // Paging holds the parameters that every list has.
@@ -12,7 +11,15 @@ type Paging struct {
 	Limit  int `query:"limit" minimum:"1" maximum:"1000" default:"100"`
 }
 
-func (p Paging) window() view.Window { return view.Window{Cursor: p.Cursor, Limit: p.Limit} }
+// Counting is [Paging] for the lists whose items have a state.
+type Counting struct {
+	Paging
+	Count bool `query:"count" doc:"Also count the items in each state, under the other filters, and suggest names if none matches."`
+}
+
+func (c Counting) window() view.Window {
+	return view.Window{Cursor: c.Cursor, Limit: c.Limit, Count: c.Count}
+}
 
 // pageOf describes one page of the records that pass a filter.
 func pageOf[R, T any](p Paging, records []R, keep func(R) bool, describe func(R) T) view.Page[T] {
@@ -34,11 +41,11 @@ func itself[T any](item T) T { return item }
 
 // Named filters a list by name.
 type Named struct {
-	Name string `query:"name" maxLength:"255" doc:"Part of the name, in any letter case."`
+	Name string `query:"name" maxLength:"255" doc:"Part of the name, whatever its case, accents and dashes."`
 }
 
 func (n Named) matches(name string) bool {
-	return n.Name == "" || strings.Contains(strings.ToLower(name), strings.ToLower(n.Name))
+	return n.Name == "" || suggest.NewPattern(n.Name).Matches(name)
 }
 
 // either turns a parameter that may be "true", "false" or absent into a filter.

@@ -25,6 +25,7 @@ type Summary struct {
 	ObserveOnly bool            `json:"observe_only"`
 	Leadership  Leadership      `json:"leadership"`
 	Caller      access.Caller   `json:"caller"`
+	Instance    string          `json:"instance" doc:"Differs each time that a daemon starts."`
 }
 
 // A Concern is one kind of thing that needs attention.
@@ -55,7 +56,7 @@ func (s *server) summary(ctx context.Context, _ *struct{}) (*Summary, error) {
 	counts := state.DB.Counts()
 	summary := &Summary{
 		Sessions: len(s.Sessions()), LSPs: map[string]int{}, Groups: map[string]int{}, Drains: len(state.Drains),
-		ObserveOnly: state.ObserveOnly, Leadership: s.Intent.Leadership(), Caller: access.CallerOf(ctx),
+		ObserveOnly: state.ObserveOnly, Leadership: s.Intent.Leadership(), Caller: access.CallerOf(ctx), Instance: s.instance,
 	}
 	for condition, n := range counts.LSPs {
 		summary.LSPs[lspdb.Condition(condition).String()] = n
@@ -112,7 +113,7 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 		inCondition("lsps_broken", Critical, lspdb.Severed, "on a broken path"),
 		inCondition("lsps_no_path", Critical, lspdb.Pathless, "without a path"),
 		lsps("lsps_violating", Critical, counts.Violating, "against a hard constraint", Prefix+"/lsps?violating=true", func(l *lspdb.LSP) bool { return l.Violation() != "" }),
-		inState("groups_degraded", Critical, lspdb.Degraded, "with a member down"),
+		groups("groups_degraded", Critical, survivors(db), "with a member down", "/groups?state=degraded&working=true", survives),
 		inState("groups_shared", Warning, lspdb.Shared, "sharing a risk"),
 		overbookingConcern(db),
 		fact("no_etcd", Warning, leadership.NoEtcd, "this daemon cannot reach etcd"),
@@ -125,6 +126,21 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 		lsps("lsps_proposed", Info, counts.Proposals, "that pced would move", Prefix+"/lsps?proposed=true", func(l *lspdb.LSP) bool { return l.Proposed != nil }),
 		listed("topology_warnings", Info, warnings, "warning", "about the topology", "/warnings"),
 	}, func(c Concern) bool { return c.Count == 0 })
+}
+
+// survives reports whether a group has lost a member, but not all.
+func survives(g *lspdb.Group) bool { return g.State == lspdb.Degraded && !g.Outage }
+
+func survivors(db *lspdb.Frozen) (count int) {
+	if counts := db.Counts(); counts.Outages == 0 {
+		return counts.Groups[lspdb.Degraded]
+	}
+	for g := range db.Groups(0) {
+		if survives(g) {
+			count++
+		}
+	}
+	return count
 }
 
 func overbookingConcern(db *lspdb.Frozen) Concern {

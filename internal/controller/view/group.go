@@ -55,6 +55,7 @@ type GroupFilter struct {
 	States  []string // any of them
 	Defined *bool
 	Outage  bool
+	Working bool   // it has no outage
 	Router  string // at which a member starts or ends, by name or address
 }
 
@@ -64,14 +65,22 @@ func (v *View) Groups(f GroupFilter, w Window) (Page[Group], error) {
 	if err != nil {
 		return Page[Group]{}, err
 	}
-	name := strings.ToLower(f.Name)
 	endsThere := func(id lspdb.ID) bool { l := v.db.LSP(id); return index(l.Source) || index(l.Destination) }
-	keep := func(g *lspdb.Group) bool {
-		return (len(f.States) == 0 || slices.Contains(f.States, g.State.String())) && (!f.Outage || g.Outage) &&
-			(f.Defined == nil || *f.Defined == (g.Intent != nil)) && (name == "" || contains(g.Name(), name)) &&
-			(f.Router == "" || slices.ContainsFunc(g.Members, endsThere))
-	}
-	return page(w, v.db.Groups(w.Cursor), func(g *lspdb.Group) int { return g.ID.Slot() }, keep, v.DescribeGroup), nil
+	return list(w, listing[*lspdb.Group]{
+		all: v.db.Groups, slot: func(g *lspdb.Group) int { return g.ID.Slot() }, name: (*lspdb.Group).Name, typed: f.Name,
+		state: func(g *lspdb.Group) string {
+			if g.Outage {
+				return "outage"
+			}
+			return g.State.String()
+		},
+		inState: func(g *lspdb.Group) bool {
+			return (len(f.States) == 0 || slices.Contains(f.States, g.State.String())) && (!f.Outage || g.Outage) && (!f.Working || !g.Outage)
+		},
+		keep: func(g *lspdb.Group) bool {
+			return (f.Defined == nil || *f.Defined == (g.Intent != nil)) && (f.Router == "" || slices.ContainsFunc(g.Members, endsThere))
+		},
+	}, v.DescribeGroup), nil
 }
 
 // GroupNamed returns one group by its name.

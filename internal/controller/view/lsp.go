@@ -3,7 +3,6 @@ package view
 import (
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pced/pced/compute"
@@ -99,15 +98,17 @@ func (v *View) LSPs(f LSPFilter, w Window) (Page[LSP], error) {
 			return Page[LSP]{}, err
 		}
 	}
-	name := strings.ToLower(f.Name)
 	keep := func(l *lspdb.LSP) bool {
-		return (len(f.Conditions) == 0 || slices.Contains(f.Conditions, l.Condition().String())) &&
-			(f.Delegated == nil || *f.Delegated == l.Delegated) && (f.Initiated == nil || *f.Initiated == l.Initiated) &&
+		return (f.Delegated == nil || *f.Delegated == l.Delegated) && (f.Initiated == nil || *f.Initiated == l.Initiated) &&
 			(!f.Peer.IsValid() || f.Peer == l.Peer) && (!f.Proposed || l.Proposed != nil) &&
 			(!f.Violating || l.Violation() != "") && (!f.Overbooked || v.db.Overbooks(l)) &&
-			contains(l.Name, name) && from(l.Source) && to(l.Destination) && (over == nil || over.Meets(l.Reported))
+			from(l.Source) && to(l.Destination) && (over == nil || over.Meets(l.Reported))
 	}
-	return page(w, v.db.LSPs(w.Cursor), func(l *lspdb.LSP) int { return l.ID.Slot() }, keep, v.DescribeLSP), nil
+	condition := func(l *lspdb.LSP) string { return l.Condition().String() }
+	return list(w, listing[*lspdb.LSP]{
+		all: v.db.LSPs, slot: func(l *lspdb.LSP) int { return l.ID.Slot() }, name: func(l *lspdb.LSP) string { return l.Name }, typed: f.Name,
+		state: condition, inState: func(l *lspdb.LSP) bool { return len(f.Conditions) == 0 || slices.Contains(f.Conditions, condition(l)) }, keep: keep,
+	}, v.DescribeLSP), nil
 }
 
 // router returns a test for the addresses of a router, which passes all if none is named.

@@ -5,10 +5,10 @@ package view
 import (
 	"cmp"
 	"iter"
-	"strings"
 
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/input/suggest"
 )
 
 // A View describes one state. It serves one goroutine at a time.
@@ -34,6 +34,8 @@ const (
 type Window struct {
 	Cursor int // [Page.Next] of the page before; 0 for the first
 	Limit  int // 0 means DefaultLimit
+	// Count asks for [Page.Counts] and [Page.Suggestions], which take a look at every record.
+	Count bool
 }
 
 // A Page is part of a list. Paging meets each item that lives throughout once.
@@ -41,6 +43,10 @@ type Page[T any] struct {
 	Items []T `json:"items"`
 	// Next is the cursor of the next page, or 0 after the last.
 	Next int `json:"next,omitempty"`
+	// Counts tells how many items pass the rest of the filter, by state.
+	Counts map[string]int `json:"counts,omitempty"`
+	// Suggestions are the nearest names, if none has the part asked for.
+	Suggestions []string `json:"suggestions,omitempty"`
 }
 
 func page[R, T any](w Window, records iter.Seq[R], slot func(R) int, keep func(R) bool, describe func(R) T) Page[T] {
@@ -58,7 +64,38 @@ func page[R, T any](w Window, records iter.Seq[R], slot func(R) int, keep func(R
 	return p
 }
 
-// contains is [strings.Contains] in any letter case; part is in lower case.
-func contains(text, part string) bool {
-	return part == "" || strings.Contains(strings.ToLower(text), part)
+// A listing is a filter over records, in the three parts that a [Page] tells apart.
+type listing[R any] struct {
+	all     func(cursor int) iter.Seq[R]
+	slot    func(R) int
+	name    func(R) string
+	state   func(R) string
+	typed   string
+	inState func(R) bool
+	keep    func(R) bool // the rest of the filter
+}
+
+func list[R, T any](w Window, l listing[R], describe func(R) T) Page[T] {
+	pattern := suggest.NewPattern(l.typed)
+	named := func(r R) bool { return l.typed == "" || pattern.Matches(l.name(r)) }
+	p := page(w, l.all(w.Cursor), l.slot, func(r R) bool { return l.inState(r) && named(r) && l.keep(r) }, describe)
+	if !w.Count {
+		return p
+	}
+	p.Counts = map[string]int{}
+	for r := range l.all(0) {
+		if named(r) && l.keep(r) {
+			p.Counts[l.state(r)]++
+		}
+	}
+	if len(p.Counts) == 0 {
+		p.Suggestions = pattern.Guesses(func(yield func(string) bool) {
+			for r := range l.all(0) {
+				if l.keep(r) && !yield(l.name(r)) {
+					return
+				}
+			}
+		})
+	}
+	return p
 }

@@ -84,7 +84,11 @@ func (a *Analyst) Sweep(ctx context.Context, worst int, progress func(done, tota
 		for _, l := range f.links {
 			failed[index.Stable(l.Arc()).Link()] = true
 		}
-		outcome, err := a.play(ctx, failed, spec.Resources{}, 0)
+		c := comparison{failed: failed}
+		if f.node != lspdb.Nowhere {
+			c.routers = []ted.NodeID{f.node}
+		}
+		outcome, err := a.play(ctx, c, spec.Resources{}, 0)
 		if err != nil {
 			return nil, err
 		}

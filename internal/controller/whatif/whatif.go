@@ -36,6 +36,11 @@ type Totals struct {
 	// every member that works is hit, or stays on a drain.
 	Broken  int `json:"broken"`
 	Outages int `json:"outages"`
+	// Ending counts the LSPs that are hit or stuck because they start or end at a router
+	// of the scenario, and the other two those of Outages and Weakened that lose only such LSPs.
+	Ending         int `json:"ending,omitempty"`
+	EndingOutages  int `json:"ending_outages,omitempty"`
+	EndingWeakened int `json:"ending_weakened,omitempty"`
 
 	// Once the controller is done: LSPs on new paths, LSPs that worked and have no
 	// path, LSPs still on a drain, and groups that were disjoint and are not.
@@ -65,6 +70,8 @@ type LSP struct {
 	From   string `json:"from"`
 	To     string `json:"to"`
 	Broken bool   `json:"broken"` // a failure hits it
+	// Ending is as in [Totals].
+	Ending bool `json:"ending,omitempty"`
 	// Fate is "lost", "stuck", "harmed" (see Violation and Overbooked), "moved", or
 	// "rerouted" where the IGP, or the LSP of a binding SID, takes its SID list another way.
 	Fate     string        `json:"fate"`
@@ -84,6 +91,10 @@ type Group struct {
 	Before string       `json:"before"` // its state, like After
 	After  string       `json:"after"`
 	Shared query.Shared `json:"shared"` // afterwards
+	// Ending says that it counts in [Totals.EndingOutages], and OutageAfter that no member
+	// works once the controller is done.
+	Ending      bool `json:"ending,omitempty"`
+	OutageAfter bool `json:"outage_after,omitempty"`
 }
 
 // A fate is what becomes of an LSP, from the worst.
@@ -104,6 +115,7 @@ func (f fate) String() string { return [...]string{"lost", "stuck", "harmed", "m
 type comparison struct {
 	before, after   *lspdb.Frozen
 	failed, drained lspdb.LinkSet
+	routers         []ted.NodeID  // that fail or are drained
 	net             *plan.Network // afterwards
 }
 
@@ -114,17 +126,21 @@ func (a *Analyst) Try(ctx context.Context, s Scenario, limit int) (*Outcome, err
 	if err != nil {
 		return nil, err
 	}
-	return a.play(ctx, failed, s.Drain, limit)
+	named, err := spec.Resources{Nodes: slices.Concat(s.Fail.Nodes, s.Drain.Nodes)}.Find(index.Snapshot)
+	if err != nil {
+		return nil, err
+	}
+	return a.play(ctx, comparison{failed: failed, routers: named.Nodes}, s.Drain, limit)
 }
 
-func (a *Analyst) play(ctx context.Context, failed lspdb.LinkSet, drain spec.Resources, limit int) (*Outcome, error) {
-	c := comparison{before: a.Sandbox.DB, failed: failed}
+func (a *Analyst) play(ctx context.Context, c comparison, drain spec.Resources, limit int) (*Outcome, error) {
+	c.before = a.Sandbox.DB
 	trial := controller.Trial{Drain: drain, Searcher: a.Searcher, Options: a.Options}
 	var err error
 	if c.drained, err = c.before.Index().LinksOf(drain); err != nil {
 		return nil, err
 	}
-	if trial.Snapshot, err = without(c.before.Index(), failed); err != nil {
+	if trial.Snapshot, err = without(c.before.Index(), c.failed); err != nil {
 		return nil, err
 	}
 	state, err := a.Sandbox.Try(ctx, trial)
@@ -161,6 +177,12 @@ func (c *comparison) broken(l *lspdb.LSP) bool {
 func (c *comparison) down(l *lspdb.LSP) bool {
 	is := c.after.LSP(l.ID).Target()
 	return c.broken(l) || is.Works() && (c.drained.Meets(is) || c.net.DrainOf(l, is) != "")
+}
+
+// ending reports whether an LSP is down because it starts or ends at one of the routers.
+func (c *comparison) ending(l *lspdb.LSP) bool {
+	index := c.before.Index()
+	return (slices.Contains(c.routers, index.Node(l.Source)) || slices.Contains(c.routers, index.Node(l.Destination))) && c.down(l)
 }
 
 // harm returns what is newly wrong with an LSP that still works.
@@ -203,6 +225,9 @@ func (c *comparison) listLSPs(out *Outcome, then, now *view.View, limit int) (gr
 		if c.broken(l) {
 			out.Broken++
 		}
+		if c.ending(l) {
+			out.Ending++
+		}
 		violation, overbooked := c.harm(l)
 		if violation != "" {
 			out.Violating++
@@ -221,7 +246,7 @@ func (c *comparison) listLSPs(out *Outcome, then, now *view.View, limit int) (gr
 		for _, l := range lsps[:shown] {
 			index, after := c.before.Index(), c.after.LSP(l.ID)
 			d := LSP{
-				ID: uint64(l.ID), Name: l.Name, From: index.Name(l.Source), To: index.Name(l.Destination), Broken: c.broken(l),
+				ID: uint64(l.ID), Name: l.Name, From: index.Name(l.Source), To: index.Name(l.Destination), Broken: c.broken(l), Ending: c.ending(l),
 				Fate: fate(f).String(), Before: then.DescribePath(l, l.Target()), Obstacle: view.DescribeObstacle(after),
 			}
 			d.Violation, d.Overbooked = c.harm(l)
@@ -240,9 +265,16 @@ func (c *comparison) listGroups(out *Outcome, ids []lspdb.ID, now *view.View, li
 	for _, id := range ids {
 		g, after := c.before.Group(id), c.after.Group(id)
 		d := Group{ID: uint64(id), Name: g.Name(), Outage: outage(c.before, g, c.down), Before: g.State.String(), After: after.State.String()}
+		d.OutageAfter = after.Outage
+		if d.Ending = d.Outage && !slices.ContainsFunc(c.before.Members(g), func(l *lspdb.LSP) bool { return c.down(l) && !c.ending(l) }); d.Ending {
+			out.EndingOutages++
+		}
 		weaker := g.State == lspdb.Protected && after.State != lspdb.Protected
 		if weaker {
 			out.Weakened++
+		}
+		if weaker && d.Ending {
+			out.EndingWeakened++
 		}
 		switch {
 		case d.Outage:
