@@ -48,7 +48,7 @@ type direction struct {
 	edges     lists[Edge]
 	plain     lists[Edge] // those that enter no region
 	entrances lists[entrance]
-	entered   []int32 // by arc: 1 + its index among the entrances, or 0
+	entered   []int32                    // by arc: 1 + its index among the entrances, or 0
 	hierarchy func() *hierarchy          // built at its first use
 	tables    []atomic.Pointer[[]uint64] // distances, by origin; nil on large graphs
 }
