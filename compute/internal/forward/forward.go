@@ -80,6 +80,7 @@ type Walker struct {
 
 	snap    *ted.Snapshot
 	network *routing.Network
+	splicer routing.Splicer
 	ends    []ted.NodeID // where the current leg leaves the packet
 	worst   Totals       // of the current leg
 
@@ -283,7 +284,7 @@ func (w *Walker) reach(network *routing.Network, at ted.NodeID, t *routing.Targe
 	switch {
 	case !leg.Routed:
 		w.found, w.rests = append(w.found[:0], at), append(w.rests[:0], Totals{})
-	case w.follow(at, network.NextHops(t)):
+	case w.follow(at, w.splicer.NextHops(network, t, at)):
 		w.Unsure = w.Unsure || w.unsure || t.Conflict
 	case w.follow(at, network.Guess(t)):
 		w.Unsure = true

@@ -19,6 +19,8 @@ type region struct {
 const (
 	// minRegion is the fewest nodes that are worth the test to skip them.
 	minRegion = 4
+	// smallRegion is the most nodes of a region that is quick to search whole.
+	smallRegion = 64
 	// maxFill is the most neighbours that a node may have when it is eliminated.
 	maxFill = 6
 )
@@ -27,6 +29,33 @@ const (
 type regions struct {
 	all  []region
 	rank []int32 // by node
+
+	ranked []ted.NodeID // by rank
+	around []int32      // by rank: 1 + the index of its largest small region, or 0
+}
+
+// A Region is a set of nodes that touches the rest at one or two others.
+type Region struct {
+	Nodes []ted.NodeID
+	first int32
+	rank  []int32
+}
+
+// Place returns a node's index among the region's nodes, if it is inside.
+func (r *Region) Place(n ted.NodeID) (index int32, inside bool) {
+	index = r.rank[n] - r.first
+	return index, uint32(index) < uint32(len(r.Nodes))
+}
+
+// RegionOf returns the largest region around a node that is small. It is empty if there is none.
+func (g *Graph) RegionOf(n ted.NodeID) Region {
+	p := &g.regions
+	i := p.around[p.rank[n]]
+	if i == 0 {
+		return Region{rank: p.rank}
+	}
+	found := p.all[i-1]
+	return Region{p.ranked[found.first : found.last+1], found.first, p.rank}
 }
 
 func (p region) holds(rank int32) bool { return p.first <= rank && rank <= p.last }
@@ -60,11 +89,17 @@ func findRegions(s *skeleton) regions {
 			parent[n], size[up], inner[up] = up, size[up]+size[n], max(inner[up], inner[n])
 		}
 	}
-	p := regions{rank: rankSubtrees(order, parent, size)}
+	p := regions{rank: rankSubtrees(order, parent, size), ranked: make([]ted.NodeID, len(order)), around: make([]int32, len(order))}
 	for _, n := range roots {
 		gates := [2]ted.NodeID{none, none}
 		copy(gates[:], s.rungs.of(turn[n]))
 		p.all = append(p.all, region{gates, p.rank[n], p.rank[n] + size[n] - 1})
+		for i := int32(0); i < size[n] && size[n] <= smallRegion; i++ {
+			p.around[p.rank[n]+i] = int32(len(p.all))
+		}
+	}
+	for n, rank := range p.rank {
+		p.ranked[rank] = ted.NodeID(n)
 	}
 	return p
 }

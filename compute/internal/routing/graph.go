@@ -38,6 +38,8 @@ type Graph struct {
 	snap    *ted.Snapshot
 	domain  []*domain // by node; nil for one that is in none
 	transit func() []routedArc
+	// freeArcs says that arcs with a metric of 0 could form a circle.
+	freeArcs bool
 }
 
 func newGraph(snap *ted.Snapshot, id int) *Graph {
@@ -69,7 +71,9 @@ func (g *Graph) add(d *domain) {
 			a, metric := l.id.Arc()+ted.ArcID(way), uint64(l.metric[way])
 			doubtful := l.doubtful[way] || metric == 0 || metric == maxWideMetric
 			if g.snap.Node(g.snap.From(a)).LAN {
-				metric, doubtful = 0, false
+				metric, doubtful, g.freeArcs = 0, false, g.freeArcs || g.snap.Node(g.snap.To(a)).LAN
+			} else if metric == 0 {
+				g.freeArcs = true
 			}
 			if g.Metric[a] = min(g.Metric[a], metric); doubtful || g.snap.Arc(a.Reverse()).Absent {
 				g.doubt(a)
