@@ -19,7 +19,7 @@ var (
 )
 
 func TestManualStatesTheDefaults(t *testing.T) {
-	page, err := os.ReadFile(testenv.Repository(t, "docs", "settings.md"))
+	page, err := os.ReadFile(testenv.Repository(t, "docs", "reference", "settings.md"))
 	testenv.Check(t, err)
 	section, checked := "", 0
 	for line := range strings.Lines(strings.ReplaceAll(string(page), "\r", "")) {
@@ -38,7 +38,7 @@ func TestManualStatesTheDefaults(t *testing.T) {
 			setting := fmt.Sprintf("%s: {%s: %s}", section, key, strings.ReplaceAll(values[i], ",", ""))
 			stated := Default()
 			if err := textfile.DecodeYAML([]byte(strings.ReplaceAll(setting, "`", "")), stated); err != nil || !reflect.DeepEqual(stated, Default()) {
-				t.Errorf("docs/settings.md has %s, which is not the default (%v)", setting, err)
+				t.Errorf("docs/reference/settings.md has %s, which is not the default (%v)", setting, err)
 			}
 			checked++
 		}

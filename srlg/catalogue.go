@@ -24,7 +24,7 @@ const (
 )
 
 // A Catalogue is an operator's record of risks and the links that run through
-// them. docs/risks.md describes its YAML and CSV files.
+// them. docs/reference/risks.md describes its YAML and CSV files.
 type Catalogue struct {
 	Entries  []Entry // in file order, one for each risk
 	Circuits []CircuitEntry

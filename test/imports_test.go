@@ -88,11 +88,11 @@ func place(t *testing.T, name string) (dir string, layer int) {
 }
 
 func TestArchitectureNamesEveryLayer(t *testing.T) {
-	page, err := os.ReadFile(testenv.Repository(t, "docs", "architecture.md"))
+	page, err := os.ReadFile(testenv.Repository(t, "docs", "design", "architecture.md"))
 	testenv.Check(t, err)
 	for _, dir := range slices.Concat(layers...) {
 		if !strings.Contains(string(page), "`"+dir+"`") {
-			t.Errorf("docs/architecture.md lacks %s", dir)
+			t.Errorf("docs/design/architecture.md lacks %s", dir)
 		}
 	}
 }

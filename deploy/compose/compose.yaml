@@ -1,4 +1,4 @@
-# pced with Prometheus and Grafana. docs/install.md says how to start it.
+# pced with Prometheus and Grafana. docs/guides/install.md says how to start it.
 name: pced
 
 services:

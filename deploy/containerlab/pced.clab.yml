@@ -1,4 +1,4 @@
-# Seven FRR routers, pced, Prometheus and Grafana. See docs/lab.md.
+# Seven FRR routers, pced, Prometheus and Grafana. See docs/design/lab.md.
 #
 # The tests build the same routers, pced and feed from this file in network
 # namespaces. There, only what is bound under /etc/frr and /run arrives.

@@ -1,4 +1,4 @@
-# One of two daemons; see docs/high-availability.md. The files differ only in
+# One of two daemons; see docs/guides/high-availability.md. The files differ only in
 # their own address and name.
 risks: risks.csv
 

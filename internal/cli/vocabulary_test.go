@@ -56,7 +56,7 @@ func eachConstraint(t *testing.T, test func(*testing.T, spec.Field, spec.Constra
 }
 
 func TestEveryConstraintIsOfferedAndDocumented(t *testing.T) {
-	manual := string(testenv.Must(os.ReadFile(testenv.Repository(t, "docs", "constraints.md"))))
+	manual := string(testenv.Must(os.ReadFile(testenv.Repository(t, "docs", "reference", "constraints.md"))))
 	eachConstraint(t, func(t *testing.T, field spec.Field, c spec.Constraints) {
 		for _, name := range []string{"path", "audit", "compare", "compute", "lsp create", "request"} {
 			if cmd, _, err := root().Find(strings.Fields(name)); err != nil || cmd.Flags().Lookup(field.Flag) == nil {
@@ -70,7 +70,7 @@ func TestEveryConstraintIsOfferedAndDocumented(t *testing.T) {
 			t.Errorf("the tags lack a label, a doc or a choice: %+v", field)
 		}
 		if !strings.Contains(manual, "| `--"+field.Flag) || !strings.Contains(manual, "| `"+field.Key+"` |") {
-			t.Error("docs/constraints.md lacks it")
+			t.Error("docs/reference/constraints.md lacks it")
 		}
 	})
 }

@@ -254,7 +254,7 @@ func TestEveryMetricIsDocumented(t *testing.T) {
 		c.BGP.Listen, c.BGP.AS, c.BGP.Peers = anyPort, 65000, []config.BGPPeer{{Address: loopback, Passive: true}}
 	}))
 	var docs []byte
-	for _, page := range testenv.Must(filepath.Glob(testenv.Repository(t, "docs", "*.md"))) {
+	for _, page := range testenv.Must(filepath.Glob(testenv.Repository(t, "docs", "*", "*.md"))) {
 		docs = append(docs, testenv.Must(os.ReadFile(page))...)
 	}
 	foreign := regexp.MustCompile(`^(go|process)_`)

@@ -2,7 +2,7 @@
 //
 // It recognises by content pced's own file in JSON or YAML, GraphML, GML,
 // SNDlib XML, node-link JSON and FRR's TE database JSON. It writes pced's own,
-// and reading that back gives the same topology. docs/topology.md describes the
+// and reading that back gives the same topology. docs/reference/topology.md describes the
 // formats and the defaults.
 package topofile
 

@@ -62,10 +62,10 @@ func TestMonitoring(t *testing.T) {
 		}
 	})
 	t.Run("the docs list every metric", func(t *testing.T) {
-		docs := read(t, "docs", "metrics.md")
+		docs := read(t, "docs", "reference", "metrics.md")
 		for _, match := range regexp.MustCompile(`# TYPE (pced_\w+)`).FindAllStringSubmatch(metrics, -1) {
 			if !regexp.MustCompile("`" + match[1] + "[`{]").MatchString(docs) {
-				t.Errorf("docs/metrics.md lacks %s", match[1])
+				t.Errorf("docs/reference/metrics.md lacks %s", match[1])
 			}
 		}
 	})

@@ -13,7 +13,7 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-// TestLimits shows what FRR 10.3 and Linux 6.12 cannot play, as docs/lab.md lists it.
+// TestLimits shows what FRR 10.3 and Linux 6.12 cannot play, as docs/design/lab.md lists it.
 func TestLimits(t *testing.T) {
 	inLab(t)
 	n := load(t, "limits")

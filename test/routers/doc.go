@@ -1,2 +1,2 @@
-// Package routers tests the pced binary against FRR. See docs/lab.md.
+// Package routers tests the pced binary against FRR. See docs/design/lab.md.
 package routers

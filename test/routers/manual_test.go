@@ -22,7 +22,7 @@ var manualStep = regexp.MustCompile("(?s)```sh\n# On the (\\w+)[^\n]*\n(.*?)```\
 // noSystemd runs what FRR's unit would. The daemons must not hold our pipes open.
 const noSystemd = `systemctl() { /usr/lib/frr/frrinit.sh "$1" >frrinit.log 2>&1; }` + "\n"
 
-// TestFirstRouter follows docs/first-router.md on two hosts, with FRR's files as its package has them.
+// TestFirstRouter follows docs/guides/first-router.md on two hosts, with FRR's files as its package has them.
 func TestFirstRouter(t *testing.T) {
 	t.Parallel()
 	n := lab.NewManagement(t)
@@ -42,7 +42,7 @@ func TestFirstRouter(t *testing.T) {
 		}
 	})
 
-	page := read(t, testenv.Repository(t, "docs", "first-router.md"))
+	page := read(t, testenv.Repository(t, "docs", "guides", "first-router.md"))
 	steps := manualStep.FindAllStringSubmatch(page, -1)
 	if len(steps) != strings.Count(page, "```sh") {
 		t.Fatal("a script on the page does not say where it runs")

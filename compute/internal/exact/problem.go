@@ -1,5 +1,5 @@
 // Package exact finds the best routes for members that must not share
-// resources, by branching on their conflicts. docs/search.md explains the
+// resources, by branching on their conflicts. docs/design/search.md explains the
 // method and why it is exact.
 package exact
 

@@ -2,7 +2,7 @@
 // that can be read beside its paper.
 //
 // "The MdTA paper" is the one that presents MdTA and MdIMSH for the min-sum
-// maximally node- and SRLG-disjoint path pair; docs/algorithms.md lists the sources.
+// maximally node- and SRLG-disjoint path pair; docs/design/algorithms.md lists the sources.
 //
 // The papers know directed graphs with costs. Three things are added to all of
 // them: arcs are told apart by ID, so links may be parallel; the two directions

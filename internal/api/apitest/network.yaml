@@ -1,4 +1,4 @@
-# The network of docs/api.md and docs/cli.md. Bari hangs on one link.
+# The network of docs/reference/api.md and docs/reference/cli.md. Bari hangs on one link.
 version: 1
 name: example
 nodes: [{name: oslo, addresses: [127.0.0.1]}, kiel, bonn, rome, wien, lyon, bari, riga]

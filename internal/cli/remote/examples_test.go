@@ -121,7 +121,7 @@ var replayedPages = []string{"api.md", "cli.md", "offline.md"}
 // Other examples need the reader's files, addresses or routers. Of those, only
 // the command and its flags are checked.
 func TestExamplesOfTheDocs(t *testing.T) {
-	pages, _ := filepath.Glob(testenv.Repository(t, "docs", "*.md"))
+	pages, _ := filepath.Glob(testenv.Repository(t, "docs", "*", "*.md"))
 	readme, _ := filepath.Glob(testenv.Repository(t, "README.md"))
 	for _, path := range append(pages, readme...) {
 		name := filepath.Base(path)
