@@ -223,7 +223,7 @@ func TestMalformedRequestsAreRefused(t *testing.T) {
 		"setup type":           func(r *request) { r.Members[0].Setup = 3 },
 		"256 hops":             func(r *request) { r.Members[0].Include = make([]compute.Hop, 256) },
 		"1025 exclusions":      func(r *request) { r.Members[0].Exclude = make([]compute.Exclusion, 1025) },
-		"unknown kind":         func(r *request) { r.Avoid = []compute.Element{{Kind: 3}} },
+		"unknown kind":         func(r *request) { r.Avoid = []compute.Element{{Kind: 99}} },
 		"1025 members":         func(r *request) { r.Members = make([]compute.Member, 1025) },
 		"1025 groups":          func(r *request) { r.Groups = make([]compute.Group, 1025) },
 		"index 1":              func(r *request) { r.Groups = []compute.Group{{Members: []int{1}}} },
