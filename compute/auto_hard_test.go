@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/compute/internal/exact"
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
@@ -190,7 +191,7 @@ func TestASearchWithoutABudgetEndsInBoundedMemory(t *testing.T) {
 		t.Skip("fills the search's memory")
 	}
 	req := &compute.Request{Members: across(8, true), Groups: []compute.Group{{Disjoint: compute.NodeDisjoint}}}
-	var searcher compute.Searcher
+	searcher := compute.Tuned(exact.Tuning{NoFlows: true, MaxSteps: 1 << 17})
 	result, err := searcher.Compute(t.Context(), lattice(t, gridSide, 1, 0), req, compute.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -198,7 +199,7 @@ func TestASearchWithoutABudgetEndsInBoundedMemory(t *testing.T) {
 	var with, without runtime.MemStats
 	runtime.GC()
 	runtime.ReadMemStats(&with)
-	runtime.KeepAlive(&searcher)
+	runtime.KeepAlive(searcher)
 	runtime.GC()
 	runtime.ReadMemStats(&without)
 	if held := int64(with.HeapAlloc-without.HeapAlloc) >> 20; result.Proved || held < 1 || held > 48 {

@@ -80,7 +80,7 @@ func holdAgainstExhaustive(t *testing.T, searcher *compute.Searcher, snap *ted.S
 		return err
 	}
 	compute.Prepare(snap)
-	if fresh, _ := new(compute.Searcher).Compute(t.Context(), snap, req, compute.Options{}); !reflect.DeepEqual(result, fresh) {
+	if fresh, _ := searcher.Fresh().Compute(t.Context(), snap, req, compute.Options{}); !reflect.DeepEqual(result, fresh) {
 		return fmt.Errorf("a used searcher gives %+v, and a fresh one %+v", result, fresh)
 	}
 	x := &exhaustive{snap: snap, req: req}

@@ -166,3 +166,15 @@ func emptied[T any](lists [][]T, n int) [][]T {
 	}
 	return lists
 }
+
+// withoutLoops cuts the loops out of a walk, in place.
+func (c *chains) withoutLoops(legs []int32) []int32 {
+	path := legs[:0]
+	for _, leg := range legs {
+		path = append(path, leg)
+		if i := slices.IndexFunc(path, func(l int32) bool { return c.tail(l) == c.head[leg] }); i >= 0 {
+			path = path[:i]
+		}
+	}
+	return path
+}

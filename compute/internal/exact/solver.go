@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -19,13 +18,20 @@ const maxUntimedSteps = 1 << 19
 // answer; most are over by then. It looks again whenever its steps have doubled.
 const firstHeuristicStep = 4
 
+// Tuning lets tests reach on small problems what only large ones reach.
+type Tuning struct {
+	Eager      bool // turn to flows before the first step
+	NoFlows    bool // never turn to them
+	DepthFirst bool // as though the memory were full
+	MaxSteps   int  // if not 0, as though the budget ended then
+}
+
 // A Solver holds the memory that searches reuse. The zero value is ready.
 type Solver struct {
 	Problem
-	clock *graph.Clock
-	steps int // nodes expanded
-	// wordLimit, if not 0, stands in for maxWords in tests.
-	wordLimit int
+	Tuning Tuning
+	clock  *graph.Clock
+	steps  int // nodes expanded
 
 	// Arenas, emptied for each problem.
 	plans    []plan
@@ -45,6 +51,7 @@ type Solver struct {
 	bestRoutes []graph.Route
 	bestArcs   []ted.ArcID
 	gaveUp     bool  // a router did, so part of the tree is unexplored
+	floor      Score // no answer is better
 	skipped    Score // bounds the answers that no branch holds; see branchOnDelay
 
 	masks    []maskState // by member
@@ -63,6 +70,7 @@ type Solver struct {
 
 	chains   chains
 	windowed windowSearch
+	cores    coreSearch
 }
 
 // A node stands for the answers that respect its plans' bans and share at most
@@ -84,9 +92,9 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 		return Solution{Proved: !s.gaveUp, GaveUp: s.gaveUp}
 	}
 	s.considerStart()
-	for heuristicAt := firstHeuristicStep; ; {
+	for heuristicAt, pooled := firstHeuristicStep, false; ; {
 		n, open := s.pop()
-		if !open || !n.Less(s.best) {
+		if !open || !n.Less(s.best) || !s.floor.Less(s.best) {
 			return s.solution(s.best)
 		}
 		stop := s.mustStop()
@@ -94,9 +102,13 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 			s.primalHeuristic(s.plansOf(n))
 			heuristicAt = 2 * s.steps
 		}
+		if !stop && !pooled && s.poolsNow() {
+			s.floor, pooled = s.runCores(), true
+			stop = s.mustStop()
+		}
 		switch {
 		case stop:
-		case s.words() > cmp.Or(s.wordLimit, maxWords):
+		case s.words() > maxWords || s.Tuning.DepthFirst:
 			stop = !s.dive(n)
 		default:
 			s.expand(n)
@@ -105,6 +117,22 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 			return s.solution(n.Score)
 		}
 	}
+}
+
+// poolsNow reports whether it is time to turn to flows.
+func (s *Solver) poolsNow() bool {
+	const patience = 16
+	return (s.Tuning.Eager || s.steps >= patience && len(s.Members) > 2) && !s.Tuning.NoFlows && s.poolable()
+}
+
+// runCores leaves half the time to the conflicts, if flows ignore some of the terms.
+func (s *Solver) runCores() Score {
+	if len(s.bookings) > 1 || len(s.Differences) > 0 || slices.ContainsFunc(s.Members, func(m Member) bool { return len(m.query().Bounds) > 0 }) {
+		whole := s.clock
+		defer func() { s.clock = whole }()
+		s.clock = new(whole.Share(2))
+	}
+	return s.cores.run(s)
 }
 
 // Allows reports whether the members' Best routes are an answer as they stand.
@@ -121,7 +149,8 @@ func (s *Solver) Allows(p *Problem) bool {
 func (s *Solver) mustStop() bool {
 	const quickSteps = 16 // most searches are over by then, without a look at the time
 	s.steps++
-	if s.clock.Expired() || s.steps > quickSteps && s.clock.ExpiredNow() || s.Untimed && s.steps > maxUntimedSteps {
+	if s.clock.Expired() || s.steps > quickSteps && s.clock.ExpiredNow() || s.Untimed && s.steps > maxUntimedSteps ||
+		s.Tuning.MaxSteps > 0 && s.steps > s.Tuning.MaxSteps {
 		return true
 	}
 	if s.best == noAnswer {
@@ -146,6 +175,9 @@ func (s *Solver) solution(bound Score) Solution {
 	if s.skipped.Less(bound) {
 		bound = s.skipped
 	}
+	if bound.Less(s.floor) {
+		bound = s.floor
+	}
 	return Solution{Found: s.best != noAnswer, Proved: !bound.Less(s.best), GaveUp: s.gaveUp, Score: s.best, Bound: bound}
 }
 
@@ -159,6 +191,7 @@ func (s *Solver) reset(p *Problem) {
 	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
 	s.windows, s.chains.built = s.windows[:0], false
 	s.open.reset()
+	s.floor = Score{}
 	s.steps, s.sunk, s.best, s.skipped, s.gaveUp = 0, none, noAnswer, noAnswer, false
 	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
 	s.masks = s.masks[:0]
