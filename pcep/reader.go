@@ -18,7 +18,7 @@ type Reader struct {
 	buf        []byte
 	start, end int  // buf[start:end] is read but not yet returned
 	filled     bool // the last read filled buf
-	lastRead   int
+	burst      int  // bytes of the last read, and of those before it that filled buf
 }
 
 // NewReader returns a Reader of src.
@@ -53,7 +53,10 @@ func (r *Reader) fill(n int) error {
 		r.makeRoom()
 		got, err := io.ReadAtLeast(r.src, r.buf[r.end:], 1)
 		r.end += got
-		r.filled, r.lastRead = r.end == len(r.buf), got
+		if !r.filled {
+			r.burst = 0
+		}
+		r.filled, r.burst = r.end == len(r.buf), min(r.burst+got, maxReadBuffer)
 		if errors.Is(err, io.EOF) && r.end > 0 {
 			return io.ErrUnexpectedEOF
 		}
@@ -72,7 +75,7 @@ func (r *Reader) makeRoom() {
 	switch {
 	case r.filled && len(r.buf) < maxReadBuffer:
 		r.buf = make([]byte, 2*len(r.buf))
-	case r.buf == nil, len(unread) == 0 && len(r.buf) > 2*minReadBuffer && r.lastRead < minReadBuffer:
+	case r.buf == nil, len(unread) == 0 && len(r.buf) > 2*minReadBuffer && r.burst < minReadBuffer:
 		r.buf = make([]byte, minReadBuffer)
 	case r.start == 0:
 		return

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/pced/pced/internal/pcepserver/translate"
@@ -21,6 +22,15 @@ type member struct {
 	listedBy uint64 // the serial number of the last SVEC that named it
 
 	outcome outcome // belongs to the worker
+}
+
+var spareMembers = sync.Pool{New: func() any { return new(member) }}
+
+// recycle hands on the memory of a member whose batch is done and whose answer is sent.
+func (m *member) recycle() {
+	clear(m.groups)
+	*m = member{Request: translate.Request{Groups: m.Groups[:0]}, groups: m.groups[:0]}
+	spareMembers.Put(m)
 }
 
 // A state says how far a request has come.
@@ -85,8 +95,8 @@ func newBatch(c *Client) *batch { return &batch{client: c, members: make([]*memb
 
 // expect adds a request that has yet to be read.
 func (b *batch) expect(id uint32) *member {
-	m := &member{batch: b}
-	m.RP.ID = id
+	m := spareMembers.Get().(*member)
+	m.batch, m.RP.ID = b, id
 	b.members = append(b.members, m)
 	b.expected++
 	b.live++

@@ -48,6 +48,9 @@ func (a *attempt) finish() {
 	for some := range slices.Chunk(a.messages, maxPerWrite) {
 		c.send(some...)
 	}
+	for _, m := range b.members {
+		m.recycle()
+	}
 }
 
 // maxRepeats is how often a batch is searched again because its answers were outdated.
