@@ -8,7 +8,7 @@
 //	go run ./test/load ratio --ratio-topology germany50.json
 //	go run ./test/load soak --topology isp-1k.json --routers 300
 //
-// It exits with 1 after a miss or a wrong answer. docs/guides/sizing.md has the method.
+// It exits with 1 after a miss or a wrong answer. docs/design/load.md has the method.
 package main
 
 import (
