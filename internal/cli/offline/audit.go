@@ -1,6 +1,7 @@
 package offline
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,14 +12,15 @@ import (
 
 type auditFlags struct {
 	surveyFlags
-	top   int
-	check bool
+	top               int
+	check, unsurveyed bool
 }
 
 type auditReport struct {
 	scope
 	*survey.Audit
-	top int
+	top        int
+	unsurveyed bool
 }
 
 func auditCommand() *cobra.Command {
@@ -35,10 +37,11 @@ share by the number of pairs that each spoils.`,
 		RunE: f.run,
 	}
 	f.register(cmd)
-	f.query.AddDisjoint(cmd.Flags())
+	f.addGroup(cmd)
 	f.query.AddConstraints(cmd.Flags())
 	f.effort.registerBudget(cmd.Flags())
 	cmd.Flags().IntVar(&f.top, "top", 15, "print `N` lines of each list, or all for 0; JSON and CSV have all")
+	cmd.Flags().BoolVar(&f.unsurveyed, "unsurveyed", false, "also list, and let --check fail on, pairs whose paths have links without route or risk data")
 	cmd.Flags().BoolVar(&f.check, "check", false, "exit with status 3 unless every pair is protected")
 	return cmd
 }
@@ -55,18 +58,18 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	bar := term.NewProgress(cmd.ErrOrStderr(), "auditing", len(s.Pairs))
-	s.Progress = func() { bar.Add(1) }
+	s.Progress, s.ListUnsurveyed = func() { bar.Add(1) }, f.unsurveyed
 	audit, err := s.Audit(cmd.Context())
 	if bar.Done(); err != nil {
 		return err
 	}
-	report := auditReport{about, audit, f.top}
+	report := auditReport{about, audit, f.top, f.unsurveyed}
 	if f.csv {
 		err = term.CSV(cmd.OutOrStdout(), report.records())
 	} else {
 		err = output(cmd, f.json, report, report.print)
 	}
-	if err == nil && f.check && audit.Protected < about.Pairs {
+	if err == nil && f.check && len(audit.Findings) > 0 {
 		return term.Exit(term.ExitNegative, nil)
 	}
 	return err
@@ -97,7 +100,10 @@ func (r auditReport) print(p *term.Printer) {
 			summary.Row(line.title, line.pairs, r.share(line.pairs), line.meaning)
 		}
 	}
-	p.Table(summary)
+	if p.Table(summary); r.Unsurveyed > 0 {
+		p.Printf("%s %d of the protected pairs rely on %s without route or risk data; --unsurveyed lists them.\n",
+			term.Warn.Of("Unsurveyed:"), r.Unsurveyed, term.Count(len(r.ToSurvey), "link"))
+	}
 
 	culprits := term.NewTable("PAIRS", "CUTS", "KIND", "TO BLAME").AlignRight(0, 1)
 	printTop(p, culprits, r.Culprits, r.top, func(c *survey.Culprit) []any { return []any{c.Pairs, c.Cuts, c.Kind, c.Name} })
@@ -109,8 +115,30 @@ func (r auditReport) print(p *term.Printer) {
 		for _, shared := range f.Shares {
 			names = append(names, shared.Name)
 		}
+		for i, u := range f.Unsurveyed {
+			if u != nil {
+				names = append(names, fmt.Sprintf("unknown on %d of %s of path %d", len(u.Links), term.Count(u.Of, "link"), i+1))
+			}
+		}
 		return []any{f.From, f.To, f.Status, strings.Join(names, ", ")}
 	})
+	if r.Downtime != nil {
+		r.printDowntime(p)
+	}
+	if r.unsurveyed {
+		printTop(p, term.NewTable("PAIRS", "LINK TO SURVEY").AlignRight(0), r.ToSurvey, r.top, func(l survey.Reliance) []any { return []any{l.Pairs, l.Link} })
+	}
+}
+
+func (r auditReport) printDowntime(p *term.Printer) {
+	p.Printf("\nA pair's best paths are all down for %.3g minutes a year, on average.\n", r.Downtime.MeanMinutesPerYear)
+	printTop(p, term.NewTable("FROM", "TO", "AVAILABILITY", "MINUTES A YEAR").AlignRight(2, 3), r.Downtime.Worst, r.top, func(w survey.PairDowntime) []any {
+		return []any{w.From, w.To, fmt.Sprintf("%.5f%%", w.Percent), fmt.Sprintf("%.1f", w.MinutesPerYear)}
+	})
+	printTop(p, term.NewTable("MINUTES", "KIND", "COSTS MOST").AlignRight(0), r.Downtime.Costliest, r.top, func(c survey.Cost) []any {
+		return []any{fmt.Sprintf("%.2f", c.MinutesPerYear), c.Kind, c.Name}
+	})
+	p.Printf("The average would fall by MINUTES if it never failed.\n")
 }
 
 // printTop prints a table of the first items, if there are any.

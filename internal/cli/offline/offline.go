@@ -1,5 +1,5 @@
 // Package offline holds the commands that work on a topology file, without a
-// daemon: path, compare, audit, advise, report and risks derive.
+// daemon: path, compare, audit, advise, report, inventory and risks derive.
 package offline
 
 import (
@@ -14,14 +14,14 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/offline/solver"
+	"github.com/pced/pced/internal/plant/inventory"
 	"github.com/pced/pced/internal/topology/risks"
 	"github.com/pced/pced/ted"
-	"github.com/pced/pced/ted/topofile"
 )
 
 // Commands returns the commands, for the root command to add.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand(), risksCommand()}
+	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand(), adviseCommand(), inventoryCommand(), risksCommand()}
 }
 
 // A network is the flags that name a topology.
@@ -52,7 +52,7 @@ func (n *network) load(cmd *cobra.Command) (*ted.Snapshot, error) {
 
 // load reads a topology, with a catalogue unless that is "".
 func load(cmd *cobra.Command, path, catalogue string) (*ted.Snapshot, error) {
-	topology, err := topofile.Load(path)
+	topology, err := inventory.LoadTopology(path)
 	if err == nil && catalogue != "" {
 		topology, err = risks.ApplyFile(topology, catalogue)
 	}

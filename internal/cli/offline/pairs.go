@@ -1,6 +1,7 @@
 package offline
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -49,6 +50,7 @@ func resolve(snap *ted.Snapshot, flags *ask.Flags, kinds ...string) ([]compute.M
 type surveyFlags struct {
 	network network
 	query   ask.Flags
+	terms   spec.GroupTerms
 	effort  effort
 
 	pairs     string
@@ -73,6 +75,12 @@ func (f *surveyFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.csv, "csv", false, "print CSV")
 }
 
+// addGroup registers the flags that say when two paths protect each other.
+func (f *surveyFlags) addGroup(cmd *cobra.Command) {
+	f.query.AddDisjoint(cmd.Flags())
+	ask.AddGroupTerms(cmd.Flags(), &f.terms)
+}
+
 // A scope says what a report is about.
 type scope struct {
 	Network  string   `json:"network"`
@@ -81,6 +89,7 @@ type scope struct {
 	Paths    int      `json:"paths"`     // for each pair
 	Kinds    []string `json:"disjoint,omitempty"`
 	Strict   bool     `json:"strict"`
+	spec.GroupTerms
 
 	Constraints spec.Constraints `json:"constraints,omitzero"`
 }
@@ -104,11 +113,14 @@ func (f *surveyFlags) prepare(cmd *cobra.Command, args []string) (*survey.Survey
 		return nil, scope{}, err
 	}
 	pairs, all, err := f.pick(snap)
+	if err == nil && !f.terms.IsZero() {
+		err = cmp.Or(f.terms.Apply(&group), f.terms.Check(snap))
+	}
 	if err != nil {
 		return nil, scope{}, usage(err)
 	}
 	s := &survey.Survey{Snapshot: snap, Pairs: pairs, Request: compute.Request{Members: members}}
-	about := scope{Network: snap.Topology().Name, Pairs: len(pairs), AllPairs: all, Paths: len(members)}
+	about := scope{Network: snap.Topology().Name, Pairs: len(pairs), AllPairs: all, Paths: len(members), GroupTerms: f.terms}
 	about.Constraints, _ = f.query.Constraints() // resolve has checked them
 	if len(members) > 1 {
 		s.Request.Groups, about.Kinds, about.Strict = []compute.Group{group}, intent.Words(group.Disjoint), group.Strict
@@ -159,6 +171,12 @@ func (s scope) print(p *term.Printer) {
 	p.Printf(" of routers, %s each", term.Count(s.Paths, "path"))
 	for i, kind := range s.Kinds {
 		p.Printf("%s%s", [...]string{", disjoint in ", " and "}[min(i, 1)], kind)
+	}
+	if len(s.DifferIn) > 0 {
+		p.Printf(", differing in %s", strings.Join(s.DifferIn, " and "))
+	}
+	if s.MaxDelayDifferenceUS != nil {
+		p.Printf(", within %s of each other", term.Delay(*s.MaxDelayDifferenceUS))
 	}
 	if s.Strict {
 		p.Printf(", strictly")

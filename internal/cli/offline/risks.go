@@ -8,6 +8,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/input/textfile"
+	"github.com/pced/pced/internal/plant/catalogue"
 	"github.com/pced/pced/internal/plant/derive"
 	"github.com/pced/pced/internal/plant/geofile"
 	"github.com/pced/pced/srlg"
@@ -62,7 +63,7 @@ catalogue that --risks reads.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&f.network.topology, "topology", "t", "", "match the routes to the links of a topology `FILE`")
-	flags.StringVar(&f.network.risks, "risks", "", "catalogue `FILE` that gives the topology's links their circuit IDs")
+	flags.StringVar(&f.network.risks, "risks", "", "your own catalogue `FILE`: its circuit IDs count, and --output includes it")
 	flags.Var(length{&f.opts.Within}, "within", "routes run together within this `DISTANCE` of each other")
 	flags.Var(length{&f.opts.MinLength}, "min-length", "for an unbroken stretch of this `LENGTH`")
 	flags.Var(length{&f.opts.MinEntry}, "min-entry", "or of this `LENGTH`, out of a site at which both end (default --min-length)")
@@ -178,15 +179,19 @@ func (f *deriveFlags) warn(p *term.Printer, warnings []derive.Warning) {
 
 func (f *deriveFlags) write(notes *term.Printer, result *derive.Result) error {
 	if f.output != "" {
-		text, risks, err := result.Catalogue(fmt.Sprintf("Derived by pced: routes within %s of each other for %s. Deriving again replaces this file.",
-			term.Length(f.opts.Within), term.Length(f.opts.MinLength)))
-		if err == nil {
-			err = term.ReplaceFile(f.output, text)
+		file := result.Catalogue()
+		if f.network.risks != "" {
+			own, err := srlg.LoadCatalogue(f.network.risks)
+			if err != nil {
+				return err
+			}
+			file.Include(own)
 		}
-		if err != nil {
+		comment := fmt.Sprintf("Derived by pced: routes within %s of each other for %s. Deriving again replaces this file.",
+			term.Length(f.opts.Within), term.Length(f.opts.MinLength))
+		if err := writeCatalogue(notes, f.output, file, comment); err != nil {
 			return err
 		}
-		notes.Printf("wrote %s to %s\n", term.Count(risks, "risk"), f.output)
 	}
 	if f.geoJSON == "" {
 		return nil
@@ -196,6 +201,17 @@ func (f *deriveFlags) write(notes *term.Printer, result *derive.Result) error {
 		return err
 	}
 	return term.ReplaceFile(f.geoJSON, text)
+}
+
+func writeCatalogue(notes *term.Printer, path string, file *catalogue.File, comment string) error {
+	text, err := file.Marshal(comment)
+	if err == nil {
+		err = term.ReplaceFile(path, text)
+	}
+	if err == nil {
+		notes.Printf("wrote %s and %s to %s\n", term.Count(len(file.Risks), "risk"), term.Count(len(file.Circuits), "circuit"), path)
+	}
+	return err
 }
 
 func (f *deriveFlags) print(p *term.Printer, r *derive.Result) {

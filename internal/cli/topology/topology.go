@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/plant/inventory"
 	"github.com/pced/pced/ted/topofile"
 )
 
@@ -36,8 +37,9 @@ func convertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert FILE",
 		Short: "Write any topology file in pced's own format",
-		Long: `Convert reads pced's own format, GraphML, GML, SNDlib XML, node-link JSON or
-FRR's TE database, and writes pced's own format with every default filled in.`,
+		Long: `Convert reads pced's own format, GraphML, GML, SNDlib XML, node-link JSON,
+FRR's TE or IS-IS database or a table of circuits, and writes pced's own format
+with every default filled in.`,
 		Example: `  pced topology convert geant.gml -o geant.yaml
   pced topology convert nobel-eu.xml --format json`,
 		Args: oneFile,
@@ -56,7 +58,7 @@ func convert(cmd *cobra.Command, input, output, format string) error {
 	case format != "" && format != "yaml":
 		return term.Usagef("--format is yaml or json, not %q", format)
 	}
-	topology, err := topofile.Load(input)
+	topology, err := inventory.LoadTopology(input)
 	if err != nil {
 		return err
 	}

@@ -26,9 +26,10 @@ var errTooManyCells = fmt.Errorf("more than the limit of %d cells", maxCells)
 
 // A Sheet is a CSV file, or one sheet of a workbook.
 type Sheet struct {
-	Name   string // empty for CSV
-	Hidden bool
-	Rows   []Row // without those that are empty
+	Name      string // empty for CSV
+	Separator rune   // 0 for a workbook
+	Hidden    bool
+	Rows      []Row // without those that are empty
 }
 
 // A Row is a line of cells, without the space around each.
@@ -71,7 +72,7 @@ func Parse(data []byte) ([]Sheet, error) {
 	if bytes.Count(text, []byte{byte(comma)})+bytes.Count(text, []byte("\n")) > maxCells {
 		return nil, errTooManyCells
 	}
-	var sheet Sheet
+	sheet := Sheet{Separator: comma}
 	for r := newReader(text, comma); ; {
 		cells, err := r.Read()
 		if fault, ok := errors.AsType[*csv.ParseError](err); ok {

@@ -8,13 +8,10 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/offline/parallel"
 	"github.com/pced/pced/ted"
 )
 
@@ -101,32 +98,32 @@ type Survey struct {
 	// Request is the question. Each pair replaces its members' end points.
 	Request compute.Request
 	Options compute.Options
+	// ListUnsurveyed gives an audit a finding for each pair that it counts as unsurveyed.
+	ListUnsurveyed bool
 	// Progress, if not nil, is called after each answer, from any goroutine.
 	Progress func()
 }
 
 // each computes every pair's answer, and hands it to visit from any goroutine.
 func (s *Survey) each(ctx context.Context, visit func(pair int, res *compute.Result)) error {
-	var next atomic.Int64
-	workers, ctx := errgroup.WithContext(ctx)
-	for range runtime.GOMAXPROCS(0) {
-		workers.Go(func() error {
-			var searcher compute.Searcher
-			req := s.Request
-			req.Members = slices.Clone(req.Members)
-			for i := int(next.Add(1) - 1); i < len(s.Pairs) && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-				res, err := s.ask(ctx, &searcher, &req, s.Pairs[i])
-				if err != nil {
-					return err
-				}
-				if visit(i, res); s.Progress != nil {
-					s.Progress()
-				}
-			}
-			return ctx.Err()
-		})
+	type worker struct {
+		searcher compute.Searcher
+		req      compute.Request
 	}
-	return workers.Wait()
+	return parallel.Each(ctx, parallel.Workers[worker](), len(s.Pairs), func(w *worker, i int) error {
+		if w.req.Members == nil {
+			w.req = s.Request
+			w.req.Members = slices.Clone(s.Request.Members)
+		}
+		res, err := s.ask(ctx, &w.searcher, &w.req, s.Pairs[i])
+		if err != nil {
+			return err
+		}
+		if visit(i, res); s.Progress != nil {
+			s.Progress()
+		}
+		return nil
+	})
 }
 
 // ask sets the end points of req, and answers it.

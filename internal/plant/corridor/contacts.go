@@ -7,6 +7,7 @@ import (
 
 	"github.com/golang/geo/s2"
 
+	"github.com/pced/pced/internal/offline/parallel"
 	"github.com/pced/pced/internal/plant/geo"
 )
 
@@ -40,12 +41,13 @@ func with(contacts []contact, other int32) []contact {
 
 func (f *finder) findContacts(ctx context.Context) error {
 	all := make([][]contact, len(f.tracks))
-	err := inParallel(ctx, len(all), func() func(int) {
-		s := scanner{finder: f, latest: make([]int, len(all))}
-		return func(route int) {
-			all[route] = s.scan(int32(route))
-			f.Progress()
+	err := parallel.Each(ctx, parallel.Workers[scanner](), len(all), func(s *scanner, route int) error {
+		if s.finder == nil {
+			s.finder, s.latest = f, make([]int, len(all))
 		}
+		all[route] = s.scan(int32(route))
+		f.Progress()
+		return nil
 	})
 	if err != nil {
 		return err

@@ -8,11 +8,9 @@ package corridor
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/pced/pced/internal/offline/parallel"
 	"github.com/pced/pced/internal/plant/geo"
 )
 
@@ -61,19 +59,16 @@ func Find(ctx context.Context, routes [][]geo.Line, opts Options) ([]Place, erro
 	}
 	f := &finder{Options: opts, tracks: make([]track, len(routes))}
 	var edges atomic.Int64
-	err := inParallel(ctx, len(routes), func() func(int) {
-		return func(i int) {
-			if edges.Load() <= MaxEdges {
-				// Points that are far closer than Within would only multiply the work.
-				f.tracks[i] = newTrack(geo.Simplify(routes[i], opts.Within/200))
-				edges.Add(int64(len(f.tracks[i].points)))
-			}
+	err := parallel.Each(ctx, parallel.Workers[struct{}](), len(routes), func(_ *struct{}, i int) error {
+		// Points that are far closer than Within would only multiply the work.
+		f.tracks[i] = newTrack(geo.Simplify(routes[i], opts.Within/200))
+		if edges.Add(int64(len(f.tracks[i].points))) > MaxEdges {
+			return fmt.Errorf("the routes have more than the limit of %d edges of up to %d km", MaxEdges, maxEdge/1000)
 		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
-	} else if edges.Load() > MaxEdges {
-		return nil, fmt.Errorf("the routes have more than the limit of %d edges of up to %d km", MaxEdges, maxEdge/1000)
 	}
 	f.index = newIndex(f.tracks)
 	if err := f.findContacts(ctx); err != nil {
@@ -89,21 +84,4 @@ type finder struct {
 	// together and crossing hold each route's contacts of that kind, by the other
 	// route and then by position. Each is there from both sides.
 	together, crossing [][]contact
-}
-
-// inParallel calls a function with each number below n, on all cores. Each core gets its
-// function from newWorker.
-func inParallel(ctx context.Context, n int, newWorker func() func(int)) error {
-	var next atomic.Int64
-	var workers errgroup.Group
-	for range runtime.GOMAXPROCS(0) {
-		workers.Go(func() error {
-			work := newWorker()
-			for i := int(next.Add(1) - 1); i < n && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-				work(i)
-			}
-			return ctx.Err()
-		})
-	}
-	return workers.Wait()
 }

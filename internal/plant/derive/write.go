@@ -1,91 +1,48 @@
 package derive
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"math"
 	"slices"
 
-	"go.yaml.in/yaml/v3"
-
+	"github.com/pced/pced/internal/plant/catalogue"
 	"github.com/pced/pced/internal/plant/geo"
-	"github.com/pced/pced/srlg"
-	"github.com/pced/pced/ted"
 )
 
-// A linkRef names a link as a catalogue does.
-type linkRef struct {
-	Circuit  string `yaml:"circuit,omitempty"`
-	A        string `yaml:"a,omitempty"`
-	B        string `yaml:"b,omitempty"`
-	Address  string `yaml:"address,omitempty"`
-	Parallel string `yaml:"parallel,omitempty"`
-}
-
-type riskEntry struct {
-	Name     string    `yaml:"name"`
-	Kind     string    `yaml:"kind"`
-	Note     string    `yaml:"note"`
-	LengthKm float64   `yaml:"length_km,omitempty"`
-	Links    []linkRef `yaml:"links,flow"`
-	Route    []string  `yaml:"route"`
-}
-
-type circuitEntry struct {
-	Link     linkRef  `yaml:",inline"`
-	LengthKm float64  `yaml:"length_km,omitempty"`
-	Tags     []string `yaml:"tags,omitempty,flow"`
-	Route    []string `yaml:"route,omitempty"`
-}
-
 // ref names a route's link, and is false if it has none. Without a topology, a route is
-// taken to be named after its circuit. An address is given only where nothing else tells
-// parallel links apart, since one that a file left to its default is not the router's.
-func (s *Survey) ref(route *Route) (linkRef, bool) {
+// taken to be named after its circuit.
+func (s *Survey) ref(route *Route) (catalogue.Ref, bool) {
 	if s.snap == nil {
-		return linkRef{Circuit: cmp.Or(route.features[0].Circuit(), route.Name)}, true
+		return catalogue.Ref{Circuit: cmp.Or(route.features[0].Circuit(), route.Name)}, true
 	} else if route.Link == "" {
-		return linkRef{}, false
+		return catalogue.Ref{}, false
 	}
-	link, arc := s.snap.Link(route.link), route.link.Arc()
-	ref := linkRef{Circuit: link.Plant().ID, A: link.A, B: link.B}
-	switch addr := link.Key().Addr; {
-	case len(s.snap.CircuitLinks(ref.Circuit)) == 1:
-	case len(s.between([]ted.NodeID{s.snap.From(arc)}, []ted.NodeID{s.snap.To(arc)})) == 1:
-	case addr.IsValid():
-		ref.Address = addr.String()
-	default:
-		ref.Parallel = "all"
-	}
-	return ref, true
+	return catalogue.RefTo(s.snap, route.link), true
 }
 
-// Catalogue returns the risks and routes as a catalogue in YAML, below a comment. It
-// leaves out the places that fewer than two links of the topology share.
-func (r *Result) Catalogue(comment string) (text []byte, risks int, err error) {
-	var file struct {
-		Risks    []riskEntry    `yaml:"risks"`
-		Circuits []circuitEntry `yaml:"circuits,omitempty"`
-	}
+// Catalogue returns the risks and routes. It leaves out the places that fewer than two
+// links of the topology share.
+func (r *Result) Catalogue() *catalogue.File {
+	file := new(catalogue.File)
 	for _, risk := range r.Risks {
-		entry := riskEntry{Name: risk.Name, Kind: risk.Kind, Note: risk.Where(), LengthKm: risk.LengthKm, Route: geo.Route(risk.lines).Texts()}
+		entry := catalogue.Risk{Name: risk.Name, Kind: risk.Kind, Note: risk.Where()}
 		for _, route := range risk.members {
 			if ref, ok := r.ref(route); ok {
 				entry.Links = append(entry.Links, ref)
 			}
 		}
-		if risk.Kind == areaKind { // how often it fails has nothing to do with its fibres' length
-			entry.LengthKm = 0
+		if risk.Kind != areaKind { // how often that fails has nothing to do with its fibres' length
+			entry.LengthKm = risk.LengthKm
 		}
 		if len(entry.Links) > 1 || len(entry.Links) == 1 && risk.Kind == areaKind {
+			entry.Route = geo.Route(risk.lines).Texts()
 			file.Risks = append(file.Risks, entry)
 		}
 	}
 	for _, route := range slices.Concat(r.Routes, r.straight) {
 		ref, ok := r.ref(route)
-		entry := circuitEntry{Link: ref, Tags: route.Tags}
+		entry := catalogue.Circuit{Ref: ref, Details: catalogue.Details{Tags: route.Tags}}
 		if ok && !route.doubtful && len(route.features) > 0 {
 			if entry.Route = geo.Route(route.lines).Texts(); r.snap == nil || r.snap.Link(route.link).Plant().LengthKm == 0 {
 				entry.LengthKm = route.LengthKm
@@ -95,16 +52,7 @@ func (r *Result) Catalogue(comment string) (text []byte, risks int, err error) {
 			file.Circuits = append(file.Circuits, entry)
 		}
 	}
-	out := bytes.NewBufferString("# " + comment + "\n")
-	encoder := yaml.NewEncoder(out)
-	encoder.SetIndent(2)
-	if err := cmp.Or(encoder.Encode(file), encoder.Close()); err != nil {
-		return nil, 0, err
-	}
-	if _, err := srlg.ParseCatalogue(out.Bytes()); err != nil {
-		return nil, 0, fmt.Errorf("the catalogue would not load: %w", err)
-	}
-	return out.Bytes(), len(file.Risks), nil
+	return file
 }
 
 // Where says where a risk is, as "near Kiel, at 54.3233, 10.1228".

@@ -33,6 +33,9 @@ func Degrees(p Point) (lon, lat float64) {
 // Distance returns the length of the shortest way between two points.
 func Distance(a, b Point) float64 { return a.Distance(b).Radians() * Radius }
 
+// Delay returns the microseconds that light takes through some kilometres of fibre.
+func Delay(km float64) uint32 { return uint32(max(math.Round(5*km), 1)) }
+
 func angle(metres float64) s1.Angle { return s1.Angle(metres / Radius) }
 
 // Length returns the length of all the lines together.

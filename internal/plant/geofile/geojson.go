@@ -163,7 +163,7 @@ func (f *Feature) setValue(key string, v any) {
 			f.setValue(key+" "+name, v[name])
 		}
 	case []any:
-		for i, item := range v[:min(len(v), 2)] { // enough for a position
+		for i, item := range v[:min(len(v), 32)] { // enough for a position, or for countries
 			f.setValue(fmt.Sprint(key, " ", i), item)
 		}
 	default:
