@@ -156,7 +156,7 @@ func TestNoPathNamesWhatBlocks(t *testing.T) {
 		{"t", constraints{MaxUtilization: ted.Some(80.0)}, compute.OverBound, "utilisation"},
 		{"t", constraints{Objective: ted.MetricJitter}, compute.OverBound, "does not state"},
 		{"t", constraints{MaxLoss: ted.Some(0.5)}, compute.OverBound, "more than 0.5%"},
-		{"t", constraints{Bounds: []compute.Bound{{Metric: ted.MetricDelay, Max: 99}}}, compute.OverBound, "delay <= 99 us; the best has 100 us"},
+		{"t", constraints{Bounds: []compute.Bound{{Metric: ted.MetricDelay, Max: 99}}}, compute.OverBound, "delay <= 99 µs; the best has 100 µs"},
 		{"t", constraints{Bounds: []compute.Bound{{Metric: ted.MetricHops, Max: 1}, {Max: 4}}}, compute.OverBound, "at once: hops <= 1, te <= 4"},
 		{"t", constraints{Include: []compute.Hop{{Element: nodeNamed("nowhere")}}}, compute.NoIncludedHop, "node nowhere, is not in"},
 		{"t", constraints{Include: []compute.Hop{{Element: nodeNamed("stub")}, {Element: nodeNamed("t")}}}, compute.NoIncludedHop, "hop 1, node stub"},

@@ -4,13 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/ted"
 )
 
-const unmeasured = "every route has a link that does not state a metric that the request optimises or bounds"
+const unmeasured = "every route has a link that does not state its "
 
 // metricAttributes holds what each metric adds up.
 var metricAttributes = [...]LinkAttributes{
@@ -38,7 +39,7 @@ var objectiveConstraint = constraint{
 	equal: func(c, d *Constraints) bool { return c.Objective == d.Objective },
 	reads: func(c *Constraints) LinkAttributes { return attributesOf(c.Objective) },
 	prune: func(_ *job, m *member, open *graph.Mask) { open.CloseAll(m.metric.Unknown) },
-	cause: OverBound, detail: saying(unmeasured),
+	cause: OverBound, detail: func(m *member) string { return unmeasured + m.Objective.String() },
 }
 
 var boundConstraint = constraint{
@@ -61,7 +62,7 @@ var boundConstraint = constraint{
 			open.CloseAll(m.graph.Metric(b.Metric).Unknown)
 		}
 	},
-	cause: OverBound, detail: saying(unmeasured),
+	cause: OverBound, detail: (*member).unmeasuredBounds,
 	bound: (*job).boundMetrics, explain: (*job).explainBounds,
 }
 
@@ -75,7 +76,7 @@ var lossConstraint = constraint{
 	equal:    func(c, d *Constraints) bool { return c.MaxLoss == d.MaxLoss },
 	reads:    reading(linkLoss),
 	prune:    func(_ *job, m *member, open *graph.Mask) { open.CloseAll(m.graph.Metric(graph.Loss).Unknown) },
-	cause:    OverBound, detail: saying(unmeasured),
+	cause:    OverBound, detail: saying(unmeasured + "loss"),
 	bound: func(_ *job, m *member) {
 		if most := m.MaxLoss.Value + lossTolerance; most < 100 {
 			m.query.Bounds = append(m.query.Bounds, graph.Bound{Weights: m.graph.Metric(graph.Loss), Max: graph.LossWeight(most)})
@@ -102,6 +103,16 @@ func (m *member) addBound(bound graph.Bound) {
 	} else {
 		m.query.Bounds = append(m.query.Bounds, bound)
 	}
+}
+
+func (m *member) unmeasuredBounds() string {
+	var metrics []string
+	for _, b := range m.Bounds {
+		if len(m.graph.Metric(b.Metric).Unknown) > 0 && !slices.Contains(metrics, b.Metric.String()) {
+			metrics = append(metrics, b.Metric.String())
+		}
+	}
+	return unmeasured + strings.Join(metrics, " or ")
 }
 
 // explainBounds blames a bound that no route keeps, and tells how near one gets.
@@ -134,8 +145,11 @@ func (m *member) boundsInWords() string {
 func (b Bound) inWords() string { return fmt.Sprintf("%v <= %s", b.Metric, amount(b.Metric, b.Max)) }
 
 func amount(metric ted.Metric, value uint64) string {
-	if metric == ted.MetricDelay || metric == ted.MetricJitter {
-		return fmt.Sprintf("%d us", value)
+	switch {
+	case metric != ted.MetricDelay && metric != ted.MetricJitter:
+		return fmt.Sprint(value)
+	case value < 1000:
+		return fmt.Sprintf("%d µs", value)
 	}
-	return fmt.Sprint(value)
+	return strconv.FormatFloat(float64(value)/1000, 'f', -1, 64) + " ms"
 }

@@ -54,7 +54,7 @@ func (m *member) exclusionsInWords() string {
 	var names []string
 	for _, x := range m.Exclude {
 		if !x.Optional {
-			names = append(names, x.String())
+			names = append(names, x.inWords(m.graph.Snapshot))
 		}
 	}
 	if len(names) > most {

@@ -31,6 +31,17 @@ func (e Element) String() string {
 	return srlg.Risk{ID: e.SRLG}.String()
 }
 
+// inWords is [Element.String] with the names that the operator's records give.
+func (e Element) inWords(snap *ted.Snapshot) string {
+	if name := snap.Risk(e.SRLG).Name; e.Kind == SRLGElement && !e.Prefix.IsValid() && name != "" {
+		return `the risk "` + name + `"`
+	}
+	if l, ok := snap.LinkByKey(e.Link); ok && e.Kind == LinkElement && snap.Link(l).Plant().ID != "" {
+		return "link " + e.Link.A + "-" + e.Link.B + " [" + snap.Link(l).Plant().ID + "]"
+	}
+	return e.String()
+}
+
 // nodesOf returns the nodes of an element, in ascending order.
 func (j *job) nodesOf(e Element) (nodes []ted.NodeID) {
 	switch {

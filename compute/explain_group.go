@@ -83,7 +83,7 @@ func (j *job) unavoidable(g *Group, i int, others []int) (names []string) {
 			continue
 		}
 		for _, e := range j.indispensable(o, j.indispensable(m, j.forbidden(g, m, o))) {
-			if names = append(names, j.inWords(e)); len(names) == maxBlamed {
+			if names = append(names, e.inWords(j.snap)); len(names) == maxBlamed {
 				break
 			}
 		}
@@ -151,15 +151,4 @@ func (j *job) indispensable(m *member, elements []Element) (kept []Element) {
 		}
 	}
 	return kept
-}
-
-// inWords is [Element.String] with the names that the operator's records give.
-func (j *job) inWords(e Element) string {
-	if risk := j.snap.Risk(e.SRLG); e.Kind == SRLGElement && !e.Prefix.IsValid() && risk.Name != "" {
-		return fmt.Sprintf("the risk %q", risk.Name)
-	}
-	if l, ok := j.snap.LinkByKey(e.Link); ok && e.Kind == LinkElement && j.snap.Link(l).Plant().ID != "" {
-		return fmt.Sprintf("link %s-%s [%s]", e.Link.A, e.Link.B, j.snap.Link(l).Plant().ID)
-	}
-	return e.String()
 }

@@ -145,7 +145,7 @@ func TestEachViewHasAnAddress(t *testing.T) {
 		{"#/link?a=Prague&b=" + name, "Between Prague and " + hostile},
 		{"#/link?a=Prague&b=Lisbon", "no such link"},
 		{"#/pair?from=Lisbon&to=Paris&disjoint=link&metric=delay", "Disjoint: no shared link"},
-		{"#/pair?from=Lisbon&to=Paris&max-delay=0.1&avoid-node=Prague", "the bound delay <= 100 us"},
+		{"#/pair?from=Lisbon&to=Paris&max-delay=0.1&avoid-node=Prague", "the bound delay <= 100 µs"},
 		{"#/sweep", "Risk · breaks"},
 		{"#/constructor", "no such view"},
 	} {

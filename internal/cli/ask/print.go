@@ -12,34 +12,37 @@ import (
 
 // Print writes an answer for people.
 func Print(p *term.Printer, answer *query.Answer) {
-	found := 0
+	found, group := 0, len(answer.Paths) > 1
 	for i := range answer.Paths {
-		title := "Path"
-		if len(answer.Paths) > 1 {
+		path, title := &answer.Paths[i], "Path"
+		if group {
 			title = fmt.Sprint("Path ", i+1)
 		}
-		printPath(p, title, &answer.Paths[i])
-		p.Printf("\n")
-		if answer.Paths[i].Route != nil {
+		if printPath(p, title, path); path.Route != nil {
 			found++
+			if a := path.Availability; group && a != nil && a.MinutesPerYear > 0 {
+				p.Printf("  available %s\n", Availability(a))
+			}
+			PrintUnknown(p, unsurveyed(answer, path), path.Untagged)
 		}
+		p.Printf("\n")
 	}
 	if answer.Shared != nil && found > 1 {
 		PrintShared(p, answer.Shared)
 	}
-	if answer.Fallback != "" {
-		p.Printf("%s %s.\n", term.Warn.Of("Answered by auto:"), answer.Fallback)
+	if found > 0 {
+		PrintAvailability(p, answer.Availability)
 	}
-	switch {
-	case answer.Proved && found == 0:
-		p.Printf("Proved by %s: there is no such path.\n", answer.Algorithm)
-	case answer.Proved:
-		p.Printf("%s by %s.\n", term.Good.Of("Proved best"), answer.Algorithm)
-	case found < len(answer.Paths):
-		p.Printf("%s by %s: more paths may exist.\n", term.Warn.Of("Not proved"), answer.Algorithm)
-	default:
-		p.Printf("%s by %s%s.\n", term.Warn.Of("Not proved best"), answer.Algorithm, gapText(answer.Gap))
+	printProof(p, answer, found)
+	PrintRemedies(p, answer.Remedies)
+}
+
+// unsurveyed returns a path's unsurveyed part if the answer rests on risk data.
+func unsurveyed(answer *query.Answer, path *query.Path) *query.Unsurveyed {
+	if answer.Shared != nil && slices.Contains(answer.Shared.Asked, "srlg") || answer.Availability != nil && answer.MinutesPerYear > 0 {
+		return path.Unsurveyed
 	}
+	return nil
 }
 
 // Status returns the error with which a command ends after it has printed an
@@ -60,6 +63,13 @@ func printPath(p *term.Printer, title string, path *query.Path) {
 	}
 	p.Printf("%s\n", totals(path.Route))
 	p.Printf("  %s\n", Course(path.Route))
+	if printSegments(p, path.Route); path.Reverse != nil {
+		p.Printf("  back on the same links: %s\n", totals(path.Reverse))
+		printSegments(p, path.Reverse)
+	}
+}
+
+func printSegments(p *term.Printer, path *query.Route) {
 	sids := term.NewTable()
 	sids.Indent = "  "
 	for i, s := range path.Segments {
@@ -84,16 +94,31 @@ func printPath(p *term.Printer, title string, path *query.Path) {
 	}
 }
 
-// Course tells in one line where a route runs.
+// Course tells in one line where a route runs, as "oslo > kiel -[C-101]> rome" with the
+// circuits that have an ID.
 func Course(r *query.Route) string {
-	if r.Nodes != nil {
-		return strings.Join(r.Nodes, " > ")
+	arrow := func(hop query.Hop) string {
+		if hop.Circuit == "" {
+			return " > "
+		}
+		return " -[" + hop.Circuit + "]> "
 	}
-	var links []string
-	for _, hop := range r.Links {
-		links = append(links, hop.From+" > "+hop.To)
+	if r.Nodes == nil {
+		var links []string
+		for _, hop := range r.Links {
+			links = append(links, hop.From+arrow(hop)+hop.To)
+		}
+		return "equal-cost branches over " + strings.Join(links, ", ")
 	}
-	return "equal-cost branches over " + strings.Join(links, ", ")
+	var course strings.Builder
+	for i, node := range r.Nodes {
+		if course.WriteString(node); i < len(r.Links) {
+			course.WriteString(arrow(r.Links[i]))
+		} else if i+1 < len(r.Nodes) {
+			course.WriteString(" > ")
+		}
+	}
+	return course.String()
 }
 
 func totals(r *query.Route) string {
@@ -107,17 +132,20 @@ func totals(r *query.Route) string {
 	if r.LossPercent != nil {
 		parts = append(parts, fmt.Sprintf("loss %.4g%%", *r.LossPercent))
 	}
+	if r.LengthKm > 0 {
+		parts = append(parts, kilometres(r.LengthKm))
+	}
 	return strings.Join(parts, ", ")
 }
 
 // PrintShared writes whether a group is disjoint, and all that it shares.
 func PrintShared(p *term.Printer, s *query.Shared) {
 	verdict := term.Good.Of("Disjoint")
-	if len(s.Holds) < len(s.Asked) || len(s.Links) > 0 {
+	if len(s.Holds) < len(s.Asked) || len(s.Links)+len(s.Tags) > 0 {
 		verdict = term.Bad.Of("Not fully disjoint")
 	}
 	// A router may signal a group that asks for no kind. It is judged by its links.
-	p.Printf("%s (%s).\n", verdict, cmp.Or(strings.Join(s.Asked, ", "), "link"))
+	p.Printf("%s (%s).\n", verdict, strings.Join(append([]string{cmp.Or(strings.Join(s.Asked, ", "), "link")}, s.DifferIn...), ", "))
 	list := func(kind string, asked bool, names []string) {
 		if len(names) == 0 {
 			return
@@ -135,27 +163,12 @@ func PrintShared(p *term.Printer, s *query.Shared) {
 	list("node", slices.Contains(s.Asked, "node"), s.Nodes)
 	list("link", true, s.Links)
 	list("risk", slices.Contains(s.Asked, "srlg"), risks)
+	list("tag", true, s.Tags)
+	if s.MinutesPerYear != nil && *s.MinutesPerYear > 0 {
+		p.Printf("  what they share is down %s a year\n", Downtime(*s.MinutesPerYear))
+	}
+	if s.DelayDifferenceUS != nil {
+		p.Printf("  the delays differ by %s\n", term.Delay(*s.DelayDifferenceUS))
+	}
 	printLocalRepair(p, s.LocalRepair)
-}
-
-func gapText(gap *query.Gap) string {
-	if gap == nil {
-		return ""
-	}
-	var fewer []string
-	for _, kind := range []struct {
-		n    int
-		name string
-	}{{gap.Nodes, "node"}, {gap.Links, "link"}, {gap.SRLGs, "SRLG"}} {
-		if kind.n > 0 {
-			fewer = append(fewer, term.Count(kind.n, kind.name))
-		}
-	}
-	switch {
-	case len(fewer) > 0:
-		return ": the best may share up to " + strings.Join(fewer, ", ") + " less"
-	case gap.Cost > 0:
-		return fmt.Sprintf(": the best may cost up to %d less", gap.Cost)
-	}
-	return ""
 }

@@ -95,6 +95,7 @@ func (f *pathFlags) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	answer := query.Describe(snap, req, res)
+	answer.Remedies = query.Diagnose(cmd.Context(), &searcher, snap, req, res, opts)
 	if err := output(cmd, f.json, answer, func(p *term.Printer) { ask.Print(p, answer) }); err != nil {
 		return err
 	}

@@ -19,6 +19,8 @@ type Answer struct {
 	Shared *Shared `json:"shared,omitempty"`
 	// Availability is the chance that at least one path works.
 	*Availability
+	// Remedies tell what to ask for instead; see [Diagnose].
+	Remedies []Remedy `json:"remedies,omitempty"`
 
 	// Proved says that no better answer exists. Otherwise Gap says by how much
 	// one could at most be better.

@@ -48,13 +48,13 @@ func TestJSONInAndOut(t *testing.T) {
 	res.Paths[2].NoPath.Detail = "why"
 	text, err := json.Marshal(Describe(snap, req, res))
 	const route = `"from": "a", "to": "b", "nodes": ["a", "b"], "links": [{"from": "a", "to": "b", "address": "10.1.0.1"}],
-		"te_metric": 1, "igp_metric": 10, "hops": 1, "delay_us": 5`
+		"te_metric": 1, "igp_metric": 10, "hops": 1, "delay_us": 5, "availability_percent": 100, "downtime_minutes_per_year": 0`
 	var got, want any
 	if err != nil || json.Unmarshal(text, &got) != nil || json.Unmarshal([]byte(`{
 		"paths": [{`+route+`, "metric": "te", "cost": 1}, {`+route+`, "metric": "delay", "cost": 5},
 			{"from": "a", "to": "Twin", "no_path": {"cause": "unreachable", "detail": "why"}}],
 		"shared": {"asked": ["link"], "holds": [], "nodes": [], "links": ["a-b (10.1.0.0)"], "srlgs": [{"id": 7}]},
-		"proved": true, "algorithm": "auto"}`), &want) != nil {
+		"availability_percent": 100, "downtime_minutes_per_year": 0, "proved": true, "algorithm": "auto"}`), &want) != nil {
 		t.Fatalf("not JSON: %s, %v", text, err)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
