@@ -75,7 +75,7 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 		return term.Exit(term.ExitUsage, err)
 	}
 	p, services := term.NewPrinter(stdout), demo.Services()
-	scene := live.Options{Settings: settings, Network: snap, Services: services, Logger: daemon.NewLog(settings.Log, stderr).Logger}
+	scene := live.Options{Settings: settings, Network: snap, Services: services, Sold: demo.Sold(), Logger: daemon.NewLog(settings.Log, stderr).Logger}
 	err = live.Run(ctx, scene, func(ctx context.Context, d *live.Demo) error {
 		pcepAddr, httpAddr := d.Daemon.PCEPAddr().String(), d.Daemon.HTTPAddr().String()
 		if err := o.tell(ctx, p, snap, pcepAddr); err != nil || o.once {

@@ -105,6 +105,8 @@ func printNextSteps(p *term.Printer, snap *ted.Snapshot, groups int, pcepAddr, h
 	}
 	step("See what needs attention, and whether a duct can be taken down",
 		program()+" show"+server, program()+" whatif --drain --srlg 'Lorraine duct'"+server)
+	step("See a bank's circuit: both directions on one fibre, legs of equal delay, and outside Switzerland",
+		program()+" service show "+demo.Sold()[0].Name+server, program()+" show links --over 50"+server)
 	step("Ask as a router would: Rome to Warsaw",
 		fmt.Sprintf("%s request %s %s --disjoint node,srlg --pce %s", program(), routerID("Rome"), routerID("Warsaw"), pcepAddr))
 	step("Fetch the network, and list all that cannot be protected in it",

@@ -3,6 +3,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -44,12 +45,15 @@ type Options struct {
 	// in the rest, and takes free ports for those that are busy.
 	Settings *config.Config
 	Network  *ted.Snapshot
-	Services []demo.Service
+	Services []demo.Service   // that routers signal
+	Sold     []intent.Service // that the daemon sets up
+	// StateDir, unless empty, keeps the daemon's state for another run.
+	StateDir string
 	Logger   *zap.Logger
 }
 
 // Run starts a demo, and calls use once its daemon knows the network. It ends
-// when ctx does, or when use returns, and leaves no files.
+// when ctx does, or when use returns, and leaves no files but those in [Options.StateDir].
 func Run(ctx context.Context, opts Options, use func(context.Context, *Demo) error) error {
 	// What is made in the demo must not turn up in a real daemon's state.
 	dir, err := os.MkdirTemp("", "pced-demo-")
@@ -91,13 +95,13 @@ func Run(ctx context.Context, opts Options, use func(context.Context, *Demo) err
 
 func configure(opts Options, dir string) error {
 	settings := opts.Settings
-	settings.StateDir = dir
+	settings.StateDir = cmp.Or(opts.StateDir, dir)
 	settings.BGP.AS = privateAS
 	groups, err := groupsOf(opts.Network, opts.Services)
 	if err != nil {
 		return err
 	}
-	settings.Intent = intent.Set{Groups: groups}.Settings()
+	settings.Intent = intent.Set{Groups: groups, Services: opts.Sold}.Settings()
 	if err := allowRouters(&settings.PCEP, opts.Network); err != nil {
 		return err
 	}

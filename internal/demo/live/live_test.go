@@ -2,16 +2,21 @@ package live
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/demo"
+	"github.com/pced/pced/internal/spec/query"
 	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/ted"
 )
@@ -29,11 +34,12 @@ func play(t *testing.T, test func(*Demo)) {
 	}
 	settings := config.Default()
 	settings.PCEP.Listen, settings.HTTP.Listen = AnyPort, AnyPort
+	settings.Control.Settle = 10 * time.Millisecond
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	started, ended := make(chan *Demo), make(chan error, 1)
 	go func() {
-		ended <- Run(ctx, Options{settings, snap, demo.Services(), zap.NewNop()}, func(ctx context.Context, d *Demo) error {
+		ended <- Run(ctx, Options{Settings: settings, Network: snap, Services: demo.Services(), Sold: demo.Sold(), Logger: zap.NewNop()}, func(ctx context.Context, d *Demo) error {
 			return d.RunRouters(ctx, func() { started <- d })
 		})
 	}()
@@ -88,8 +94,31 @@ func TestTheDaemonLearnsTheWholeNetwork(t *testing.T) {
 		}
 		testenv.Eventually(t, "every session and path", func() bool {
 			_, summary := call(t, d, http.MethodGet, "summary", "", "")
-			return strings.Contains(summary, `"sessions":41`) && strings.Contains(summary, `"routed":71`) && strings.Contains(summary, `"disjoint":33`)
+			return strings.Contains(summary, `"sessions":41`) && strings.Contains(summary, `"routed":75`) && strings.Contains(summary, `"disjoint":34`)
 		})
+	})
+}
+
+func TestTheBankHasItsService(t *testing.T) {
+	play(t, func(d *Demo) {
+		var lsps view.Page[view.LSP]
+		testenv.Eventually(t, "four paths", func() bool {
+			_, text := call(t, d, http.MethodGet, "lsps?name=bank-fra-mil&condition=routed", "", "")
+			return json.Unmarshal([]byte(text), &lsps) == nil && len(lsps.Items) == 4
+		})
+		routes := map[string]*query.Route{}
+		for _, l := range lsps.Items {
+			routes[strings.TrimPrefix(l.Name, "bank-fra-mil-")] = l.Path.Route
+		}
+		for _, leg := range []string{"a", "b"} {
+			there, back := routes[leg].Nodes, routes[leg+"-back"].Nodes
+			if slices.Reverse(back); len(there) == 0 || !slices.Equal(there, back) || slices.Contains(there, "Zurich") || slices.Contains(there, "Geneva") {
+				t.Errorf("leg %s runs %v, and back %v", leg, there, back)
+			}
+		}
+		if a, b := *routes["a"].DelayUS, *routes["b"].DelayUS; max(a, b) > 12_000 || max(a, b)-min(a, b) > 2_000 {
+			t.Errorf("the legs take %d and %d microseconds", a, b)
+		}
 	})
 }
 

@@ -50,6 +50,9 @@ func (d *Demo) startRouter(ctx context.Context, p *panel, router *ted.Node) erro
 		group := pcc.Disjoint(router.RouterID, associationID(i), s.Disjoint)
 		for _, suffix := range [...]string{"-a", "-b"} {
 			lsp := pcc.Delegated(uint32(len(lsps)+1), s.Name+suffix, s.Setup, router.RouterID, tail, group)
+			if s.Gbps != 0 {
+				lsp.Bandwidth = &pcep.Bandwidth{BytesPerSecond: float32(s.Gbps) * 1e9 / 8}
+			}
 			if s.FlexAlgo != 0 {
 				lsp.LSPA = &pcep.LSPA{SRAlgorithm: &pcep.SRAlgorithm{Algorithm: s.FlexAlgo, Strict: true}}
 			}
