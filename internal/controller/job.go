@@ -229,7 +229,7 @@ func (c *Controller) accept(j *Job, k *component) {
 	}
 	for i, t := range k.tasks {
 		m := &k.Members[i]
-		if m.Updates > 0 {
+		if m.Updates > 0 && len(p.Victims) == 0 { // or it may yet come to nothing
 			t.retries = 0
 		}
 		if m.Joined && (!held || c.now.Mono >= c.reconnectedAt) {

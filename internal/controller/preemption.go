@@ -117,7 +117,7 @@ func (c *Controller) awaitRoom(j *Job, k *component) (waits bool, err error) {
 		} else if t := c.task(id); blocks && t.job == nil && t.queued == 0 { // it may be in the way only now
 			c.wake(t, c.now.Mono+retryInterval)
 		}
-		waits = waits || blocks || l.Pending != nil || l.Other != nil
+		waits = waits || blocks || l.Pending != nil || l.Wanted != nil && !l.Reserved || l.Other != nil
 	}
 	if !waits {
 		return false, plan.ErrNoRoom

@@ -149,7 +149,7 @@ func (c *Controller) diagnose(k *component) rank {
 		case m.Updates > 0 && (cause != 0 || t.reoptimize && !m.Pinned || m.Home != nil):
 			r = min(r, [...]rank{
 				0: rankImprove, lspdb.Broken: rankBroken, lspdb.Overlapping: rankOverlapping,
-				lspdb.Drained: rankUnfit, lspdb.Unfit: rankUnfit, lspdb.Unplaced: rankUnplaced,
+				lspdb.Preempted: rankUnfit, lspdb.Drained: rankUnfit, lspdb.Unfit: rankUnfit, lspdb.Unplaced: rankUnplaced,
 			}[cause])
 		case !c.movable(m.LSP):
 			why = c.whyImmovable(m)

@@ -1,6 +1,8 @@
 package controller_test
 
 import (
+	"context"
+	"errors"
 	"maps"
 	"math/bits"
 	"slices"
@@ -11,6 +13,7 @@ import (
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
 	"github.com/pced/pced/internal/controller/whatif"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
@@ -160,18 +163,45 @@ func (m membership) exempts(partner *controltest.Tunnel) bool {
 
 // observe checks each update at the moment at which it is sent.
 func (s *simulation) observe(action controller.Action) {
+	if *narrate {
+		s.narrate(action)
+	}
 	switch a := action.(type) {
 	case controller.Notice:
 		s.seen[string(a.Kind)]++
-		if a.Cause == lspdb.Improved && s.crossed[a.LSP] && a.Kind != controller.LSPStuck {
-			s.t.Errorf("%s shared with a partner on its way to a cheaper path", a.Name)
-		}
+		s.observeNotice(a)
+	case controller.Initiate:
+		s.checkClearance(&a.SRPRequest)
+		s.noteSent(&a.SRPRequest)
 	case controller.Update:
+		if a.LSP.Pending != nil {
+			s.checkClearance(&a.SRPRequest)
+			s.noteSent(&a.SRPRequest)
+		}
 		for _, r := range s.Routers {
 			if r.Session == a.Session {
 				s.checkUpdate(r.Tunnel(a.LSP.PLSPID), &a.SRPRequest)
 			}
 		}
+	}
+}
+
+func (s *simulation) observeNotice(n controller.Notice) {
+	switch n.Kind {
+	case controller.LSPMoved:
+		s.failed[n.LSP] = false
+		s.checkMove(n)
+		s.checkCause(n)
+	case controller.UpdateRefused, controller.UpdateTimedOut, controller.UpdateDeviated:
+		s.failed[n.LSP] = true
+	case controller.ProposalApproved:
+		s.noteApproval(n)
+	case controller.ServiceChanged:
+		s.serviceState[n.Name] = n.Text
+	}
+	unsent := n.Kind == controller.LSPStuck || strings.Contains(string(n.Kind), "proposal")
+	if (n.Cause == lspdb.Improved || n.Text == plan.ForGroupCost) && s.crossed[n.LSP] && !unsent {
+		s.t.Errorf("%s shared with a partner on its way to a cheaper path", n.Name)
 	}
 }
 
@@ -192,7 +222,7 @@ func (s *simulation) checkUpdate(t *controltest.Tunnel, o *controller.SRPRequest
 	if o.Route == "" {
 		return
 	}
-	if next.arcs == nil || s.drained(next) || s.violates(t, next) {
+	if next.arcs == nil || s.drained(next) && !s.rejoins(t, next) || s.violates(t, next) {
 		s.t.Errorf("%s is sent %s, which is cut, drained or against its constraints", t.Name, s.spell(next))
 	}
 	for _, a := range next.arcs {
@@ -200,6 +230,7 @@ func (s *simulation) checkUpdate(t *controltest.Tunnel, o *controller.SRPRequest
 			s.t.Errorf("%s is sent %s, which has no room for it", t.Name, s.spell(next))
 		}
 	}
+	s.checkCircuitUpdate(t, o, next)
 	for _, m := range s.memberships(t) {
 		for _, given := range s.givenIn(m.Key) {
 			if m.Strict && s.breaks(next, given, m.Disjoint) {
@@ -304,6 +335,7 @@ func (s *simulation) check() {
 		s.checkGroups(t)
 		s.checkTunnel(t, overbooked)
 	}
+	s.checkCircuits(tunnels)
 }
 
 // checkBookings returns the arcs that are overbooked, and checks that the controller knows.
@@ -380,7 +412,7 @@ func (s *simulation) sharedBy(courses []course) (all resources) {
 // It tries every one.
 func (s *simulation) checkTunnel(t *controltest.Tunnel, overbooked []ted.ArcID) {
 	now, record := s.courseOf(t), t.Record()
-	violates := now.arcs != nil && s.violates(t, now)
+	violates := now.arcs != nil && s.violates(t, now) || s.discordant(t)
 	if violates != (record.Violation() != "") {
 		s.t.Errorf("%s runs %s, and its violation is %q", t.Name, t.Via(), record.Violation())
 	} else if violates {
@@ -389,7 +421,7 @@ func (s *simulation) checkTunnel(t *controltest.Tunnel, overbooked []ted.ArcID) 
 	needy := now.arcs == nil || violates || s.drained(now) || t.Bandwidth > 0 && slices.ContainsFunc(now.arcs, func(a ted.ArcID) bool { return slices.Contains(overbooked, a) })
 	if !t.Delegated {
 		return
-	} else if needy != (record.Obstacle != nil) {
+	} else if needy != (record.Obstacle != nil) && (needy || !s.pinned(t)) {
 		s.t.Errorf("%s runs %s, and its obstacle is %+v", t.Name, t.Via(), record.Obstacle)
 	}
 	groups := s.memberships(t)
@@ -400,8 +432,13 @@ func (s *simulation) checkTunnel(t *controltest.Tunnel, overbooked []ted.ArcID) 
 	if !needy && (!conflicts || s.noisy && len(t.Bounds) > 0) {
 		return
 	}
+	if back := s.opposite(t); s.pinned(t) && now.arcs != nil && (back == nil || !s.apart(now, s.courseOf(back))) {
+		return
+	}
+	s.displacing = needy && s.priorities
+	defer func() { s.displacing = false }()
 	for _, c := range s.feasible(t) {
-		if then, allowed := s.sharing(groups, c); allowed && (needy || slices.Compare(then[:], sharing[:]) < 0) {
+		if then, allowed := s.sharing(groups, c); allowed && s.permits(t, c) && (needy || slices.Compare(then[:], sharing[:]) < 0) {
 			s.t.Errorf("%s runs %s (%+v), and would do better on %s", t.Name, t.Via(), record.Obstacle, s.spell(c))
 			return
 		}
@@ -430,7 +467,7 @@ func (s *simulation) feasible(t *controltest.Tunnel) (all []course) {
 	head, _ := s.Snapshot.NodeByName(t.Router.Name)
 	open := make([]bool, 2*s.Snapshot.NumLinks())
 	for a := range ted.ArcID(2 * s.Snapshot.NumLinks()) {
-		open[a] = !s.drained(course{arcs: []ted.ArcID{a}}) && (t.Bandwidth == 0 || t.Bandwidth+s.load(a, t) <= s.Snapshot.Arc(a).Bandwidth.Value)
+		open[a] = !s.drained(course{arcs: []ted.ArcID{a}}) && s.hasRoom(a, t)
 	}
 	var extend func(n ted.NodeID, visited uint64, arcs []ted.ArcID)
 	extend = func(n ted.NodeID, visited uint64, arcs []ted.ArcID) {
@@ -454,13 +491,26 @@ func (s *simulation) feasible(t *controltest.Tunnel) (all []course) {
 	return all
 }
 
+// A rationed searcher fails after so many searches, so that a what-if cannot go on for ever.
+type rationed struct {
+	*compute.Searcher
+	left int
+}
+
+func (r *rationed) Compute(ctx context.Context, snap *ted.Snapshot, req *compute.Request, opts compute.Options) (*compute.Result, error) {
+	if r.left--; r.left < 0 {
+		return nil, errors.New("the what-if never ends")
+	}
+	return r.Searcher.Compute(ctx, snap, req, opts)
+}
+
 // checkWhatIf asks what a cut or a drain would do, and then lets it happen.
 func (s *simulation) checkWhatIf() {
 	link := pick(s, s.Snapshot.Topology().Links)
 	target := spec.Resources{Links: []spec.Link{{A: link.A, B: link.B}}}
 	scenario := pick(s, []whatif.Scenario{{Fail: target}, {Fail: target}, {Drain: target}})
 	s.Send(controller.Tick{}) // as the API does
-	analyst := whatif.Analyst{Sandbox: s.Sandbox(), Searcher: &s.Searcher}
+	analyst := whatif.Analyst{Sandbox: s.Sandbox(), Searcher: &rationed{&s.Searcher, 5000}}
 	outcome, err := analyst.Try(s.t.Context(), scenario, 1000)
 	if err != nil {
 		s.t.Fatal(err)

@@ -1,6 +1,7 @@
 package controller_test
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -19,6 +20,7 @@ import (
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
@@ -26,12 +28,15 @@ import (
 var (
 	seeds     = flag.Int("seeds", 1000, "random histories that TestSimulation plays")
 	firstSeed = flag.Int("first-seed", 0, "the seed of the first of them")
+	seedStep  = flag.Int("seed-step", 1, "from each seed to the next")
+	narrate   = flag.Bool("narrate", false, "log all that the controller does")
 )
 
 // TestSimulation plays random histories. Routers answer late, refuse, or lose updates;
 // jobs return in any order; links, risks, measurements and sessions come and go; other
 // routers ask for paths in the same groups. The checks read what the routers have, and
-// work out for themselves what they could have.
+// work out for themselves what they could have. Every third history also has some of these:
+// priorities, co-routed pairs and services, reverts, and approvals.
 func TestSimulation(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(2000)) // a history has next to no live memory
 	var next atomic.Int64
@@ -41,7 +46,7 @@ func TestSimulation(t *testing.T) {
 	for range runtime.GOMAXPROCS(0) {
 		players.Go(func() {
 			for n := next.Add(1); n <= int64(*seeds); n = next.Add(1) {
-				seed := uint64(*firstSeed) + uint64(n) - 1
+				seed := uint64(*firstSeed) + uint64(n-1)*uint64(*seedStep)
 				t.Run(fmt.Sprint(seed), func(t *testing.T) {
 					s := newSimulation(t, seed)
 					s.play()
@@ -60,8 +65,10 @@ func TestSimulation(t *testing.T) {
 	for _, what := range []string{
 		"lsp_moved", "lsp_no_path", "lsp_stuck", "order_refused", "order_timed_out", "result_stale", "state_expired", "link_damped",
 		"status alone", "path on request", "change during a request", "violation", "overbooking", "what-if with moves", "waiting partner",
+		"move for preemption", "move for revert", "co-routed pair", "service disjoint", "service shared", "service degraded", "service down",
+		"approved move", "proposal_rejected", "proposal_withdrawn",
 	} {
-		if seen["history"] >= 1000 && seen[what] == 0 {
+		if seen["history"] >= 1000 && *seedStep == 1 && seen[what] == 0 {
 			t.Errorf("no history came to %s", what)
 		}
 	}
@@ -93,11 +100,24 @@ type simulation struct {
 	lostState, noisy, atRest bool
 	asker                    asker
 
+	circuits
+	displacing, rejected bool // see hasRoom and relent
+	deciding             *lspdb.Proposal
+	serviceState         map[string]string
+	priorityOf           map[string]ted.Optional[uint8] // the setup priority of each LSP that may displace
+
 	// What the present controller has sent.
-	updates map[lspdb.ID][]time.Duration
-	sent    map[lspdb.ID]lspdb.Route              // in the latest
-	crossed map[lspdb.ID]bool                     // the latest made its group share for a while
-	heard   map[lspdb.ID][]controller.GroupStatus // by the router
+	updates  map[lspdb.ID][]time.Duration
+	sent     map[lspdb.ID]lspdb.Route              // in the latest
+	crossed  map[lspdb.ID]bool                     // the latest made its group share for a while
+	heard    map[lspdb.ID][]controller.GroupStatus // by the router
+	failed   map[lspdb.ID]bool                     // the latest update
+	approved map[lspdb.ID][]lspdb.Route            // and not yet sent
+	// What held when the latest was sent.
+	cleared   map[lspdb.ID]clearance
+	holdingAt map[lspdb.ID]ted.Optional[uint8]
+	early     map[lspdb.ID]time.Duration // the least for which a link of its path had been up
+	intact    map[lspdb.ID]bool          // the LSP had no reason to call its path failed
 }
 
 const capacity = 100 // of a link, in bit/s
@@ -120,7 +140,11 @@ func newSimulation(t *testing.T, seed uint64) *simulation {
 	for _, l := range topology.Links {
 		setDelay(l, 100+s.rng.Uint32N(300))
 	}
-	s.Lab = controltest.New(t, topology, controller.Options{Jobs: 1 + s.rng.IntN(3)})
+	if seed%3 == 1 {
+		s.drawCircuits()
+	}
+	s.Lab = controltest.New(t, topology, controller.Options{Jobs: 1 + s.rng.IntN(3), PreemptDelegated: s.priorities})
+	s.serviceState, s.priorityOf = map[string]string{}, map[string]ted.Optional[uint8]{}
 	s.Signals, s.Observe, s.elastic = true, s.observe, s.rng.IntN(3) == 0
 	s.forget()
 	for id := range uint16(4) {
@@ -143,8 +167,14 @@ func (s *simulation) play() {
 	defer s.describe()
 	for range 2 {
 		for range 60 {
-			s.step()
+			if s.step(); s.priorities || s.pairs || s.reverts || s.approvals {
+				s.stepCircuits()
+			}
 		}
+		s.calm()
+	}
+	if len(s.Rules) > 0 { // a what-if takes no time to approve
+		s.Govern()
 		s.calm()
 	}
 	s.checkWhatIf()
@@ -161,13 +191,32 @@ func (s *simulation) describe() {
 	for _, l := range s.Snapshot.Topology().Links {
 		links = append(links, fmt.Sprintf("%s-%s:%d:%v/%dus", l.A, l.B, l.AB.IGPMetric.Value, l.SRLGs, l.AB.Delay.Value))
 	}
-	s.t.Log(links, s.intent.Drains)
+	s.t.Log(links, s.intent.Drains, s.Rules)
+	for _, v := range s.intent.Services {
+		s.t.Logf("%s", testenv.Must(json.Marshal(v)))
+	}
 	for _, t := range s.tunnels() {
 		var groups []string
 		for _, g := range t.Groups {
 			groups = append(groups, fmt.Sprintf("%d:%v,strict=%v,P=%v", g.Key.ID, intent.Words(g.Disjoint), g.Strict, g.ShortestFirst))
 		}
-		s.t.Logf("%s to %s runs %s; setup %d, %d bit/s, %v, delegated %v, %v", t.Name, t.To, t.Via(), t.Setup, t.Bandwidth, t.Bounds, t.Delegated, groups)
+		s.t.Logf("%s to %s runs %s; setup %d, %d bit/s, %v, delegated %v, %v, priority %d/%v, %v",
+			t.Name, t.To, t.Via(), t.Setup, t.Bandwidth, t.Bounds, t.Delegated, groups, t.Priority, t.Holding, t.Pair)
+	}
+}
+
+func (s *simulation) narrate(action controller.Action) {
+	sent := func(o *controller.SRPRequest) {
+		from := o.Snapshot.Node(s.Live().DB.Index().Node(o.LSP.Source)).Name
+		s.t.Log(s.Now.Mono, "send", o.LSP.Name, s.spell(course{from: from, arcs: s.Follow(from, o.Route)}))
+	}
+	switch a := action.(type) {
+	case controller.Notice:
+		s.t.Log(s.Now.Mono, a.Kind, a.Name, a.Cause, a.Text)
+	case controller.Update:
+		sent(&a.SRPRequest)
+	case controller.Initiate:
+		sent(&a.SRPRequest)
 	}
 }
 
@@ -175,6 +224,9 @@ func (s *simulation) describe() {
 func (s *simulation) forget() {
 	s.done, s.asker.given, s.sent = nil, nil, map[lspdb.ID]lspdb.Route{}
 	s.updates, s.crossed, s.heard = map[lspdb.ID][]time.Duration{}, map[lspdb.ID]bool{}, map[lspdb.ID][]controller.GroupStatus{}
+	s.failed, s.approved, s.cleared = map[lspdb.ID]bool{}, map[lspdb.ID][]lspdb.Route{}, map[lspdb.ID]clearance{}
+	s.holdingAt, s.early, s.intact = map[lspdb.ID]ted.Optional[uint8]{}, map[lspdb.ID]time.Duration{}, map[lspdb.ID]bool{}
+	s.mendedAt = map[ted.LinkKey]time.Duration{}
 }
 
 func (s *simulation) restart() {
@@ -197,6 +249,9 @@ func (s *simulation) addTunnel() *controltest.Tunnel {
 		}
 	}
 	t.Delegated, t.Priority = s.rng.IntN(8) > 0, uint8(s.rng.IntN(8))
+	if s.priorities && s.rng.IntN(6) > 0 {
+		t.Holding = ted.Some(pick(s, []uint8{t.Priority, t.Priority, uint8(s.rng.IntN(8))}))
+	}
 	if s.rng.IntN(3) == 0 {
 		t.Setup = compute.SRMPLS
 	}
@@ -294,6 +349,7 @@ func (s *simulation) changeNetwork() {
 	name := link.A + "-" + link.B
 	switch n := s.rng.IntN(9); {
 	case s.Down[link.Key()]:
+		s.mendedAt[link.Key()] = s.Now.Mono
 		s.Mend(name)
 	case n == 0:
 		s.Alter(name, func(l *ted.Link) { l.SRLGs = srlg.NewSet(srlg.ID(1 + s.rng.IntN(20))) })
@@ -346,7 +402,7 @@ func (s *simulation) changeIntent() {
 	link := pick(s, s.Links)
 	switch s.rng.IntN(5) {
 	case 0:
-		s.intent.Drains = []intent.Drain{{Name: "work", Resources: spec.Resources{Links: []spec.Link{{A: link.A, B: link.B}}}}}
+		s.intent.Drains = []intent.Drain{s.drain("work", link)}
 	case 1:
 		s.intent.Drains = nil
 	case 2:
@@ -387,9 +443,10 @@ func (s *simulation) calm() {
 			t.Report()
 		}
 	}
-	s.Wait(15 * time.Minute)
+	s.relent()
+	s.rest(15 * time.Minute)
 	if s.check(); s.noisy {
-		s.Wait(31 * time.Minute)
+		s.rest(31 * time.Minute)
 		s.noisy = false
 		s.check()
 	}

@@ -38,6 +38,7 @@ func (c *Controller) send(j *Job, k *component, s *plan.Step) {
 	r.Need, r.exact, r.resend, t.resend = s.Need, t.resend || l.Pending.Same(l.Reported), t.resend, false
 	r.origin, r.before = &j.origin, c.course(l.Reported)
 	c.countUpdate(t)
+	t.retries = 0
 	message := SRPRequest{Session: p.session, SRPID: r.srpID, LSP: l, Snapshot: j.net.Snapshot, Path: s.Found, Route: s.Path.Route, Strict: k.Strict(i)}
 	message.Groups, r.status = c.statuses(k, i)
 	for n := range message.Groups {

@@ -3,6 +3,7 @@
 package controltest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/netip"
@@ -14,6 +15,7 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/topofile"
@@ -50,6 +52,8 @@ type Lab struct {
 	Down     map[ted.LinkKey]bool
 	Routers  []*Router
 	Searcher compute.Searcher
+	Wrapped  controller.Searcher // if set, runs jobs in place of Searcher
+	Rules    []plan.Rule
 	Signals  bool                    // routers report an LSP down if its route is broken
 	Observe  func(controller.Action) // if set, sees each action before it is filed
 	Before   *lspdb.Frozen           // with Observe, the database before the latest event
@@ -88,6 +92,7 @@ func (lab *Lab) Restart() {
 	for _, r := range lab.Routers {
 		r.Session, r.Inbox = 0, nil
 	}
+	lab.Govern(lab.Rules...)
 	lab.Intend(lab.intent)
 	lab.Publish()
 }
@@ -98,7 +103,19 @@ func (lab *Lab) Intend(set intent.Set) {
 		lab.tb.Fatal(err)
 	}
 	lab.intent = set
-	lab.Send(controller.Intent{Set: set})
+	lab.Send(controller.Intent{Set: set.Expanded()})
+}
+
+// Govern sets the approval policy.
+func (lab *Lab) Govern(rules ...plan.Rule) {
+	lab.Rules = rules
+	lab.Send(controller.Policy{Rules: rules})
+}
+
+// Decide approves or rejects a proposal, as "operator".
+func (lab *Lab) Decide(proposal uint64, approve bool) (err error) {
+	lab.Send(controller.Decide{Proposal: proposal, Approve: approve, Who: "operator", Err: &err})
+	return err
 }
 
 // Ownership returns all the controller's ownership records.
@@ -223,7 +240,7 @@ func (lab *Lab) post(session controller.SessionID, a controller.Action) *Router 
 func (lab *Lab) Search(i int) controller.JobDone {
 	job := lab.Jobs[i]
 	lab.Jobs = slices.Delete(lab.Jobs, i, i+1)
-	job.Run(context.Background(), &lab.Searcher, compute.Options{Budget: time.Second})
+	job.Run(context.Background(), cmp.Or(lab.Wrapped, controller.Searcher(&lab.Searcher)), compute.Options{Budget: time.Second})
 	return controller.JobDone{Job: job}
 }
 
@@ -295,4 +312,11 @@ func Disjoint(id uint16, kinds compute.Disjointness, strict bool) controller.Ass
 		Key:   lspdb.GroupKey{Type: lspdb.Disjoint, ID: id, Source: netip.MustParseAddr("192.0.2.1")},
 		Terms: lspdb.Terms{Disjoint: kinds, Strict: strict},
 	}
+}
+
+// CoRouted returns a double-sided association of two directions on the same links.
+func CoRouted(id uint16) *controller.Association {
+	a := Disjoint(id, 0, false)
+	a.Key.Type, a.CoRouted = lspdb.DoubleSided, true
+	return &a
 }

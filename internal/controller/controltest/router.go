@@ -33,7 +33,9 @@ type Tunnel struct {
 	To     string
 	Color  ted.Optional[uint32]
 	compute.Constraints
+	Holding  ted.Optional[uint8]
 	Groups   []controller.Association
+	Pair     *controller.Association // bidirectional
 	Route    lspdb.Route
 	Bindings []lspdb.Hop
 
@@ -179,6 +181,10 @@ func (t *Tunnel) State() controller.Report {
 		Session: t.Router.Session, PLSPID: t.PLSPID, Name: t.Name, Delegated: t.Delegated, Created: t.Initiated,
 		Source: lab.Addr(t.Router.Name), Destination: lab.Addr(t.To), Color: t.Color,
 		Route: ted.Some(t.Route), Constraints: new(t.Constraints), Associations: t.Groups, Bindings: ted.Some(t.Bindings),
+		Holding: t.Holding,
+	}
+	if t.Pair != nil {
+		r.Associations = append(slices.Clip(t.Groups), *t.Pair)
 	}
 	if t.Route != "" && (!lab.Signals || t.Arcs() != nil) {
 		r.Status = lspdb.Up

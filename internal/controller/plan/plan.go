@@ -91,7 +91,7 @@ func place(c *Component, net *Network, search Searcher) (*Plan, error) {
 		gain = ted.Some(0.0)
 	}
 	if len(must) < len(p.movable) {
-		if !gain.Valid && !p.best.crossing && (p.satisfied() || c.Backlog && p.mended()) {
+		if !gain.Valid && !p.best.crossing && (p.satisfied() || c.Backlog && len(p.best.steps) > 0 && p.mended()) {
 			return p.result(p.satisfied(), p.satisfied(), false), p.err
 		}
 		joint, proved = p.solve(p.stay, p.movable)

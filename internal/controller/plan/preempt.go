@@ -138,11 +138,12 @@ func preempt(c *Component, net *Network, search Searcher, plain *Plan) (*Plan, e
 		})
 		part.Gain, part.LowerBound = ted.Optional[float64]{}, ted.Optional[compute.Score]{}
 		for i := range part.Members {
-			part.Members[i].Joined = false
+			m := &part.Members[i]
+			m.Joined, m.Resend = false, m.Resend || needy(i) && m.mustMove() // room on the path that it has will do
 		}
 		best, err := displace(net, priority, missing, func(l *lspdb.LSP) bool { return c.Find(l.ID) >= 0 }, func(net *Network) (*placement[*Plan], error) {
 			plan, err := place(part, net, search)
-			p := &placement[*Plan]{answer: plan, missing: c.count(func(i int) bool { return needy(i) && plan.Obstacles[i] != nil })}
+			p := &placement[*Plan]{answer: plan, missing: c.count(func(i int) bool { return needy(i) && (plan.Obstacles[i] != nil || len(plan.Steps) == 0) })}
 			p.fits = func(net *Network) bool { return plan.HasRoom(part, net) }
 			for _, s := range plan.Steps {
 				p.arcs = append(p.arcs, s.Path.Arcs...)
@@ -205,7 +206,10 @@ func (p *Plan) HasRoom(c *Component, net *Network) bool {
 func (p *Plan) Blocked(net *Network, victim *lspdb.LSP) (id lspdb.ID, blocked bool) {
 	path, free := victim.Expected(), net.DB.Free(victim.Constraints.Priority, []*lspdb.LSP{victim})
 	for _, a := range net.DB.Index().Arcs(path) {
-		wants := func(s Step) bool { return slices.Contains(s.Path.Arcs, net.DB.Index().Stable(a)) }
+		wants := func(s Step) bool {
+			l := net.DB.LSP(s.LSP)
+			return l != nil && l.Preempts() && slices.Contains(s.Path.Arcs, net.DB.Index().Stable(a))
+		}
 		if i := slices.IndexFunc(p.Steps, wants); i >= 0 && path.Works() && free(a) < victim.Bandwidth() {
 			return p.Steps[i].LSP, true
 		}
