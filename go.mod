@@ -34,7 +34,7 @@ require (
 )
 
 require (
-	github.com/arran4/golang-ical v0.3.8 // indirect
+	github.com/arran4/golang-ical v0.3.8
 	github.com/beorn7/perks v1.0.1 // indirect
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect
 	github.com/chromedp/cdproto v0.160.1 // indirect

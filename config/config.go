@@ -31,6 +31,9 @@ type Config struct {
 	Control      Control      `yaml:"control"`
 	HA           HA           `yaml:"ha"`
 	History      History      `yaml:"history"`
+	Notify       Notify       `yaml:"notify"`
+	// Approval holds rules, of which the first that fits a move applies. Without one it is automatic.
+	Approval []ApprovalRule `yaml:"approval"`
 
 	// Intent holds groups, LSPs and drains as the file has them. The daemon
 	// reads and checks them, with those that it is given at run time.
@@ -56,6 +59,7 @@ func Default() *Config {
 		Control:      defaultControl(),
 		HA:           defaultHA(),
 		History:      History{Retention: 2160 * time.Hour, MaxSizeMiB: 512},
+		Notify:       defaultNotify(),
 	}
 }
 
@@ -84,6 +88,10 @@ func (c *Config) Validate() error {
 	c.Control.check(&f)
 	c.HA.check(&f)
 	c.History.check(&f)
+	c.Notify.check(&f)
+	for i := range c.Approval {
+		c.Approval[i].check(&f, entry("approval", i))
+	}
 	if c.Topology != "" && len(c.BGP.Peers) > 0 {
 		f.add("topology", "a topology file and BGP-LS peers are both set; choose one source")
 	}
@@ -92,7 +100,7 @@ func (c *Config) Validate() error {
 
 // paths returns the settings that name files.
 func (c *Config) paths() []*string {
-	return slices.Concat([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths(), c.PCEP.paths(), c.BGP.paths(), c.HA.paths())
+	return slices.Concat([]*string{&c.Topology, &c.Risks, &c.Positions, &c.StateDir}, c.HTTP.paths(), c.PCEP.paths(), c.BGP.paths(), c.HA.paths(), c.Notify.paths())
 }
 
 // Log says what is logged, and how.

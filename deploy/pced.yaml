@@ -173,6 +173,23 @@ control:
   flap_hold: 2s
   max_flap_hold: 10m
 
+## Which moves need a person. The first rule whose lists all fit a move applies; without one it is automatic.
+approval:
+  # - causes: [drain, improvement] ## or failure, overlap, constraint, placement, partner, preemption, revert
+  #   head_ends: [oslo]
+  #   services: [bank]
+  #   mode: propose ## or automatic, leave
+
+## Alerts that name services, for Alertmanager or whatever takes what it takes.
+notify:
+  delay: 10s ## how long a fault must last before it is sent
+  webhooks:
+    # - url: https://alertmanager.example.net:9093/api/v2/alerts
+    #   token_file: /etc/pced/alertmanager.token
+    #   ca_file: /etc/pced/ca.pem
+  labels: ## added to every alert
+    # network: core
+
 ## The record of moves and changes, under state_dir. The first limit to be reached applies.
 history:
   retention: 2160h ## 90 days

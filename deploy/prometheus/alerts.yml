@@ -62,6 +62,67 @@ groups:
             pced has moved all that it can. Run `pced show lsps --overbooked`, and add capacity or delegate those
             that it may not move.
 
+      - alert: PcedServiceImpaired
+        expr: sum without (state) (pced_services{state=~"degraded|down"}) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Services are down, or have lost a leg
+          description: >-
+            Run `pced service list --state degraded,down`, and `pced service show` for what is to blame.
+
+      - alert: PcedLinkNearlyFull
+        expr: pced_link_booked_ratio_max > 0.9
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: A link is over 90% booked
+          description: >-
+            Run `pced show links --over 90` for who books it. Add capacity, or give some LSPs a lower priority.
+
+      - alert: PcedFailureWouldOverbook
+        expr: pced_sweep_link_booked_ratio_max > 1
+        labels: {severity: warning}
+        annotations:
+          summary: A single failure would overbook a link
+          description: >-
+            The latest `pced whatif sweep` found that. Run it again for the link and the failure.
+
+      - alert: PcedProposalsWaiting
+        expr: pced_proposals > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Moves wait for approval
+          description: >-
+            Run `pced proposal list`, and approve or reject each.
+
+      - alert: PcedDrainsConflict
+        expr: pced_drain_conflicts > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Planned drains conflict
+          description: >-
+            Together they do harm that none of them does alone. Run `pced drain calendar`, and have one of them moved.
+
+      - alert: PcedHistoryLost
+        expr: increase(pced_history_lost_total[30m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The history has a gap
+          description: >-
+            Free the disk under the state directory. Routers are served as before.
+
+      - alert: PcedWebhookFailing
+        expr: increase(pced_notification_failures_total[2m]) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: A webhook does not take notifications
+          description: >-
+            The log names its host and the cause. pced keeps trying.
+
       - alert: PcedSessionDown
         expr: sum without (dialect) (pced_pcep_sessions) < max_over_time((sum without (dialect) (pced_pcep_sessions))[1h:1m])
         for: 2m

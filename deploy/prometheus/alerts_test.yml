@@ -338,3 +338,110 @@ tests:
               description: >-
                 A search, a session or the controller was started again. This is a fault in pced: report it with
                 the stack trace in the log.
+
+  - name: PcedServiceImpaired
+    interval: 1m
+    input_series:
+      - {series: 'pced_services{job="pced",instance="a",state="down"}', values: 0x4 1x30}
+      - {series: 'pced_services{job="pced",instance="a",state="disjoint"}', values: 9x34}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PcedServiceImpaired, exp_alerts: []}
+      - eval_time: 6m
+        alertname: PcedServiceImpaired
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: critical}
+            exp_annotations:
+              summary: Services are down, or have lost a leg
+              description: >-
+                Run `pced service list --state degraded,down`, and `pced service show` for what is to blame.
+
+  - name: PcedLinkNearlyFull
+    interval: 1m
+    input_series:
+      - {series: 'pced_link_booked_ratio_max{job="pced",instance="a"}', values: 0.9x4 0.95x30}
+    alert_rule_test:
+      - {eval_time: 19m, alertname: PcedLinkNearlyFull, exp_alerts: []}
+      - eval_time: 20m
+        alertname: PcedLinkNearlyFull
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: A link is over 90% booked
+              description: >-
+                Run `pced show links --over 90` for who books it. Add capacity, or give some LSPs a lower priority.
+
+  - name: PcedFailureWouldOverbook
+    interval: 1m
+    input_series:
+      - {series: 'pced_sweep_link_booked_ratio_max{job="pced",instance="a"}', values: 1x4 1.2x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedFailureWouldOverbook, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedFailureWouldOverbook
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: A single failure would overbook a link
+              description: >-
+                The latest `pced whatif sweep` found that. Run it again for the link and the failure.
+
+  - name: PcedProposalsWaiting
+    interval: 1m
+    input_series:
+      - {series: 'pced_proposals{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 19m, alertname: PcedProposalsWaiting, exp_alerts: []}
+      - eval_time: 20m
+        alertname: PcedProposalsWaiting
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Moves wait for approval
+              description: >-
+                Run `pced proposal list`, and approve or reject each.
+
+  - name: PcedDrainsConflict
+    interval: 1m
+    input_series:
+      - {series: 'pced_drain_conflicts{job="pced",instance="a"}', values: 0x4 1x30}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: PcedDrainsConflict, exp_alerts: []}
+      - eval_time: 10m
+        alertname: PcedDrainsConflict
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: Planned drains conflict
+              description: >-
+                Together they do harm that none of them does alone. Run `pced drain calendar`, and have one of them
+                moved.
+
+  - name: PcedHistoryLost
+    interval: 1m
+    input_series:
+      - {series: 'pced_history_lost_total{job="pced",instance="a"}', values: 0x4 7x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PcedHistoryLost, exp_alerts: []}
+      - eval_time: 5m
+        alertname: PcedHistoryLost
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: The history has a gap
+              description: >-
+                Free the disk under the state directory. Routers are served as before.
+
+  - name: PcedWebhookFailing
+    interval: 1m
+    input_series:
+      - {series: 'pced_notification_failures_total{job="pced",instance="a"}', values: 0x4 2+2x30}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: PcedWebhookFailing, exp_alerts: []}
+      - eval_time: 10m
+        alertname: PcedWebhookFailing
+        exp_alerts:
+          - exp_labels: {job: pced, instance: a, severity: warning}
+            exp_annotations:
+              summary: A webhook does not take notifications
+              description: >-
+                The log names its host and the cause. pced keeps trying.

@@ -20,7 +20,7 @@ type Algorithm struct {
 	Problem string   `json:"problem,omitempty" doc:"Why no path can use it."`
 }
 
-func (s *server) algorithms(_ context.Context, in *struct{ Paging }) (page view.Page[Algorithm], err error) {
+func (s *Server) algorithms(_ context.Context, in *struct{ Paging }) (page view.Page[Algorithm], err error) {
 	snap, err := s.snapshot()
 	if err != nil {
 		return page, err

@@ -3,20 +3,19 @@ package api
 import (
 	"context"
 	"errors"
-	"fmt"
+	"net/http"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2/sse"
+	"go.uber.org/zap"
+	"golang.org/x/sync/semaphore"
 
-	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
-	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/whatif"
-	"github.com/pced/pced/internal/spec/query"
-	"github.com/pced/pced/ted"
 )
 
-// Progress tells how many of a sweep's failures have been played.
+// Progress tells how many of a sweep's failures have been played. It starts again for the loads.
 type Progress struct {
 	Done  int `json:"done"`
 	Total int `json:"total"`
@@ -29,16 +28,18 @@ type Sweep struct {
 	Critical int              `json:"critical" doc:"Those that take every working member from some group."`
 	Lasting  int              `json:"lasting" doc:"Those that leave some LSP without a path after the repair."`
 	Failures []whatif.Failure `json:"failures" doc:"The worst first."`
+	whatif.Loads
 }
 
 type sweepRequest struct {
-	Limit int `query:"limit" minimum:"1" default:"100" doc:"How many failures to list."`
+	Limit int `query:"limit" minimum:"1" default:"100" doc:"How many failures to list, and how many links."`
 	Play  int `query:"play" minimum:"-1" default:"20" doc:"For how many of the worst to play the repair; -1 is all."`
+	Loads int `query:"loads" minimum:"-1" default:"500" doc:"How many failures to play for the worst loads of links, if any LSP has bandwidth; -1 is all."`
 }
 
-func (s *server) registerAnalysis() {
+func (s *Server) registerAnalysis() {
 	read(s, operation("compute", "POST /compute", "Compute paths around today's drains and bookings, and change nothing"), s.compute)
-	read(s, operation("what-if", "POST /whatif", "Fail or drain links, nodes and SRLGs on a copy"), s.whatIf)
+	read(s, operation("what-if", "POST /whatif", "Fail, drain or add parts of the network on a copy, now or at a time"), s.whatIf)
 	read(s, operation("sweep", "POST /sweep", "Try every single failure; hang up to cancel"), func(ctx context.Context, in *sweepRequest) (*Sweep, error) {
 		return s.sweep(ctx, in, nil)
 	})
@@ -46,47 +47,9 @@ func (s *server) registerAnalysis() {
 		map[string]any{"progress": Progress{}, "result": Sweep{}, "problem": access.Problem{}}, s.streamSweep)
 }
 
-// errSearch marks a search that failed through no fault of the request.
-var errSearch = errors.New("the search failed")
-
-type markingSearcher struct{ controller.Searcher }
-
-func (m markingSearcher) Compute(ctx context.Context, snap *ted.Snapshot, req *compute.Request, opts compute.Options) (*compute.Result, error) {
-	result, err := m.Searcher.Compute(ctx, snap, req, opts)
-	if err != nil && !errors.Is(err, compute.ErrRequest) {
-		err = fmt.Errorf("%w: %w", errSearch, err)
-	}
-	return result, err
-}
-
-func (s *server) searcher() controller.Searcher { return markingSearcher{s.Searcher} }
-
-func (s *server) compute(ctx context.Context, in *struct {
-	Algorithm string `query:"algorithm" doc:"The default is the daemon's."`
-	Body      query.Query
-}) (*query.Answer, error) {
-	state, opts := s.state(), s.SearchOptions()
-	if state.Snapshot == nil {
-		return nil, lspdb.ErrNoTopology
-	}
-	req, err := in.Body.Request(state.Snapshot)
-	if err == nil && in.Algorithm != "" {
-		opts.Algorithm, err = query.Algorithm(in.Algorithm)
-	}
-	if err != nil {
-		return nil, err
-	}
-	state.Restrict(req)
-	result, err := s.searcher().Compute(ctx, state.Snapshot, req, opts)
-	if err != nil {
-		return nil, err
-	}
-	return query.Describe(state.Snapshot, req, result), nil
-}
-
 // analyst refuses on a standby, to which no router reports: there every failure
 // would look harmless.
-func (s *server) analyst() (*whatif.Analyst, error) {
+func (s *Server) analyst() (*whatif.Analyst, error) {
 	if leadership := s.Intent.Leadership(); !leadership.Leader {
 		return nil, leadership.refusal()
 	}
@@ -96,38 +59,64 @@ func (s *server) analyst() (*whatif.Analyst, error) {
 	return a, nil
 }
 
-func (s *server) whatIf(ctx context.Context, in *struct {
-	Limit int `query:"limit" minimum:"1" maximum:"10000" default:"100" doc:"How many LSPs to list, and how many groups."`
-	Body  whatif.Scenario
-}) (*whatif.Outcome, error) {
-	if in.Body.Fail.IsZero() && in.Body.Drain.IsZero() {
-		return nil, errors.New("name a link, node or SRLG to fail or to drain")
+// analyse waits for its turn.
+func (s *Server) analyse(ctx context.Context, turn *semaphore.Weighted, ask func(*whatif.Analyst) error) error {
+	if err := turn.Acquire(ctx, 1); err != nil {
+		return err
 	}
-	if err := s.whatIfs.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer s.whatIfs.Release(1)
-	analyst, err := s.analyst()
-	if err != nil {
-		return nil, err
-	}
-	return analyst.Try(ctx, in.Body, in.Limit)
+	defer turn.Release(1)
+	return s.consult(ask)
 }
 
-func (s *server) sweep(ctx context.Context, in *sweepRequest, progress func(done, total int)) (*Sweep, error) {
-	if err := s.sweeps.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer s.sweeps.Release(1)
+// consult asks an analyst of the present. A panic harms only the copy, and becomes an error.
+func (s *Server) consult(ask func(*whatif.Analyst) error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			s.Logger.Error("a what-if panicked", zap.Any("panic", cause), zap.Stack("stack"))
+			err = access.Problemf(http.StatusInternalServerError, "the what-if has met a fault in pced; the daemon's log has its stack trace")
+		}
+	}()
 	analyst, err := s.analyst()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	found, err := analyst.Sweep(ctx, in.Play, progress)
+	return ask(analyst)
+}
+
+func (s *Server) whatIf(ctx context.Context, in *struct {
+	Limit int `query:"limit" minimum:"1" maximum:"10000" default:"100" doc:"How many LSPs to list, and how many groups."`
+	Body  whatif.Scenario
+}) (outcome *whatif.Outcome, err error) {
+	switch at := in.Body.At; {
+	case in.Body.Fail.IsZero() && in.Body.Drain.IsZero() && at.IsZero() && len(in.Body.Add) == 0:
+		return nil, errors.New("name a link, node or SRLG to fail or to drain, a link to add, or a time")
+	case !at.IsZero() && time.Since(at) > time.Minute:
+		return nil, errors.New("at: that time is past; the history tells what happened then")
+	}
+	err = s.analyse(ctx, s.whatIfs, func(a *whatif.Analyst) (err error) {
+		outcome, err = a.Try(ctx, in.Body, in.Limit)
+		return err
+	})
+	return outcome, err
+}
+
+func (s *Server) sweep(ctx context.Context, in *sweepRequest, progress func(done, total int)) (*Sweep, error) {
+	var found *whatif.Sweep
+	var loads whatif.Loads
+	err := s.analyse(ctx, s.sweeps, func(a *whatif.Analyst) (err error) {
+		if found, err = a.Sweep(ctx, in.Play, progress); err == nil {
+			loads, err = a.WorstLoads(ctx, in.Loads, progress)
+		}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	sweep := &Sweep{Tried: found.Tried, Harmful: len(found.Failures), Failures: found.Failures[:min(in.Limit, len(found.Failures))]}
+	if in.Loads != 0 {
+		s.noteSweep(loads)
+	}
+	loads.Links = loads.Links[:min(in.Limit, len(loads.Links))]
+	sweep := &Sweep{Tried: found.Tried, Harmful: len(found.Failures), Failures: found.Failures[:min(in.Limit, len(found.Failures))], Loads: loads}
 	for _, f := range found.Failures {
 		if f.Outages > 0 {
 			sweep.Critical++
@@ -139,7 +128,7 @@ func (s *server) sweep(ctx context.Context, in *sweepRequest, progress func(done
 	return sweep, nil
 }
 
-func (s *server) streamSweep(ctx context.Context, in *sweepRequest, send sse.Sender) {
+func (s *Server) streamSweep(ctx context.Context, in *sweepRequest, send sse.Sender) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	tell := func(data any) {

@@ -14,14 +14,17 @@ import (
 	"path"
 	"reflect"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/history"
@@ -53,6 +56,7 @@ type Options struct {
 	History    *history.Log
 	Sessions   func() []pcepserver.Session
 	Peers      func() []bgpls.PeerStatus
+	Approval   func() []config.ApprovalRule
 
 	// Searcher must be safe for concurrent use, and put real repairs first.
 	Searcher      controller.Searcher
@@ -61,26 +65,31 @@ type Options struct {
 	// BodyTimeout is how long a client may take to send a body.
 	BodyTimeout time.Duration
 	Logger      *zap.Logger
+	Registerer  prometheus.Registerer // may be nil
 }
 
-type server struct {
+// A Server handles all paths under [Prefix].
+type Server struct {
 	Options
+	mux      *http.ServeMux
 	api      huma.API
 	instance string
 
 	// One what-if and one sweep run at a time, and others wait.
-	whatIfs, sweeps *semaphore.Weighted
-	streams         *semaphore.Weighted
+	whatIfs, sweeps  *semaphore.Weighted
+	streams, notices *semaphore.Weighted
+	calendar         *calendarKeeper
+	swept            atomic.Pointer[sweptLoad]
 }
 
-// New returns the handler for all paths under [Prefix]. It belongs behind
-// [access.Guard.Authenticate], which tells it who calls.
-func New(opts Options) http.Handler {
+// New returns a server. It belongs behind [access.Guard.Authenticate], which tells it who calls.
+func New(opts Options) *Server {
 	mux := http.NewServeMux()
-	s := &server{
-		Options: opts, instance: rand.Text(), api: humago.NewWithPrefix(mux, Prefix, description()),
-		whatIfs: semaphore.NewWeighted(1), sweeps: semaphore.NewWeighted(1), streams: semaphore.NewWeighted(MaxStreams),
+	s := &Server{
+		Options: opts, mux: mux, instance: rand.Text(), api: humago.NewWithPrefix(mux, Prefix, description()),
+		whatIfs: semaphore.NewWeighted(1), sweeps: semaphore.NewWeighted(1), streams: semaphore.NewWeighted(MaxStreams), notices: semaphore.NewWeighted(1),
 	}
+	s.calendar = newCalendarKeeper(s)
 	s.registerSummary()
 	s.registerNetwork()
 	s.registerSessions()
@@ -89,33 +98,44 @@ func New(opts Options) http.Handler {
 	s.registerAnalysis()
 	s.registerEvents()
 	s.registerHistory()
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Cache-Control", "no-store")
-		s.Intent.Leadership().announce(w.Header())
-		if _, pattern := mux.Handler(r); pattern == "" {
-			refuseRoute(mux, w, r)
-			return
-		}
-		mux.ServeHTTP(w, r)
-	})
+	s.registerServices()
+	s.registerProposals()
+	s.registerCalendar()
+	if opts.Registerer != nil {
+		opts.Registerer.MustRegister(prometheus.CollectorFunc(s.collect))
+	}
+	return s
+}
+
+// Run does the server's work in the background, until ctx ends.
+func (s *Server) Run(ctx context.Context) { s.calendar.run(ctx) }
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Cache-Control", "no-store")
+	s.Intent.Leadership().announce(w.Header())
+	if _, pattern := s.mux.Handler(r); pattern == "" {
+		refuseRoute(s.mux, w, r)
+		return
+	}
+	s.mux.ServeHTTP(w, r)
 }
 
 func description() huma.Config {
-	config := huma.DefaultConfig("pced", "1")
-	config.Info.Description = "What a Path Computation Element protects, why, and what would break."
-	config.Servers = []*huma.Server{{URL: Prefix}}
-	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil // huma's page loads scripts from elsewhere
-	config.RejectUnknownQueryParameters = true
-	config.Transformers = append(config.Transformers, spellOut)
-	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
-	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
-	config.Security = []map[string][]string{{"token": {}}, {}}
+	c := huma.DefaultConfig("pced", "1")
+	c.Info.Description = "What a Path Computation Element protects, why, and what would break."
+	c.Servers = []*huma.Server{{URL: Prefix}}
+	c.DocsPath, c.SchemasPath, c.CreateHooks = "", "", nil // huma's page loads scripts from elsewhere
+	c.RejectUnknownQueryParameters = true
+	c.Transformers = append(c.Transformers, spellOut)
+	c.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
+	c.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	c.Security = []map[string][]string{{"token": {}}, {}}
 	strict := huma.Format{
 		Marshal:   func(w io.Writer, v any) error { return json.NewEncoder(w).Encode(v) },
 		Unmarshal: textfile.DecodeJSON,
 	}
-	config.Formats = map[string]huma.Format{"application/json": strict, "json": strict}
-	return config
+	c.Formats = map[string]huma.Format{"application/json": strict, "json": strict}
+	return c
 }
 
 // schemaName keeps apart the types that several packages call alike.
@@ -124,6 +144,9 @@ func schemaName(t reflect.Type, hint string) string {
 		t = t.Elem()
 	}
 	qualifiers := map[string]string{"spec": "Intent", "intent": "Intent", "query": "Query", "whatif": "WhatIf", "history": "History"}
+	if t == reflect.TypeFor[Service]() {
+		return "ServiceDetail"
+	}
 	name, qualifier := huma.DefaultSchemaNamer(t, hint), qualifiers[path.Base(t.PkgPath())]
 	return qualifier + strings.TrimPrefix(name, qualifier)
 }
@@ -138,7 +161,7 @@ func operation(id, route, summary string) huma.Operation {
 }
 
 // read registers an operation that changes nothing.
-func read[In, Out any](s *server, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
+func read[In, Out any](s *Server, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
 	op.BodyReadTimeout = s.BodyTimeout
 	huma.Register(s.api, op, func(ctx context.Context, in *In) (*body[Out], error) {
 		out, err := handle(ctx, in)
@@ -151,7 +174,7 @@ func read[In, Out any](s *server, op huma.Operation, handle func(context.Context
 
 // write registers an operation that only an operator may call, and only on the
 // leader. Both are checked before the body is read.
-func write[In, Out any](s *server, op huma.Operation, handle func(context.Context, *In) (*Out, error)) {
+func write[In, Out any](s *Server, op huma.Operation, handle func(context.Context, *In) (*Out, error)) {
 	op.Description = "Needs the operator role."
 	op.Middlewares = append(op.Middlewares, func(ctx huma.Context, next func(huma.Context)) {
 		r, w := humago.Unwrap(ctx)
@@ -175,19 +198,19 @@ func write[In, Out any](s *server, op huma.Operation, handle func(context.Contex
 }
 
 // record announces an action that changes no intent, and adds it to the history.
-func (s *server) record(ctx context.Context, action, name string, content any) {
+func (s *Server) record(ctx context.Context, action, name string, content any) {
 	s.History.Add(history.Entry{Kind: OperatorChange, Subject: history.Daemon, Name: name, Detail: action, Who: access.CallerOf(ctx).Name})
 	s.announce(ctx, action, name, content)
 }
 
 // announce logs a change with who made it, and tells the event stream.
-func (s *server) announce(ctx context.Context, action, name string, content any, more ...zap.Field) {
+func (s *Server) announce(ctx context.Context, action, name string, content any, more ...zap.Field) {
 	caller := access.CallerOf(ctx)
 	caller.LogChange(s.Logger, action, append([]zap.Field{zap.String("name", name), zap.Reflect("content", content)}, more...)...)
 	s.Events.Publish(Event{Kind: OperatorChange, Name: name, Detail: action, Who: caller.Name})
 }
 
-func (s *server) state() (state *controller.State) {
+func (s *Server) state() (state *controller.State) {
 	s.Controller.Read(func(c *controller.Controller) { state = c.State() })
 	return state
 }

@@ -259,7 +259,9 @@ func TestEventsTellWhatHappens(t *testing.T) {
 
 // The responses are checked against the description by a validator that is not huma's.
 func TestDescriptionFitsTheResponses(t *testing.T) {
-	rig, c := start(t, nil)
+	rig, c := start(t, func(s *config.Config) {
+		s.Approval = []config.ApprovalRule{{Causes: []string{"overlap"}, Mode: "propose"}}
+	})
 	rig.Connect()
 	c.want(201, "PUT intent/drains/works", `{"nodes": ["bari"]}`, "")
 	c.want(201, "PUT intent/groups/bank", bank, "")
@@ -272,7 +274,10 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 		t.Fatal(err)
 	}
 	id := fmt.Sprint(fetch[view.Page[view.LSP]](c, "GET lsps", "").Items[0].ID)
-	fill := strings.NewReplacer("{id}", id, "{peer}", "127.0.0.1", "groups/{name}", "groups/bank", "lsps/{name}", "lsps/gold", "{name}", "works")
+	c.await("GET proposals", `"id"`)
+	proposal := fmt.Sprint("proposals/", fetch[view.Page[view.Proposal]](c, "GET proposals", "").Items[0].ID)
+	fill := strings.NewReplacer("proposals/{id}", proposal, "/routes", "/routes?at=2020-01-01T00:00:00Z", "{id}", id,
+		"{peer}", "127.0.0.1", "groups/{name}", "groups/bank", "lsps/{name}", "lsps/gold", "{name}", "works")
 	posts := map[string]string{"/compute": `{"paths": [{"from": "oslo", "to": "bari"}, {"from": "oslo", "to": "rome", "msd": 4}]}`, "/whatif": cutBari, "/sweep": "", "/intent/diff": "{}"}
 	for path, methods := range description.(map[string]any)["paths"].(map[string]any) {
 		method := http.MethodGet

@@ -53,15 +53,17 @@ func EventKinds() []string {
 
 // An Event is something that happened.
 type Event struct {
-	ID     int       `json:"id"`
-	Time   time.Time `json:"time"`
-	Kind   string    `json:"kind"`
-	Name   string    `json:"name,omitempty" doc:"Of the LSP, group or drain."`
-	LSP    uint64    `json:"lsp,omitempty" doc:"The LSP's ID."`
-	Peer   string    `json:"peer,omitempty"`
-	Cause  string    `json:"cause,omitempty"`
-	Detail string    `json:"detail,omitempty"`
-	Who    string    `json:"who,omitempty" doc:"The name of the token that made a change."`
+	ID       int       `json:"id"`
+	Time     time.Time `json:"time"`
+	Kind     string    `json:"kind"`
+	Name     string    `json:"name,omitempty" doc:"Of the LSP, group, service or drain."`
+	LSP      uint64    `json:"lsp,omitempty" doc:"The LSP's ID."`
+	Peer     string    `json:"peer,omitempty"`
+	Cause    string    `json:"cause,omitempty"`
+	Detail   string    `json:"detail,omitempty"`
+	Who      string    `json:"who,omitempty" doc:"The name of the token that made a change."`
+	Service  string    `json:"service,omitempty"`
+	Proposal uint64    `json:"proposal,omitempty"`
 }
 
 // Events holds the latest events in a ring, which each reader follows at its
@@ -97,7 +99,10 @@ func (e *Events) Publish(event Event) {
 
 // Notice publishes the controller's news.
 func (e *Events) Notice(n *controller.Notice) {
-	e.Publish(Event{Kind: string(n.Kind), Name: n.Name, LSP: uint64(n.LSP), Peer: addrText(n.Peer), Cause: n.Cause.String(), Detail: n.Text})
+	e.Publish(Event{
+		Kind: string(n.Kind), Name: n.Name, LSP: uint64(n.LSP), Peer: addrText(n.Peer), Cause: n.Cause.String(), Detail: n.Text,
+		Service: n.Service, Proposal: n.Proposal,
+	})
 }
 
 // Topology publishes that a snapshot is in use.
@@ -168,7 +173,7 @@ func (in *eventsRequest) wants(e Event) bool {
 
 type streamStart struct{}
 
-func (s *server) registerEvents() {
+func (s *Server) registerEvents() {
 	op := operation("stream-events", "GET /events", "Events, as they happen")
 	op.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
 		if !s.streams.TryAcquire(1) {
@@ -183,7 +188,7 @@ func (s *server) registerEvents() {
 	sse.Register(s.api, op, map[string]any{"message": Event{}}, s.streamEvents)
 }
 
-func (s *server) streamEvents(ctx context.Context, in *eventsRequest, send sse.Sender) {
+func (s *Server) streamEvents(ctx context.Context, in *eventsRequest, send sse.Sender) {
 	next := min(ctx.Value(streamStart{}).(int), s.Events.start(in.Recent))
 	if in.After != 0 {
 		next = in.After + 1

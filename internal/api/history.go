@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/spec"
@@ -51,11 +52,12 @@ type historyRequest struct {
 	Paging
 }
 
-func (s *server) registerHistory() {
+func (s *Server) registerHistory() {
 	read(s, operation("list-history", "GET /history", "What has happened, newest first"), s.history)
+	read(s, operation("list-past-routes", "GET /history/routes", "The routes, at some time, of the LSPs that have changed since"), s.pastRoutes)
 }
 
-func (s *server) history(ctx context.Context, in *historyRequest) (page view.Page[history.Entry], err error) {
+func (s *Server) history(ctx context.Context, in *historyRequest) (page view.Page[history.Entry], err error) {
 	snap := s.state().Snapshot
 	links, err := recordedLinks(snap, in.Links)
 	if err = errors.Join(err, in.check(), checkKinds(in.Kinds, HistoryKinds())); err != nil {
@@ -76,6 +78,66 @@ func (s *server) history(ctx context.Context, in *historyRequest) (page view.Pag
 		page.Items = append(page.Items, e)
 	}
 	return page, nil
+}
+
+// movesShown is how many of an LSP's moves come with it.
+const movesShown = 8
+
+// movesOf returns those that the history gives in a moment, oldest first.
+func (s *Server) movesOf(ctx context.Context, l *view.LSP) (moves []view.Move) {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	failures := kinds(controller.UpdateRefused, controller.UpdateTimedOut)
+	filter := history.Filter{LSPs: []string{l.Name}, From: l.From, Kinds: append(kinds(controller.LSPMoved, controller.LSPRerouted), failures...)}
+	for e, err := range s.History.Find(ctx, filter) {
+		if err != nil || len(moves) == movesShown {
+			break
+		}
+		moves = append(moves, view.Move{Time: e.Time, Cause: e.Cause, Detail: e.Detail, Failed: slices.Contains(failures, e.Kind), Path: e.After.Path()})
+	}
+	slices.Reverse(moves)
+	return moves
+}
+
+func kinds(of ...controller.NoticeKind) (words []string) {
+	for _, kind := range of {
+		words = append(words, string(kind))
+	}
+	return words
+}
+
+// A PastRoute is where an LSP ran at some time.
+type PastRoute struct {
+	Name    string     `json:"name"`
+	From    string     `json:"from"`
+	To      string     `json:"to"`
+	Service string     `json:"service,omitempty"`
+	Groups  []string   `json:"groups,omitempty"`
+	Path    *view.Path `json:"path" doc:"It has no hops if the LSP had no path, or did not exist."`
+}
+
+// maxReplayed bounds the moves that one request undoes.
+const maxReplayed = 100_000
+
+// pastRoutes undoes the moves since a time. It knows nothing of those that no daemon saw.
+func (s *Server) pastRoutes(ctx context.Context, in *struct {
+	At time.Time `query:"at" required:"true"`
+}) ([]PastRoute, error) {
+	routes, known, replayed := []PastRoute{}, map[[2]string]int{}, 0
+	filter := history.Filter{Since: in.At.Add(time.Nanosecond), Kinds: kinds(controller.LSPAdded, controller.LSPRemoved, controller.LSPMoved, controller.LSPRerouted)}
+	for e, err := range s.History.Find(ctx, filter) {
+		if replayed++; err != nil {
+			return nil, unreadable(err)
+		} else if replayed > maxReplayed {
+			return nil, fmt.Errorf("there have been more than %d moves since then; ask /history for single LSPs", maxReplayed)
+		}
+		key := [2]string{e.From, e.Name}
+		if _, seen := known[key]; !seen {
+			known[key], routes = len(routes), append(routes, PastRoute{})
+		}
+		routes[known[key]] = PastRoute{e.Name, e.From, e.To, e.Service, e.Groups, e.Before.Path()}
+	}
+	return routes, nil
 }
 
 func unreadable(err error) error {

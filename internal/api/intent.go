@@ -64,7 +64,7 @@ var (
 	drainKind   = kind[intent.Drain]{"drain", func(s *intent.Set) *[]intent.Drain { return &s.Drains }, func(d *intent.Drain) *string { return &d.Name }}
 )
 
-func (s *server) registerIntent() {
+func (s *Server) registerIntent() {
 	export := operation("export-intent", "GET /intent", "Export groups, initiated LSPs, services and drains")
 	export.Responses = map[string]*huma.Response{"200": {
 		Description: "OK",
@@ -92,7 +92,7 @@ func (s *server) registerIntent() {
 	s.registerPlans()
 }
 
-func (s *server) export(_ context.Context, in *struct {
+func (s *Server) export(_ context.Context, in *struct {
 	Source string `query:"source" enum:"stored,settings,all" default:"stored" doc:"What was made at run time, what the settings file holds, or both."`
 }) (*huma.StreamResponse, error) {
 	export, err := s.exportOf(in.Source)
@@ -112,7 +112,7 @@ func (s *server) export(_ context.Context, in *struct {
 	}}, nil
 }
 
-func (s *server) exportOf(source string) (store.Export, error) {
+func (s *Server) exportOf(source string) (store.Export, error) {
 	switch source {
 	case "settings":
 		return store.ExportSet(s.Intent.Configured())
@@ -137,7 +137,7 @@ type importRequest struct {
 }
 
 // requestOf refuses exclusions that name nothing, for a path would cross what was meant.
-func (s *server) requestOf(in Import, set *intent.Set, replace bool) (store.Request, error) {
+func (s *Server) requestOf(in Import, set *intent.Set, replace bool) (store.Request, error) {
 	if set == nil {
 		return store.Request{}, errors.New("the body must be an object with groups, lsps, services or drains")
 	}
@@ -152,7 +152,7 @@ func (s *server) requestOf(in Import, set *intent.Set, replace bool) (store.Requ
 }
 
 // unknownNames returns those of a set that the topology lacks.
-func (s *server) unknownNames(set intent.Set) []string {
+func (s *Server) unknownNames(set intent.Set) []string {
 	if snap := s.state().Snapshot; snap != nil {
 		if err := set.CheckNames(snap); err != nil {
 			return strings.Split(err.Error(), "\n")
@@ -161,7 +161,7 @@ func (s *server) unknownNames(set intent.Set) []string {
 	return nil
 }
 
-func (s *server) importer(action string, replace bool) func(context.Context, *importRequest) (*body[Imported], error) {
+func (s *Server) importer(action string, replace bool) func(context.Context, *importRequest) (*body[Imported], error) {
 	return func(ctx context.Context, in *importRequest) (*body[Imported], error) {
 		r, err := s.requestOf(in.Import, in.Body, replace)
 		if err != nil {
@@ -182,7 +182,7 @@ const maxExclusionFaults = 20 // listed in one problem
 
 // checkExclusions passes an item that is stored as it is, so that a backup loads
 // while what it avoids is down.
-func (s *server) checkExclusions(set intent.Set) error {
+func (s *Server) checkExclusions(set intent.Set) error {
 	snap, noTopology := s.snapshot()
 	var faults []error
 	check := func(word, name string, l intent.LSP, isStored func() bool) {
@@ -209,7 +209,7 @@ func (s *server) checkExclusions(set intent.Set) error {
 	return nil
 }
 
-func (s *server) confirm(ctx context.Context, in *body[Confirmation]) (*struct{}, error) {
+func (s *Server) confirm(ctx context.Context, in *body[Confirmation]) (*struct{}, error) {
 	const action = "confirm intent"
 	if err := s.Intent.Confirm(ctx, in.Body.Keep); err != nil {
 		return nil, s.refusal(ctx, err, action, "", in.Body)
@@ -219,7 +219,7 @@ func (s *server) confirm(ctx context.Context, in *body[Confirmation]) (*struct{}
 }
 
 // check finds the faults of a set, and the LSPs that routers cannot be given.
-func (s *server) check(set intent.Set) error {
+func (s *Server) check(set intent.Set) error {
 	err := set.Validate()
 	lsps := set.Expanded().LSPs
 	for i := 0; i < len(lsps) && err == nil; i++ {
@@ -233,7 +233,7 @@ func (s *server) check(set intent.Set) error {
 }
 
 // apply makes a change, and records it with what it replaced and deleted.
-func (s *server) apply(ctx context.Context, r store.Request, action, name string, content any) ([]store.Difference, error) {
+func (s *Server) apply(ctx context.Context, r store.Request, action, name string, content any) ([]store.Difference, error) {
 	who, snap := access.CallerOf(ctx).Name, s.state().Snapshot
 	r.Stored = func(done []store.Difference) { s.History.AddLater(IntentEntries(done, who, snap)) }
 	done, err := s.Intent.Apply(ctx, r)
@@ -245,7 +245,7 @@ func (s *server) apply(ctx context.Context, r store.Request, action, name string
 }
 
 // refusal gives a failure of the store its status.
-func (s *server) refusal(ctx context.Context, err error, action, name string, content any) error {
+func (s *Server) refusal(ctx context.Context, err error, action, name string, content any) error {
 	switch {
 	case errors.Is(err, store.ErrPrecondition):
 		return access.Problemf(http.StatusPreconditionFailed, "%v", err)
@@ -268,8 +268,9 @@ func conflict(err error) error {
 }
 
 type putRequest[T any] struct {
-	Name  string `path:"name" maxLength:"255"`
-	Force bool   `query:"force" doc:"Accept routers, links and risks that the topology lacks, and take the item over from its owner."`
+	Name   string `path:"name" maxLength:"255"`
+	Force  bool   `query:"force" doc:"Accept routers, links and risks that the topology lacks, and take the item over from its owner."`
+	IfSafe bool   `query:"if_safe" doc:"Play the change first, and refuse it (409) unless it is safe."`
 	Preconditions
 	Body T
 }
@@ -290,7 +291,7 @@ type putResponse[T any] struct {
 	Body   T
 }
 
-func (k kind[T]) register(s *server) {
+func (k kind[T]) register(s *Server) {
 	// The path has the name, so the body may leave it out.
 	schema := s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), false, "")
 	schema.Required = slices.DeleteFunc(schema.Required, func(field string) bool { return field == "name" })
@@ -332,17 +333,17 @@ func (k kind[T]) named(name string) intent.Set {
 	return k.setOf(item)
 }
 
-func (k kind[T]) stored(s *server, name string) *T {
+func (k kind[T]) stored(s *Server, name string) *T {
 	return k.find(s.Intent.Lookup(k.named(name)), name)
 }
 
 // isStored reports whether storing an item would change nothing.
-func (k kind[T]) isStored(s *server, item T) bool {
+func (k kind[T]) isStored(s *Server, item T) bool {
 	old := k.stored(s, *k.name(&item))
 	return old != nil && store.Tag(*old) == store.Tag(item)
 }
 
-func (k kind[T]) get(s *server, name string) (none T, err error) {
+func (k kind[T]) get(s *Server, name string) (none T, err error) {
 	if item := cmp.Or(k.stored(s, name), k.find(s.Intent.Configured(), name)); item != nil {
 		return *item, nil
 	}
@@ -355,14 +356,14 @@ func (k kind[T]) get(s *server, name string) (none T, err error) {
 }
 
 // changeable refuses what the settings file owns.
-func (k kind[T]) changeable(s *server, name string) error {
+func (k kind[T]) changeable(s *Server, name string) error {
 	if k.find(s.Intent.Configured(), name) != nil {
 		return access.Problemf(http.StatusConflict, "%s %q comes from the settings file; change it there", k.word, name)
 	}
 	return nil
 }
 
-func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putResponse[T], error) {
+func (k kind[T]) put(ctx context.Context, s *Server, in *putRequest[T]) (*putResponse[T], error) {
 	name := k.name(&in.Body)
 	if *name != "" && *name != in.Name {
 		return nil, fmt.Errorf("the path names %q, but the body names %q", in.Name, *name)
@@ -386,6 +387,11 @@ func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putRes
 		}
 	}
 	r := store.Request{Put: store.Document{Set: set}, TakeOver: in.Force, Precondition: in.ofItem}
+	if in.IfSafe {
+		if err := s.onlyIfSafe(ctx, &r); err != nil {
+			return nil, err
+		}
+	}
 	done, err := s.apply(ctx, r, "put "+k.word, in.Name, in.Body)
 	if err != nil {
 		return nil, err
@@ -397,7 +403,7 @@ func (k kind[T]) put(ctx context.Context, s *server, in *putRequest[T]) (*putRes
 	return response, nil
 }
 
-func (k kind[T]) remove(ctx context.Context, s *server, in *deleteRequest) error {
+func (k kind[T]) remove(ctx context.Context, s *Server, in *deleteRequest) error {
 	if err := k.changeable(s, in.Name); err != nil {
 		return err
 	}

@@ -23,6 +23,29 @@ func TestRepeatedKeyIsRefused(t *testing.T) {
 	c.want(400, "PUT intent/drains/works", `{"nodes": ["kiel"], "nodes": ["bonn"]}`, "already set")
 }
 
+func TestChangesMayDependOnETags(t *testing.T) {
+	_, c := start(t, nil)
+	const path, other = " intent/drains/works", `{"nodes": ["riga"]}`
+	c.with("If-Match", "*").want(412, "PUT"+path, works, "no such item")
+	c.with("If-None-Match", "*").want(201, "PUT"+path, works, "")
+	c.with("If-None-Match", "*").want(412, "PUT"+path, other, "exists")
+	item, all := c.open("GET"+path, "").header.Get("ETag"), c.open("GET intent", "").header.Get("ETag")
+	c.with("If-Match", `"old", `+item).want(200, "PUT"+path, other, "")
+	c.with("If-Match", item).want(412, "PUT"+path, works, "changed")
+	c.with("If-Match", item).want(412, "DELETE"+path, "", "changed")
+	c.with("If-Match", all).want(412, "PUT intent", "{}", "changed")
+	c.want(200, "GET"+path, "", "riga")
+}
+
+func TestUnsafeChangeIsRefusedOnRequest(t *testing.T) {
+	rig, c := start(t, nil)
+	rig.Connect()
+	c.want(409, "PUT intent/drains/island?if_safe=true", `{"links": [{"a": "rome", "b": "bari"}]}`, "2 stuck")
+	c.want(409, "PUT intent/drains/ghost?if_safe=true&force=true", `{"nodes": ["keil"]}`, "keil")
+	c.want(200, "GET intent", "", "{}")
+	c.want(201, "PUT intent/drains/works?if_safe=true", works, "")
+}
+
 // BenchmarkOneChange creates and deletes an LSP over HTTP, with the store on disk.
 func BenchmarkOneChange(b *testing.B) {
 	for _, items := range []int{500, 50_000} {

@@ -60,7 +60,7 @@ type Peer struct {
 	LastError   string    `json:"last_error,omitempty"`
 }
 
-func (s *server) registerNetwork() {
+func (s *Server) registerNetwork() {
 	topology := operation("get-topology", "GET /topology", "The topology, as a topology file")
 	topology.Responses = map[string]*huma.Response{"200": {
 		Description: "A file that pced serve --topology reads back.",
@@ -70,19 +70,20 @@ func (s *server) registerNetwork() {
 	read(s, operation("get-topology-status", "GET /topology/status", "The topology's size, age and warnings"), s.topologyStatus)
 	read(s, operation("list-warnings", "GET /warnings", "Oddities of the topology and the risk catalogue"), s.warnings)
 	read(s, operation("list-routers", "GET /routers", "Routers and LANs"), s.routers)
+	read(s, operation("list-links", "GET /links", "The directions of links, with capacity, bookings and who holds them; the fullest first"), s.links)
 	read(s, operation("list-risks", "GET /risks", "SRLGs and their links"), s.risks)
 	read(s, operation("list-algorithms", "GET /algorithms", "SR algorithms, and why one is not used"), s.algorithms)
 	read(s, operation("list-peers", "GET /peers", "BGP-LS peers"), s.peers)
 }
 
-func (s *server) snapshot() (*ted.Snapshot, error) {
+func (s *Server) snapshot() (*ted.Snapshot, error) {
 	if snap := s.state().Snapshot; snap != nil {
 		return snap, nil
 	}
 	return nil, lspdb.ErrNoTopology
 }
 
-func (s *server) topology(context.Context, *struct{}) (*huma.StreamResponse, error) {
+func (s *Server) topology(context.Context, *struct{}) (*huma.StreamResponse, error) {
 	snap, err := s.snapshot()
 	if err != nil {
 		return nil, problemFor(err)
@@ -96,7 +97,7 @@ func (s *server) topology(context.Context, *struct{}) (*huma.StreamResponse, err
 	}}, nil
 }
 
-func (s *server) topologyStatus(context.Context, *struct{}) (*TopologyStatus, error) {
+func (s *Server) topologyStatus(context.Context, *struct{}) (*TopologyStatus, error) {
 	snap, err := s.snapshot()
 	if err != nil {
 		return nil, err
@@ -109,7 +110,7 @@ func statusOf(snap *ted.Snapshot) *TopologyStatus {
 	return &TopologyStatus{t.Name, snap.Version(), snap.NumNodes(), snap.NumLinks(), t.Stale, append([]string{}, t.Warnings...)}
 }
 
-func (s *server) warnings(_ context.Context, in *struct {
+func (s *Server) warnings(_ context.Context, in *struct {
 	Text string `query:"text" doc:"Part of the warning, in any letter case."`
 	Paging
 }) (page view.Page[string], err error) {
@@ -120,7 +121,7 @@ func (s *server) warnings(_ context.Context, in *struct {
 	return pageOf(in.Paging, snap.Topology().Warnings, Named{in.Text}.matches, itself), nil
 }
 
-func (s *server) routers(_ context.Context, in *struct {
+func (s *Server) routers(_ context.Context, in *struct {
 	Named
 	Paging
 }) (page view.Page[Router], err error) {
@@ -151,7 +152,7 @@ var riskIDs = ted.NewView(func(snap *ted.Snapshot) srlg.Set {
 	return srlg.NewSet(ids...)
 })
 
-func (s *server) risks(_ context.Context, in *struct {
+func (s *Server) risks(_ context.Context, in *struct {
 	Named
 	Shared bool `query:"shared" doc:"Only those that the members of some group share."`
 	Paging
@@ -181,7 +182,7 @@ func (s *server) risks(_ context.Context, in *struct {
 	}), nil
 }
 
-func (s *server) peers(_ context.Context, in *struct {
+func (s *Server) peers(_ context.Context, in *struct {
 	Established string `query:"established" enum:"true,false"`
 	Paging
 }) (view.Page[Peer], error) {

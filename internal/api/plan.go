@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"strings"
 
 	"go.uber.org/zap"
 
+	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/whatif"
 	"github.com/pced/pced/internal/spec/intent"
@@ -52,9 +54,10 @@ func losses(all []store.Difference) (fields []zap.Field) {
 // A Plan tells what a change of intent would do.
 type Plan struct {
 	Changes
-	ETag     string          `json:"etag" doc:"That of the stored intent. With it in If-Match, an import fails if that has changed since."`
-	Effect   *whatif.Outcome `json:"effect,omitempty" doc:"Which LSPs would move. Absent if nothing would change."`
-	Warnings []string        `json:"warnings,omitempty"`
+	ETag     string         `json:"etag" doc:"That of the stored intent. With it in If-Match, an import fails if that has changed since."`
+	Effect   *whatif.Effect `json:"effect,omitempty" doc:"Which LSPs would move. Absent if nothing would change."`
+	NoEffect string         `json:"no_effect,omitempty" doc:"Why that cannot be told, as on a standby."`
+	Warnings []string       `json:"warnings,omitempty" doc:"Routers, links and risks that the topology lacks."`
 }
 
 type planRequest struct {
@@ -65,13 +68,13 @@ type planRequest struct {
 	Body    *intent.Set
 }
 
-func (s *server) registerPlans() {
+func (s *Server) registerPlans() {
 	diff := operation("diff-intent", "POST /intent/diff", "Tell what an import would add, change, delete and move, and change nothing")
 	diff.MaxBodyBytes, diff.SkipValidateBody = MaxIntentBody, true
 	read(s, diff, s.plan)
 }
 
-func (s *server) plan(_ context.Context, in *planRequest) (*Plan, error) {
+func (s *Server) plan(ctx context.Context, in *planRequest) (*Plan, error) {
 	r, err := s.requestOf(in.Import, in.Body, in.Replace)
 	if err != nil {
 		return nil, err
@@ -79,22 +82,73 @@ func (s *server) plan(_ context.Context, in *planRequest) (*Plan, error) {
 	if r.Delete, err = s.deletions(in.Delete); err != nil {
 		return nil, err
 	}
+	return s.planOf(ctx, r, in.Limit)
+}
+
+func (s *Server) planOf(ctx context.Context, r store.Request, limit int) (*Plan, error) {
 	planned, err := s.Intent.Plan(r)
 	if errors.Is(err, store.ErrInvalid) {
 		err = conflict(err)
+	} else if errors.Is(err, store.ErrPrecondition) {
+		err = access.Problemf(http.StatusPreconditionFailed, "%v", err)
 	}
 	if err != nil {
 		return nil, err
 	}
 	plan := &Plan{Changes: changesOf(planned.Differences), ETag: planned.Tag, Warnings: s.unknownNames(r.Put.Set)}
-	return plan, nil
+	if len(planned.Differences) == 0 {
+		return plan, nil
+	}
+	err = s.analyse(ctx, s.whatIfs, func(a *whatif.Analyst) (err error) {
+		plan.Effect, err = a.TryChange(ctx, IntentChange(planned.Withdrawn, planned.Put), planned.Old.Expanded(), limit)
+		return err
+	})
+	if err != nil {
+		plan.NoEffect = err.Error()
+	}
+	return plan, ctx.Err()
+}
+
+// Doubt says why a plan is not known to be safe, or is empty.
+func (p *Plan) Doubt() string {
+	switch e := p.Effect; {
+	case len(p.Warnings) > 0:
+		return p.Warnings[0]
+	case e == nil:
+		return p.NoEffect
+	case !e.Harmless():
+		return fmt.Sprintf("LSPs: %d lost, %d stuck, %d without a path, %d against a constraint, %d overbooked; groups: %d with an outage, %d no longer disjoint",
+			e.Lost, e.Stuck, e.Unplaced, e.Violating, e.Overbooked, e.Outages, e.Weakened)
+	case !e.Safe:
+		return "it overlaps too many other drains to be played"
+	}
+	return ""
+}
+
+// onlyIfSafe refuses a request that is not known to be safe. It makes one that is depend on
+// the intent with which it was played.
+func (s *Server) onlyIfSafe(ctx context.Context, r *store.Request) error {
+	plan, err := s.planOf(ctx, *r, 1)
+	if err != nil {
+		return err
+	} else if doubt := plan.Doubt(); doubt != "" {
+		return access.Problemf(http.StatusConflict, "nothing was stored, since it is not safe: %s", doubt)
+	}
+	also := r.Precondition
+	r.Precondition = func(all string, items []string) error {
+		if all != plan.ETag {
+			return errors.New("other intent has changed while this was played; try again")
+		}
+		return also(all, items)
+	}
+	return nil
 }
 
 // deletions returns the items that texts such as "drain/works" name.
-func (s *server) deletions(texts []string) (names intent.Set, err error) {
+func (s *Server) deletions(texts []string) (names intent.Set, err error) {
 	type anyKind interface {
 		named(string) intent.Set
-		changeable(*server, string) error
+		changeable(*Server, string) error
 	}
 	for _, text := range texts {
 		word, name, _ := strings.Cut(text, "/")

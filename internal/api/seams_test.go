@@ -49,7 +49,7 @@ func handlerFor(lab *controltest.Lab, adjust func(*api.Options)) http.Handler {
 		Controller: simulated{lab}, Intent: stubStore(api.Leadership{Leader: true}, nil), Events: api.NewEvents(),
 		Sessions: func() []pcepserver.Session { return nil }, Peers: func() []bgpls.PeerStatus { return nil },
 		Searcher: new(compute.Searcher), SearchOptions: func() compute.Options { return compute.Options{Budget: config.Default().Search.Budget} },
-		Logger: zap.NewNop(), History: history.Open(history.Options{}),
+		Approval: func() []config.ApprovalRule { return nil }, Logger: zap.NewNop(), History: history.Open(history.Options{}),
 	}
 	adjust(&opts)
 	settings := config.Default().HTTP
@@ -132,6 +132,11 @@ func TestFailedSearchIsNotTheCallersFault(t *testing.T) {
 		o.Searcher = searcherFunc(func(context.Context) error { return errors.New("the verifier objects") })
 	})
 	c.want(500, "POST compute", toRome, "verifier")
+}
+
+func TestPanicInAWhatIfIsAProblem(t *testing.T) {
+	c := serve(t, func(o *api.Options) { o.Searcher = searcherFunc(func(context.Context) error { panic("oh") }) })
+	c.want(500, "POST sweep", "", "fault in pced")
 }
 
 func TestLateReaderIsToldOfLostEvents(t *testing.T) {

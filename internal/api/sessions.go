@@ -48,12 +48,12 @@ type Message struct {
 	Text      string    `json:"text"`
 }
 
-func (s *server) registerSessions() {
+func (s *Server) registerSessions() {
 	read(s, operation("list-sessions", "GET /sessions", "PCEP sessions, by address"), s.sessions)
 	read(s, operation("get-session", "GET /sessions/{peer}", "One session, with its latest messages and NO-PATHs"), s.session)
 }
 
-func (s *server) sessions(_ context.Context, in *struct {
+func (s *Server) sessions(_ context.Context, in *struct {
 	Named
 	Dialect string `query:"dialect"`
 	Paging
@@ -87,7 +87,7 @@ func describeSessions(db *lspdb.Frozen, sessions []pcepserver.Session) []Session
 	return described
 }
 
-func (s *server) session(_ context.Context, in *struct {
+func (s *Server) session(_ context.Context, in *struct {
 	Peer string `path:"peer" doc:"Its address, or its router's name."`
 }) (*Session, error) {
 	db := s.state().DB

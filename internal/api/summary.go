@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 
+	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/ted"
 )
@@ -17,20 +20,23 @@ import (
 type Summary struct {
 	Attention []Concern `json:"attention" doc:"Empty if all is well; the worst first."`
 
-	Topology    *TopologyStatus `json:"topology,omitempty" doc:"Absent before the first."`
-	Sessions    int             `json:"sessions"`
-	LSPs        map[string]int  `json:"lsps" doc:"By condition."`
-	Groups      map[string]int  `json:"groups" doc:"By state."`
-	Drains      int             `json:"drains"`
-	ObserveOnly bool            `json:"observe_only"`
-	Leadership  Leadership      `json:"leadership"`
-	Caller      access.Caller   `json:"caller"`
-	Instance    string          `json:"instance" doc:"Differs each time that a daemon starts."`
+	Topology    *TopologyStatus       `json:"topology,omitempty" doc:"Absent before the first."`
+	Sessions    int                   `json:"sessions"`
+	LSPs        map[string]int        `json:"lsps" doc:"By condition."`
+	Groups      map[string]int        `json:"groups" doc:"By state."`
+	Services    map[string]int        `json:"services" doc:"By state."`
+	Proposals   int                   `json:"proposals" doc:"Those that are pending."`
+	Approval    []config.ApprovalRule `json:"approval,omitempty" doc:"The policy in force."`
+	Drains      int                   `json:"drains"`
+	ObserveOnly bool                  `json:"observe_only"`
+	Leadership  Leadership            `json:"leadership"`
+	Caller      access.Caller         `json:"caller"`
+	Instance    string                `json:"instance" doc:"Differs each time that a daemon starts."`
 }
 
 // A Concern is one kind of thing that needs attention.
 type Concern struct {
-	Kind     string   `json:"kind" enum:"no_topology,no_leader,store_lost_data,groups_outage,lsps_broken,lsps_no_path,lsps_violating,groups_degraded,groups_shared,links_overbooked,no_etcd,etcd_full,stale_topology,peers_down,lsps_stuck,groups_unverified,lsps_orphaned,lsps_proposed,topology_warnings"`
+	Kind     string   `json:"kind" enum:"no_topology,no_leader,store_lost_data,groups_outage,lsps_broken,lsps_no_path,lsps_violating,groups_degraded,groups_shared,links_overbooked,no_etcd,etcd_full,stale_topology,peers_down,lsps_stuck,groups_unverified,lsps_orphaned,lsps_proposed,topology_warnings,services_down,services_degraded,services_shared,services_unverified,groups_apart,proposals_pending,drain_conflicts,drains_unchecked,approval_unmatched"`
 	Severity string   `json:"severity" enum:"critical,warning,info"`
 	Count    int      `json:"count"`
 	Text     string   `json:"text"`
@@ -47,15 +53,16 @@ const (
 
 const maxExamples = 5
 
-func (s *server) registerSummary() {
+func (s *Server) registerSummary() {
 	read(s, operation("get-summary", "GET /summary", "What needs attention"), s.summary)
 }
 
-func (s *server) summary(ctx context.Context, _ *struct{}) (*Summary, error) {
+func (s *Server) summary(ctx context.Context, _ *struct{}) (*Summary, error) {
 	state := s.state()
 	counts := state.DB.Counts()
 	summary := &Summary{
-		Sessions: len(s.Sessions()), LSPs: map[string]int{}, Groups: map[string]int{}, Drains: len(state.Drains),
+		Sessions: len(s.Sessions()), LSPs: map[string]int{}, Groups: map[string]int{}, Services: map[string]int{}, Approval: s.Approval(),
+		Drains:      len(state.Drains),
 		ObserveOnly: state.ObserveOnly, Leadership: s.Intent.Leadership(), Caller: access.CallerOf(ctx), Instance: s.instance,
 	}
 	for condition, n := range counts.LSPs {
@@ -67,11 +74,25 @@ func (s *server) summary(ctx context.Context, _ *struct{}) (*Summary, error) {
 	if state.Snapshot != nil {
 		summary.Topology = statusOf(state.Snapshot)
 	}
-	summary.Attention = s.concerns(state, summary)
+	v := view.Of(state)
+	services := map[lspdb.ServiceState][]string{}
+	for _, def := range s.Intent.Services() {
+		is, _ := v.ServiceState(def.Name)
+		services[is], summary.Services[is.String()] = append(services[is], def.Name), summary.Services[is.String()]+1
+	}
+	proposals := pendingProposals(v)
+	summary.Proposals, summary.Attention = len(proposals), s.concerns(state, summary)
+	if summary.Leadership.Leader { // to which alone routers report
+		conflicts, unchecked := calendarConcerns(s.calendar.get(ctx, 0, time.Second))
+		summary.Attention = slices.Concat(serviceConcerns(services), summary.Attention, []Concern{proposalConcern(v, proposals), s.policyConcern(state.Snapshot), conflicts, unchecked})
+	}
+	rank := func(c Concern) int { return slices.Index([]string{Critical, Warning, Info}, c.Severity) }
+	summary.Attention = slices.DeleteFunc(summary.Attention, func(c Concern) bool { return c.Count == 0 })
+	slices.SortStableFunc(summary.Attention, func(c, d Concern) int { return rank(c) - rank(d) })
 	return summary, nil
 }
 
-func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
+func (s *Server) concerns(state *controller.State, summary *Summary) []Concern {
 	db, counts := state.DB, state.DB.Counts()
 	fact := func(kind, severity string, holds bool, text string) (c Concern) {
 		if holds {
@@ -92,6 +113,10 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 	inState := func(kind, severity string, st lspdb.GroupState, what string) Concern {
 		return groups(kind, severity, counts.Groups[st], what, "/groups?state="+st.String(), func(g *lspdb.Group) bool { return g.State == st })
 	}
+	observed := 0
+	if state.ObserveOnly {
+		observed = counts.Proposals
+	}
 	var down, warnings []string
 	for _, p := range s.Peers() {
 		if !p.Established {
@@ -102,10 +127,7 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 	if t != nil {
 		warnings = t.Warnings
 	}
-	listed := func(kind, severity string, all []string, thing, what, list string) Concern {
-		return Concern{kind, severity, len(all), counted(len(all), thing, what), all[:min(len(all), maxExamples)], Prefix + list}
-	}
-	return slices.DeleteFunc([]Concern{
+	return []Concern{
 		fact("no_topology", Critical, t == nil, "no topology has arrived yet"),
 		fact("no_leader", Critical, !leadership.Leader && leadership.URL == "", "no daemon is known to lead, so nothing is repaired"),
 		lossConcern(s.Intent.Loss()),
@@ -115,6 +137,7 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 		lsps("lsps_violating", Critical, counts.Violating, "against a hard constraint", Prefix+"/lsps?violating=true", func(l *lspdb.LSP) bool { return l.Violation() != "" }),
 		groups("groups_degraded", Critical, survivors(db), "with a member down", "/groups?state=degraded&working=true", survives),
 		inState("groups_shared", Warning, lspdb.Shared, "sharing a risk"),
+		inState("groups_apart", Warning, lspdb.Apart, "with its two directions apart"),
 		overbookingConcern(db),
 		fact("no_etcd", Warning, leadership.NoEtcd, "this daemon cannot reach etcd"),
 		fact("etcd_full", Warning, leadership.EtcdFull, "etcd is at its quota, so intent cannot be changed"),
@@ -123,9 +146,33 @@ func (s *server) concerns(state *controller.State, summary *Summary) []Concern {
 		inCondition("lsps_stuck", Warning, lspdb.Stuck, "unable to move"),
 		inState("groups_unverified", Warning, lspdb.Unverified, "on paths that the topology cannot follow"),
 		lsps("lsps_orphaned", Warning, counts.Orphans, "of routers that are not connected", "", func(l *lspdb.LSP) bool { return l.Orphan }),
-		lsps("lsps_proposed", Info, counts.Proposals, "that pced would move", Prefix+"/lsps?proposed=true", func(l *lspdb.LSP) bool { return l.Proposed != nil }),
+		lsps("lsps_proposed", Info, observed, "that pced would move", Prefix+"/lsps?proposed=true", func(l *lspdb.LSP) bool { return l.Proposed != nil }),
 		listed("topology_warnings", Info, warnings, "warning", "about the topology", "/warnings"),
-	}, func(c Concern) bool { return c.Count == 0 })
+	}
+}
+
+func listed(kind, severity string, all []string, thing, what, list string) Concern {
+	return Concern{kind, severity, len(all), counted(len(all), thing, what), all[:min(len(all), maxExamples)], Prefix + list}
+}
+
+func serviceConcerns(names map[lspdb.ServiceState][]string) []Concern {
+	in := func(state lspdb.ServiceState, severity, what string) Concern {
+		return listed("services_"+state.String(), severity, names[state], "service", what, "/services?state="+state.String())
+	}
+	return []Concern{
+		in(lspdb.ServiceDown, Critical, "down"), in(lspdb.ServiceDegraded, Critical, "with a leg down"),
+		in(lspdb.ServiceShared, Warning, "sharing a risk"), in(lspdb.ServiceUnverified, Warning, "that cannot be verified"),
+	}
+}
+
+func proposalConcern(v *view.View, pending []*lspdb.Proposal) Concern {
+	c := listed("proposals_pending", Warning, make([]string, len(pending)), "proposal", "waiting for approval", "/proposals?state="+view.Pending)
+	for i := range c.Examples {
+		if lsps := v.Moved(pending[i]); len(lsps) > 0 {
+			c.Examples[i] = lsps[0].Name
+		}
+	}
+	return c
 }
 
 // survives reports whether a group has lost a member, but not all.

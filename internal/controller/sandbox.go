@@ -1,19 +1,13 @@
 package controller
 
 import (
-	"context"
-	"errors"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
-	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
-	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
-	"github.com/pced/pced/ted"
 )
 
 // A State is the controller at one moment, for any goroutine to read.
@@ -49,69 +43,6 @@ func (c *Controller) Sandbox() *Sandbox {
 		s.peers = append(s.peers, peer{Peer: p.Peer, session: p.session, stage: p.stage})
 	}
 	return s
-}
-
-// A Trial is a change to try.
-type Trial struct {
-	Snapshot *ted.Snapshot // the network afterwards; nil leaves it as it is
-	Drain    spec.Resources
-	Searcher Searcher
-	Options  compute.Options
-}
-
-// trialTime is how far a trial lets the clock run, for the retries that follow a repair.
-const trialTime = 2 * updatePeriod
-
-// Try lets a controller of its own meet a change, with routers that do as they
-// are told, and returns its state once all is quiet.
-func (s *Sandbox) Try(ctx context.Context, trial Trial) (*State, error) {
-	if s.Snapshot == nil {
-		return nil, lspdb.ErrNoTopology
-	}
-	c, now := s.spawn(), s.now
-	var jobs []*Job
-	var reports []Report
-	var event Event = Topology{trial.Snapshot}
-	if !trial.Drain.IsZero() {
-		c.setDrains(append(s.Drains, intent.Drain{Name: "(what-if)", Resources: trial.Drain}), 0) // s.Drains has no room to spare
-	}
-	for ctx.Err() == nil {
-		for _, action := range c.Handle(now, event) {
-			switch a := action.(type) {
-			case *Job:
-				jobs = append(jobs, a)
-			case Update:
-				reports = append(reports, obey(a.SRPRequest, a.LSP.PLSPID))
-			case Initiate:
-				reports = append(reports, obey(a.SRPRequest, math.MaxUint32-a.SRPID))
-			}
-		}
-		switch at, waits := c.Deadline(); {
-		case len(jobs) > 0:
-			j := jobs[0]
-			j.Run(ctx, trial.Searcher, trial.Options)
-			if j.err != nil && !j.released.Load() && !errors.Is(j.err, compute.ErrRequest) {
-				return nil, j.err
-			}
-			event, jobs = JobDone{j}, jobs[1:]
-		case len(reports) > 0 && (!waits || at > now.Mono):
-			event, reports = reports[0], reports[1:]
-		case waits && at <= s.now.Mono+trialTime:
-			now.Mono, event = max(now.Mono, at), Tick{}
-		default:
-			return c.State(), nil
-		}
-	}
-	return nil, ctx.Err()
-}
-
-// obey returns the report of a router that has done as it was told.
-func obey(o SRPRequest, plspID uint32) Report {
-	r := Report{Session: o.Session, SRPID: o.SRPID, PLSPID: plspID, Delegated: true, Route: ted.Some(o.Route)}
-	if o.Route != "" {
-		r.Status = lspdb.Up
-	}
-	return r
 }
 
 // spawn returns a controller in the sandbox's state, with every update confirmed.

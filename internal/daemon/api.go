@@ -2,9 +2,9 @@ package daemon
 
 import (
 	"context"
-	"net/http"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/history"
@@ -15,12 +15,12 @@ import (
 	"github.com/pced/pced/ted/bgpls"
 )
 
-func (d *Daemon) newAPI() http.Handler {
+func (d *Daemon) newAPI() *api.Server {
 	return api.New(api.Options{
 		Controller: d.control, Intent: api.Intent{Keeper: d.intent, Leadership: d.leadership}, Events: d.events, History: d.history,
-		Sessions: d.server.Sessions, Peers: d.peers,
+		Sessions: d.server.Sessions, Peers: d.peers, Approval: func() []config.ApprovalRule { return *d.approval.Load() },
 		Searcher:      backgroundSearcher{d.pool.NewQueue(pool.Background), searchlog.New("api", d.log, d.registry)},
-		SearchOptions: d.control.SearchOptions, BodyTimeout: d.started.HTTP.ClientTimeout, Logger: d.log,
+		SearchOptions: d.control.SearchOptions, BodyTimeout: d.started.HTTP.ClientTimeout, Logger: d.log, Registerer: d.registry,
 	})
 }
 

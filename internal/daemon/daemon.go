@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -18,6 +19,7 @@ import (
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/history"
+	"github.com/pced/pced/internal/notify"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/internal/pcepserver/admission"
 	"github.com/pced/pced/internal/pcepserver/stateful"
@@ -46,9 +48,12 @@ type Daemon struct {
 	awaited  chan struct{} // holds a token while orders wait for the store
 	events   *api.Events
 	history  *history.Log
+	notifier *notify.Notifier
+	api      *api.Server
 	guard    *access.Guard
-	feed     *bgpls.Source // nil without BGP-LS
-	cluster  *etcd.Cluster // nil without etcd
+	approval atomic.Pointer[[]config.ApprovalRule] // in force
+	feed     *bgpls.Source                         // nil without BGP-LS
+	cluster  *etcd.Cluster                         // nil without etcd
 
 	pcepListener *tcpauth.Listener
 	httpListener net.Listener
@@ -72,8 +77,13 @@ func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, 
 	if err != nil {
 		return nil, err
 	}
+	webhooks, err := notifySettings(&settings.Notify)
+	if err != nil {
+		return nil, err
+	}
 	d := &Daemon{log: log, gate: admission.NewGate(policy), registry: prometheus.NewRegistry(), started: settings, settings: settings}
 	d.assemble()
+	d.notifier.Apply(webhooks)
 	err = d.loadFiles(settings)
 	for i := 0; i < len(options) && err == nil; i++ {
 		err = options[i](d)
@@ -82,6 +92,7 @@ func New(settings *config.Config, log *zap.Logger, options ...Option) (*Daemon, 
 		err = d.openStore(configured)
 	}
 	if err == nil {
+		d.api = d.newAPI()
 		err = d.bind()
 	}
 	if err != nil {
@@ -98,6 +109,7 @@ func (d *Daemon) assemble() {
 	reg.MustRegister(logMetrics(log)...)
 	d.events = api.NewEvents()
 	d.openHistory()
+	d.notifier = notify.New(log, reg)
 	d.pool = pool.New(pool.Options{Workers: settings.Search.Workers, Logger: log, Registerer: reg})
 	d.awaited = make(chan struct{}, 1)
 	d.control = stateful.New(stateful.Options{
@@ -158,7 +170,9 @@ func (d *Daemon) Run(ctx context.Context) error {
 	for _, task := range []func(context.Context){
 		func(ctx context.Context) { d.server.WatchSignatures(ctx, d.pcepListener) },
 		func(ctx context.Context) { watchController(ctx, d.control.Stalled, d.log) },
+		func(ctx context.Context) { d.notifier.Run(ctx, d.api.Alerts) },
 		d.history.Run,
+		d.api.Run,
 	} {
 		tasks.Go(func() error {
 			task(ctx)

@@ -14,6 +14,9 @@ import (
 	"github.com/pced/pced/ted"
 )
 
+// settingsAuthor is who the history names for what a reload changes.
+const settingsAuthor = "settings file"
+
 // historyTimeout is how long a daemon that stops waits for the last of its history.
 const historyTimeout = 2 * time.Second
 

@@ -67,7 +67,7 @@ func (d *Daemon) routes() *http.ServeMux {
 		fmt.Fprintln(w, "ok")
 	})
 	mux.Handle("GET /metrics", d.guard.Metrics(promhttp.HandlerFor(d.registry, promhttp.HandlerOpts{})))
-	mux.Handle(api.Prefix+"/", d.guard.Authenticate(d.newAPI()))
+	mux.Handle(api.Prefix+"/", d.guard.Authenticate(d.api))
 	d.mountPage(mux)
 	return mux
 }

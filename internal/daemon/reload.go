@@ -29,7 +29,8 @@ import (
 // intent of the settings.
 func validate(settings *config.Config) (intent.Set, error) {
 	set, err := intent.FromSettings(&settings.Intent)
-	err = errors.Join(settings.Validate(), err, etcd.Check(&settings.HA))
+	_, rulesErr := approvalRules(settings.Approval)
+	err = errors.Join(settings.Validate(), err, rulesErr, etcd.Check(&settings.HA))
 	if namesErr := spec.CheckAffinityNames(settings.AffinityNames); namesErr != nil {
 		err = errors.Join(err, fmt.Errorf("affinity_names: %w", namesErr))
 	}
@@ -67,6 +68,7 @@ func (d *Daemon) loadFiles(settings *config.Config) error {
 	if err = errors.Join(err, ofSetting("positions", positionsErr)); err != nil {
 		return err
 	}
+	d.applyApproval(settings.Approval) // so that it holds for the moves that the files cause
 	return d.network.setFiles(t, catalogue, places, settings.AffinityNames)
 }
 
@@ -79,8 +81,9 @@ func Check(settings *config.Config) (*ted.Snapshot, error) {
 	_, policyErr := access.NewPolicy(&settings.HTTP)
 	_, admissionErr := admission.NewPolicy(&settings.PCEP)
 	_, peersErr := feedPeers(&settings.BGP)
+	_, webhooksErr := notifySettings(&settings.Notify)
 	set, settingsErr := validate(settings)
-	if err = errors.Join(settingsErr, err, policyErr, admissionErr, peersErr, ofSetting("positions", positionsErr)); err != nil || t == nil {
+	if err = errors.Join(settingsErr, err, policyErr, admissionErr, peersErr, webhooksErr, ofSetting("positions", positionsErr)); err != nil || t == nil {
 		return nil, err
 	}
 	if settings.Risks != "" {
@@ -95,7 +98,7 @@ func Check(settings *config.Config) (*ted.Snapshot, error) {
 	if err := set.CheckNames(snap); err != nil {
 		return nil, fmt.Errorf("intent: %w", err)
 	}
-	return snap, nil
+	return snap, api.CheckHeadEnds(settings.Approval, snap)
 }
 
 // Reload reads the files that the settings name again, and applies the settings.
@@ -114,20 +117,23 @@ func (d *Daemon) Reload(settings *config.Config) error {
 	policy, policyErr := d.reloadPolicy(settings.HTTP)
 	routers, routersErr := d.reloadAdmission(settings.PCEP)
 	peers, peersErr := feedPeers(&settings.BGP)
-	if err := errors.Join(policyErr, routersErr, peersErr); err != nil {
+	webhooks, webhooksErr := notifySettings(&settings.Notify)
+	if err := errors.Join(policyErr, routersErr, peersErr, webhooksErr); err != nil {
 		return err
 	}
+	defer func() { d.applyApproval(d.settings.Approval) }() // the old one, after a failure
 	load := func() error {
 		if err := d.withKeys(routers, func() error { return d.loadFiles(settings) }); err != nil {
 			return err
 		}
-		d.history.AddLater(api.IntentEntries(store.Compare(d.intent.Configured(), set), "settings file", d.Snapshot()))
+		d.history.AddLater(api.IntentEntries(store.Compare(d.intent.Configured(), set), settingsAuthor, d.Snapshot()))
 		return nil
 	}
 	if err := d.intent.SetFile(set, load); err != nil {
 		return err
 	}
 	d.history.SetLimits(historyLimits(&settings.History))
+	d.notifier.Apply(webhooks)
 	d.guard.Apply(policy)
 	d.gate.Apply(routers)
 	d.warnOf(routers)

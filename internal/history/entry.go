@@ -81,21 +81,6 @@ func Kinds() []string {
 	return []string{IntentChanged, LinkDown, LinkUp, LinkChanged, RouterDown, RouterUp, Started, Stopped, Elected, Deposed, Lost}
 }
 
-// A Course is a route as the topology of its time had it.
-type Course struct {
-	// Routers is in order, unless the route has equal-cost branches.
-	Routers  []string `json:"routers,omitempty"`
-	Branches bool     `json:"branches,omitempty"`
-	Links    []string `json:"links,omitempty"`
-	Risks    []string `json:"risks,omitempty"`
-	Hops     []string `json:"hops,omitempty" doc:"Addresses, labels or SIDs, as in PCEP."`
-	DelayUS  *uint64  `json:"delay_us,omitempty"`
-	Metric   string   `json:"metric,omitempty" doc:"What cost adds up."`
-	Cost     uint64   `json:"cost,omitempty"`
-	TE       uint64   `json:"te_metric,omitempty"`
-	IGP      uint64   `json:"igp_metric,omitempty"`
-}
-
 // A field is something that entries are looked up by.
 type field byte
 

@@ -188,6 +188,8 @@ type Plan struct {
 	Differences []Difference
 	// Withdrawn and Put are what the controller would be given.
 	Withdrawn, Put intent.Set
+	// Old holds the items that would be replaced or deleted.
+	Old intent.Set
 	// Tag is that of the stored intent which the plan starts from.
 	Tag string
 }
@@ -211,7 +213,7 @@ func (k *Keeper) Plan(r Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{k.table.records.differences(changes), e.withdrawn(), e.put.Set, k.table.digest.tag()}, nil
+	return &Plan{k.table.records.differences(changes), e.withdrawn(), e.put.Set, e.old(), k.table.digest.tag()}, nil
 }
 
 // Put adds items in place of their namesakes. It fails as [Keeper.Apply] does.

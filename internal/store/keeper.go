@@ -185,6 +185,13 @@ func (k *Keeper) Configured() intent.Set {
 	return k.table.file
 }
 
+// Services returns all, by name, with those of the settings file. They must not be changed.
+func (k *Keeper) Services() []intent.Service {
+	k.mu.RLock()
+	defer k.mu.RUnlock()
+	return k.table.sorted()
+}
+
 // Lookup returns the stored items that have the names of these.
 func (k *Keeper) Lookup(names intent.Set) intent.Set {
 	records, _ := encode(Document{Set: names}) // for their keys

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
+	"sync"
 
 	"github.com/pced/pced/internal/spec/intent"
 )
@@ -17,11 +20,16 @@ type table struct {
 	items   int                   // of both
 	formats formats               // of the records
 	digest  Digest                // of those that are intent
+	// services holds those of both, and sorted is them in order once somebody has asked.
+	services map[string]intent.Service
+	sorted   func() []intent.Service
 }
 
 // newTable also returns the document that the records hold.
 func newTable(file intent.Set, records Records) (*table, Document, error) {
 	t := &table{file: file, records: make(Records, len(records)), claims: map[intent.Claim]bool{}, items: file.Len()}
+	t.services = map[string]intent.Service{}
+	t.putServices(nil, file.Services)
 	for claim := range file.Claims() {
 		t.claims[claim] = true
 	}
@@ -113,6 +121,21 @@ func (t *table) apply(e *edit) {
 			t.digest.Toggle(key, value)
 		}
 	}
+	if len(old.Services)+len(e.put.Services) > 0 {
+		t.putServices(old.Services, e.put.Services)
+	}
 	t.records.Apply(e.changes)
 	t.items, t.formats = t.items+e.put.Len()-old.Len(), e.formats
+}
+
+func (t *table) putServices(old, put []intent.Service) {
+	for _, s := range old {
+		delete(t.services, s.Name)
+	}
+	for _, s := range put {
+		t.services[s.Name] = s
+	}
+	t.sorted = sync.OnceValue(func() []intent.Service {
+		return slices.SortedFunc(maps.Values(t.services), func(a, b intent.Service) int { return strings.Compare(a.Name, b.Name) })
+	})
 }

@@ -13,6 +13,7 @@ func TestCrash(t *testing.T) {
 		"kill while writing":                       killWhileWriting,
 		"LSPs deleted while their router was away": deletedWhileAway,
 		"kill just after creating an LSP":          killedWhileCreating,
+		"history through kills":                    historyThroughKills,
 		"state directories":                        directories,
 		"disk full and read-only":                  diskFullAndReadOnly,
 	})

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -70,32 +71,66 @@ func Start(tb testing.TB, adjust func(*config.Config), options ...daemon.Option)
 	return r
 }
 
+// StartCarrier starts a daemon on the network of the guides, with Frankfurt, Milan and Paris
+// connected. Paris has delegated the LSPs that are named, which go to Frankfurt.
+func StartCarrier(tb testing.TB, adjust func(*config.Config), delegated ...string) *Rig {
+	tb.Helper()
+	if runtime.GOOS != "linux" {
+		tb.Skip("the routers need several loopback addresses")
+	}
+	r := Start(tb, func(s *config.Config) {
+		if s.Topology = testenv.Repository(tb, "docs", "guides", "carrier", "network.yaml"); adjust != nil {
+			adjust(s)
+		}
+	})
+	var lsps []pcep.Report
+	for i, name := range delegated {
+		lsps = append(lsps, pcc.Delegated(uint32(i+1), name, pcep.SetupRSVP, r.Addr("PAR"), r.Addr("FRA")))
+	}
+	for host, reports := range [][]pcep.Report{nil, nil, lsps} {
+		testenv.Check(tb, r.Dial(netip.AddrFrom4([4]byte{127, 0, 0, byte(1 + host)})).Sync(reports...))
+	}
+	r.awaitRouted(len(lsps))
+	return r
+}
+
 // Addr returns a router's ID.
 func (r *Rig) Addr(name string) netip.Addr {
 	n, _ := r.Snapshot().NodeByName(name)
 	return r.Snapshot().Node(n).RouterID
 }
 
-// Connect makes oslo delegate red and blue, which go to rome, and the signalled
-// pair ferry-a and ferry-b, which go to bari. It returns once all have paths.
-func (r *Rig) Connect() {
+// Dial opens the session of a router that does as it is told. The address may be invalid.
+func (r *Rig) Dial(source netip.Addr) *pcc.Client {
 	r.tb.Helper()
 	open := &pcep.Open{
 		Stateful: new(pcep.StatefulUpdate | pcep.StatefulInitiate | pcep.StatefulColor), AssociationTypes: []pcep.AssociationType{pcep.AssociationDisjoint},
 		SetupTypes: []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}, SR: &pcep.SRCapability{UnlimitedMSD: true},
 	}
-	var err error
-	r.Router, err = pcc.Dial(context.WithoutCancel(r.tb.Context()), pcc.Config{Address: r.PCEPAddr().String(), Open: open})
+	router, err := pcc.Dial(context.WithoutCancel(r.tb.Context()), pcc.Config{Address: r.PCEPAddr().String(), Source: source, Open: open})
 	testenv.Check(r.tb, err)
-	r.tb.Cleanup(r.Router.Close)
+	r.tb.Cleanup(router.Close)
+	return router
+}
+
+// Connect makes oslo delegate red and blue, which go to rome, and the signalled
+// pair ferry-a and ferry-b, which go to bari. It returns once all have paths.
+func (r *Rig) Connect() {
+	r.tb.Helper()
+	r.Router = r.Dial(netip.Addr{})
 	oslo, rome, bari := r.Addr("oslo"), r.Addr("rome"), r.Addr("bari")
 	ferry := pcc.Disjoint(oslo, 7, pcep.DisjointLink)
 	testenv.Check(r.tb, r.Router.Sync(
 		pcc.Delegated(1, "red", pcep.SetupRSVP, oslo, rome), pcc.Delegated(2, "blue", pcep.SetupRSVP, oslo, rome),
 		pcc.Delegated(3, "ferry-a", pcep.SetupRSVP, oslo, bari, ferry), pcc.Delegated(4, "ferry-b", pcep.SetupRSVP, oslo, bari, ferry),
 	))
-	testenv.Eventually(r.tb, "four LSPs with paths", func() (placed bool) {
-		r.Control().Read(func(c *controller.Controller) { placed = c.Counts().LSPs[lspdb.Routed] == 4 })
+	r.awaitRouted(4)
+}
+
+func (r *Rig) awaitRouted(lsps int) {
+	r.tb.Helper()
+	testenv.Eventually(r.tb, "LSPs with paths", func() (placed bool) {
+		r.Control().Read(func(c *controller.Controller) { placed = c.Counts().LSPs[lspdb.Routed] == lsps })
 		return placed
 	})
 }
@@ -103,7 +138,7 @@ func (r *Rig) Connect() {
 // Cut makes the topology the whole network but for the links named "a-b".
 func (r *Rig) Cut(links ...string) {
 	r.tb.Helper()
-	t, err := topofile.Parse(network)
+	t, err := topofile.Load(r.Settings.Topology)
 	testenv.Check(r.tb, err)
 	t.Links = slices.DeleteFunc(t.Links, func(l *ted.Link) bool { return slices.Contains(links, l.A+"-"+l.B) })
 	testenv.Check(r.tb, r.SetTopology(t))

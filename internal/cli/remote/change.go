@@ -1,16 +1,21 @@
 package remote
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/input/suggest"
 	"github.com/pced/pced/internal/spec/intent"
@@ -22,19 +27,38 @@ func intentPath(kind, name string) string { return item("/intent/"+strings.ToLow
 // A putter stores the item of a create command.
 type putter struct {
 	*client
-	cmd           *cobra.Command
-	kind          string
-	force, dryRun bool
-	query         url.Values // further parameters
+	cmd                   *cobra.Command
+	kind                  string
+	force, dryRun, ifSafe bool
+	tellsEffect           bool // even when it stores
 }
 
 // newPutter adds the flags that every such command has.
 func newPutter(c *client, cmd *cobra.Command, kind string, owner *string) *putter {
-	p := &putter{client: c, cmd: cmd, kind: kind, query: url.Values{}}
+	p := &putter{client: c, cmd: cmd, kind: kind}
 	cmd.Flags().BoolVar(&p.force, "force", false, "accept routers, links and risks that the topology lacks, and take over from another owner")
 	cmd.Flags().BoolVar(&p.dryRun, "dry-run", false, dryRunUsage)
+	cmd.Flags().BoolVar(&p.ifSafe, "if-safe", false, "store it only if a what-if finds it safe, and otherwise exit with 3")
 	cmd.Flags().StringVar(owner, "owner", "", "`NAME` of whoever maintains it, so that imports for others leave it alone")
 	return p
+}
+
+// previewTimeout is how long a change waits to be told its effect, unless it depends on that.
+const previewTimeout = 10 * time.Second
+
+// preview returns what the change would do. It refuses names as the change would.
+func (p *putter) preview(set intent.Set) (*api.Plan, error) {
+	if ctx := p.cmd.Context(); !p.dryRun && !p.ifSafe {
+		brief, cancel := context.WithTimeout(ctx, previewTimeout)
+		defer cancel()
+		defer p.cmd.SetContext(ctx)
+		p.cmd.SetContext(brief)
+	}
+	plan, err := call[api.Plan](p.client, p.cmd, planRequest(set, url.Values{"force": {strconv.FormatBool(p.force)}}))
+	if err == nil && len(plan.Warnings) > 0 && len(plan.Differences) > 0 && !p.force {
+		err = errors.New(strings.Join(plan.Warnings, "\n"))
+	}
+	return &plan, err
 }
 
 // store takes a set that holds just the item.
@@ -42,14 +66,53 @@ func (p *putter) store(name string, definition any, set intent.Set) error {
 	if err := set.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}
-	if p.dryRun {
-		_, err := p.plan(p.cmd, set, url.Values{"force": {strconv.FormatBool(p.force)}})
+	if !p.dryRun && !p.ifSafe && !p.tellsEffect {
+		return p.put(name, definition)
+	}
+	plan, failure := p.preview(set)
+	switch {
+	case failure != nil && (p.dryRun || p.ifSafe):
+		return failure
+	case p.ifSafe && plan.Doubt() != "":
+		return cmp.Or(p.printPlan(p.cmd, plan), term.Exit(term.ExitNegative, fmt.Errorf("the %s was not stored, since it is not known to be safe", p.kind)))
+	case p.dryRun:
+		return p.printPlan(p.cmd, plan)
+	}
+	if err := p.put(name, definition); err != nil {
 		return err
 	}
+	return p.tellEffect(plan, failure)
+}
+
+// tellEffect prints overlaps, services and harm, if there are any. With --json that is a note.
+func (p *putter) tellEffect(plan *api.Plan, failure error) error {
+	out, e := term.NewPrinter(p.cmd.OutOrStdout()), plan.Effect
+	if p.json {
+		out = term.NewPrinter(p.cmd.ErrOrStderr())
+	}
+	switch {
+	case failure != nil:
+		note(p.cmd, "its effect is not known: %v", failure)
+	case plan.NoEffect != "":
+		note(p.cmd, "its effect is not known: %s", plan.NoEffect)
+	case e != nil && (!e.Safe || len(e.Overlaps)+len(e.Services) > 0):
+		if e.Safe {
+			e.LSPs, e.Groups, e.Truncated = nil, nil, false
+		}
+		out.Printf("\n")
+		printEffect(out, e)
+	}
+	return out.Err()
+}
+
+func (p *putter) put(name string, definition any) error {
 	path := intentPath(p.kind, name)
 	old, _ := call[json.RawMessage](p.client, p.cmd, get(path, nil)) // any fault but its absence shows again below
-	p.query.Set("force", strconv.FormatBool(p.force))
-	stored, err := call[json.RawMessage](p.client, p.cmd, request{method: http.MethodPut, path: path, query: p.query, body: definition})
+	query := url.Values{"force": {strconv.FormatBool(p.force)}}
+	if p.ifSafe {
+		query.Set("if_safe", "true")
+	}
+	stored, err := call[json.RawMessage](p.client, p.cmd, request{method: http.MethodPut, path: path, query: query, body: definition})
 	if err != nil {
 		return err
 	}

@@ -93,6 +93,7 @@ type request struct {
 	method, path string
 	query        url.Values
 	body         any
+	calendar     []byte // in place of body
 	ifMatch      string
 }
 
@@ -152,18 +153,21 @@ func (c *client) send(cmd *cobra.Command, r request) (*http.Response, error) {
 			return nil, err
 		}
 	}
-	var body bytes.Buffer
+	body, contentType := bytes.NewBuffer(r.calendar), "application/json"
+	if r.calendar != nil {
+		contentType = "text/calendar"
+	}
 	if r.body != nil {
-		if err := json.NewEncoder(&body).Encode(r.body); err != nil {
+		if err := json.NewEncoder(body).Encode(r.body); err != nil {
 			return nil, err
 		}
 	}
-	req, err := http.NewRequestWithContext(cmd.Context(), r.method, c.base+api.Prefix+r.path, &body)
+	req, err := http.NewRequestWithContext(cmd.Context(), r.method, c.base+api.Prefix+r.path, body)
 	if err != nil {
 		return nil, err
 	}
 	req.URL.RawQuery = r.query.Encode()
-	req.Header.Set("Content-Type", "application/json")
+	req.Header.Set("Content-Type", contentType)
 	if r.ifMatch != "" {
 		req.Header.Set("If-Match", r.ifMatch)
 	}

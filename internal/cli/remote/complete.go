@@ -86,11 +86,12 @@ func (c *client) addCompletion(cmd *cobra.Command) {
 	}
 	byValue := map[string]cobra.CompletionFunc{
 		"ROUTER": c.complete("/routers"), "RISK": c.complete("/risks"), "A,B": c.completeLink,
+		"SERVICE": c.complete("/services"), "DRAIN": c.complete("/drains"),
 		"KINDS": choices("link", "node", "srlg"), "KIND": choices("link", "node", "srlg", "downtime"),
-		"ENTRIES": choices(api.HistoryKinds()...), "up|down": choices("up", "down"),
+		"ENTRIES":    choices(api.HistoryKinds()...),
 		"EVENTS":     choices(api.EventKinds()...),
 		"CONDITIONS": choices("routed", "moving", "stuck", "no-path", "broken", "unknown"),
-		"STATES":     choices("disjoint", "shared", "degraded", "unverified", "incomplete"),
+		"STATES":     choices("disjoint", "shared", "degraded", "unverified", "incomplete", "paired", "apart"),
 	}
 	for _, field := range spec.Fields() {
 		if field.Choices != nil {
@@ -98,7 +99,11 @@ func (c *client) addCompletion(cmd *cobra.Command) {
 		}
 	}
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if value, _ := pflag.UnquoteUsage(flag); byValue[value] != nil {
+		value, _ := pflag.UnquoteUsage(flag)
+		if strings.Contains(value, "|") {
+			byValue[value] = choices(strings.Split(value, "|")...)
+		}
+		if byValue[value] != nil {
 			cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag.Name, byValue[value]))
 		}
 	})

@@ -20,7 +20,7 @@ import (
 func drainCommand(c *client) *cobra.Command {
 	return family("drain", "Take links, nodes and SRLGs out of use", "  pced drain create works --link oslo,kiel\n  pced drain show works --wait 1m\n  pced drain delete works",
 		drainList.on(c, &cobra.Command{Use: "list", Short: "List drains", Example: "  pced drain list"}),
-		drainShowCommand(c), drainCreateCommand(c),
+		drainShowCommand(c), drainCreateCommand(c), noticesCommand(c), calendarCommand(c),
 		deleteCommand(c, "drain", "End a drain", "works"),
 	)
 }
@@ -33,22 +33,12 @@ var drainList = listing[view.Drain]{
 	},
 }
 
-// drainState is "clear" only if no known LSP is in the way of the work.
-func drainState(d *view.Drain) string {
-	switch {
-	case !d.Active && !d.End.IsZero() && d.End.Before(time.Now()):
-		return "over"
-	case !d.Active:
-		return "planned"
-	case d.Remaining > 0:
-		return "in use"
-	case d.Unknown != "":
-		return "unknown"
-	}
-	return "clear"
-}
+func drainState(d *view.Drain) string { return d.StateAt(time.Now()) }
 
-const drainPoll = 200 * time.Millisecond
+const (
+	pollEvery   = 200 * time.Millisecond
+	revertUsage = "when it ends, send back what it moved, however little that saves"
+)
 
 func drainShowCommand(c *client) *cobra.Command {
 	cmd := &cobra.Command{
@@ -85,7 +75,7 @@ func (c *client) awaitDrain(cmd *cobra.Command, name string, deadline time.Time)
 	progress, left := term.NewProgress(cmd.ErrOrStderr(), "LSPs moved", d.Remaining), d.Remaining
 	defer progress.Done()
 	for drainState(d) != "clear" && time.Now().Before(deadline) {
-		if err := pause(cmd, drainPoll); err != nil {
+		if err := pause(cmd, pollEvery); err != nil {
 			return nil, err
 		}
 		if d, err = c.findDrain(cmd, name); err != nil {
@@ -116,8 +106,9 @@ func drainCreateCommand(c *client) *cobra.Command {
 	var d intent.Drain
 	cmd := &cobra.Command{
 		Use: "create NAME", Short: "Move LSPs off links, nodes and SRLGs, now or before a time window",
-		Long:    "Create stores the drain, in place of one of the same name. Try it first with pced whatif --drain.",
-		Example: "  pced drain create works --link oslo,kiel\n  pced drain create night --srlg 'Elbe crossing' --start '2030-01-02 01:00 +01:00' --for 4h",
+		Long: "Create stores the drain, in place of one of the same name. It prints the drains that it overlaps,\n" +
+			"its effect on each service, and any harm.",
+		Example: "  pced drain create works --link oslo,kiel\n  pced drain create night --srlg 'Elbe crossing' --start '2030-01-02 01:00 Europe/Berlin' --for 4h --if-safe",
 		Args:    takes(1, 1), ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	flags := cmd.Flags()
@@ -126,8 +117,9 @@ func drainCreateCommand(c *client) *cobra.Command {
 	flags.Func("end", "`TIME` at which it ends (default when the drain is deleted)", ask.Into(&d.End, textfile.ParseTime))
 	lasts := flags.Duration("for", 0, "how long it lasts, as a `DURATION` such as 4h")
 	flags.StringVar(&d.Reason, "reason", "", "`TEXT` for your colleagues")
-	flags.BoolVar(&d.Revert, "revert", false, "when it ends, send back what it moved, however little that saves")
+	flags.BoolVar(&d.Revert, "revert", false, revertUsage)
 	put := newPutter(c, cmd, "drain", &d.Owner)
+	put.tellsEffect = true
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if flags.Changed("for") {
 			if !d.End.IsZero() || *lasts <= 0 {

@@ -2,6 +2,7 @@ package remote_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"os"
 	"os/exec"
@@ -25,21 +26,27 @@ type example struct {
 	line    string
 	console bool // its output is shown
 	output  string
+	file    bool // line names one, which output is the text of
 }
 
 var (
-	codeBlock = regexp.MustCompile("(?ms)^```(sh|console)\n(.*?)^```")
+	codeBlock = regexp.MustCompile("(?ms)^```(sh|console)\n(.*?)^```|^<!-- (cut .*?) -->|^```yaml\n# (\\w+\\.yaml)\n(.*?)^```")
 	shellWord = regexp.MustCompile(`(?:'[^']*'|"[^"]*"|[^\s'"])+`)
 	quoted    = regexp.MustCompile(`'[^']*'|"[^"]*"`)
 	// The flags of pced request that need more than this test's PCE.
 	ownConnection = regexp.MustCompile(`--(pce|source|tls|md5|cert|key|ca)`)
 	// What differs from run to run: moments, durations, ratios of time, and the
 	// alignment around them.
-	varying = regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)|\d\d:\d\d:\d\d\.\d+|(\d+m)?\d+s\b|[\d.]+ [nµm]?s +[\d.]+×`)
+	varying = regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)|\d\d:\d\d:\d\d(\.\d+)?|\d{4}-\d\d-\d\d UTC|[\d.]+m?s +\d+\.\d{3}%|(\d+m)?\d+s\b|[\d.]+ [nµm]?s +[\d.]+×`)
+	// The ID of a proposal. A page's own stand for those that the daemon gives out.
+	proposalID = regexp.MustCompile(`\b\d{7,}\b`)
 )
 
 func examplesIn(page string) (examples []example) {
 	for _, block := range codeBlock.FindAllStringSubmatch(strings.ReplaceAll(page, "\\\n", ""), -1) {
+		if block[3]+block[4] != "" {
+			examples = append(examples, example{line: block[3] + block[4], output: block[5], file: block[4] != ""})
+		}
 		for line := range strings.Lines(block[2]) {
 			if command, prompted := strings.CutPrefix(line, "$ "); prompted || block[1] == "sh" {
 				examples = append(examples, example{line: strings.TrimSpace(command), console: prompted})
@@ -72,13 +79,13 @@ type desk struct {
 	*testing.T
 	dir string
 	rig *apitest.Rig
+	ids map[string]string // the daemon's, by the page's
 }
 
-func newDesk(t *testing.T) desk {
-	d := desk{t, t.TempDir(), apitest.Start(t, nil)}
-	if err := os.CopyFS(d.dir, os.DirFS(filepath.Join("..", "offline", "testdata", "networks"))); err != nil {
-		t.Fatal(err)
-	}
+// newDesk has a copy of some directory's files.
+func newDesk(t *testing.T, rig *apitest.Rig, files string) desk {
+	d := desk{t, t.TempDir(), rig, map[string]string{}}
+	testenv.Check(t, os.CopyFS(d.dir, os.DirFS(files)))
 	return d
 }
 
@@ -98,7 +105,12 @@ func (d desk) run(args ...string) string {
 // replay runs a command until it prints what the docs show, since the daemon
 // acts on earlier ones in its own time.
 func (d desk) replay(e example, args []string, file string) {
-	steady := func(text string) []string { return strings.Fields(varying.ReplaceAllString(text, "~")) }
+	steady := func(text string) []string {
+		return strings.Fields(proposalID.ReplaceAllString(varying.ReplaceAllString(text, "~"), "~"))
+	}
+	for i, arg := range args {
+		args[i] = cmp.Or(d.ids[arg], arg)
+	}
 	for deadline := time.Now().Add(apitest.Patience); ; time.Sleep(20 * time.Millisecond) {
 		got := d.run(args...)
 		switch {
@@ -108,6 +120,9 @@ func (d desk) replay(e example, args []string, file string) {
 			}
 			return
 		case slices.Equal(steady(got), steady(e.output)):
+			for i, id := range proposalID.FindAllString(e.output, -1) {
+				d.ids[id] = proposalID.FindAllString(got, -1)[i]
+			}
 			return
 		case time.Now().After(deadline):
 			d.Fatalf("$ %s\n%s\nbut the docs show:\n%s", e.line, got, e.output)
@@ -131,7 +146,8 @@ func TestExamplesOfTheDocs(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			d, examples, replayed := newDesk(t), examplesIn(string(page)), slices.Contains(replayedPages, name)
+			d := newDesk(t, apitest.Start(t, nil), filepath.Join("..", "offline", "testdata", "networks"))
+			examples, replayed := examplesIn(string(page)), slices.Contains(replayedPages, name)
 			if replayed {
 				if d.rig.Connect(); len(examples) == 0 {
 					t.Fatal("no examples were found")
@@ -151,7 +167,7 @@ func (d desk) try(e example, replayed bool) {
 	case replayed:
 		testenv.Tool(d, args[0])
 		d.replay(e, args, file)
-	case len(args) < 2 || args[0] != "pced":
+	case e.file || len(args) < 2 || args[0] != "pced":
 	case args[1] == "request" && !ownConnection.MatchString(e.line):
 		d.run(append(args, "--pce", d.rig.PCEPAddr().String())...)
 	default:

@@ -30,7 +30,7 @@ var groupList = listing[view.Group]{
 	path: "/groups", headings: []string{"NAME", "STATE", "ASKED", "MEMBERS", "SHARES"}, right: []int{3},
 	filters: []filter{
 		byName,
-		{name: "state", usage: "only those in one of these `STATES`: disjoint, shared, degraded, unverified, incomplete"},
+		{name: "state", usage: "only those in one of these `STATES`: disjoint, shared, degraded, unverified, incomplete, paired, apart"},
 		{name: "router", usage: "only those with a member that starts or ends at this `ROUTER`"},
 		{name: "outage", usage: "only those of which no member works", toggle: true},
 		{name: "defined", usage: "only those that an operator defined, or with =false the others", toggle: true},
@@ -56,10 +56,14 @@ func health(g *view.Group) any {
 }
 
 func asked(g *view.Group) string {
+	terms := slices.Clone(g.Shared.Asked)
 	if g.Strict {
-		return words(g.Shared.Asked) + ", strict"
+		terms = append(terms, "strict")
 	}
-	return words(g.Shared.Asked)
+	if g.CoRouted {
+		terms = append(terms, "co-routed")
+	}
+	return words(terms)
 }
 
 // shared lists what paths use together, asked about or not.
@@ -68,20 +72,20 @@ func shared(s *query.Shared) string {
 	for _, risk := range s.SRLGs {
 		all = append(all, risk.String())
 	}
-	return words(all)
+	return words(append(all, s.Tags...))
 }
 
 func groupShowCommand(c *client) *cobra.Command {
 	return &cobra.Command{
 		Use: "show NAME", Short: "Show what a group asked, what holds, and what its protection costs",
-		Long:    "Show exits with 3 unless the group is disjoint, and all its members meet their constraints.",
+		Long:    "Show exits with 3 unless the group is disjoint or paired, and all its members meet their constraints.",
 		Example: "  pced group show gold", Args: takes(1, 1), ValidArgsFunction: c.complete("/groups"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			g, err := call[view.Group](c, cmd, get(item("/groups", args[0]), nil))
 			if err != nil {
 				return err
 			}
-			return verdict(c.output(cmd, g, func(p *term.Printer) { printGroup(p, &g) }), g.State == "disjoint" && !g.Violating)
+			return verdict(c.output(cmd, g, func(p *term.Printer) { printGroup(p, &g) }), (g.State == "disjoint" || g.State == "paired") && !g.Violating)
 		},
 	}
 }
@@ -115,6 +119,10 @@ func printGroup(p *term.Printer, g *view.Group) {
 	switch g.State {
 	case "disjoint", "shared":
 		ask.PrintShared(p, &g.Shared)
+	case "paired":
+		p.Printf("%s: both directions work, and are as they should be.\n", term.Good.Of("Paired"))
+	case "apart":
+		p.Printf("%s: the two directions take different links.\n", term.Warn.Of("Not co-routed"))
 	case "degraded":
 		p.Printf("%s: a member has no working path.\n", term.Bad.Of("Not protected"))
 	case "unverified":
@@ -131,6 +139,10 @@ func printGroup(p *term.Printer, g *view.Group) {
 	case g.State == "shared":
 		p.Printf("Not proved unavoidable.\n")
 	}
+	for _, m := range g.Members {
+		printUnknown(p, m.Name, &m.Survey, &g.Shared)
+	}
+	ask.PrintAvailability(p, g.Availability)
 }
 
 func groupCreateCommand(c *client) *cobra.Command {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pced/pced/internal/cli/ask"
 	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/store"
@@ -30,11 +31,12 @@ func historyCommand(c *client) *cobra.Command {
 	for name, usage := range map[string]string{
 		"lsp": "only the LSP of this `NAME`", "group": "only the group of this `NAME`, and its members",
 		"service": "only the service of this `NAME`, and its LSPs", "drain": "only the drain of this `NAME`, and what it caused",
-		"link": "only what left, entered or befell the link `A,B`", "srlg": "only what left, entered or befell this `RISK`",
+		"link": "only what left, entered or befell the link `A,B`, or that of a circuit ID", "srlg": "only what left, entered or befell this `RISK`",
 		"who": "only what the bearer of the token of this `NAME` did, caused or approved",
 	} {
 		flags.Func(name, usage, func(text string) error { query.Add(name, text); return nil })
 	}
+	flags.Func("risk", "another name for --srlg: a `RISK`", func(text string) error { query.Add("srlg", text); return nil })
 	kinds := flags.StringSlice("kind", nil, "only these kinds of `ENTRIES`")
 	since, until := addSpan(flags)
 	var at time.Time
@@ -117,10 +119,14 @@ func event(e *history.Entry) []string {
 		return []string{string(e.Subject) + " " + e.State}
 	case e.State != "":
 		return []string{string(e.Subject) + " " + strings.TrimPrefix(e.Was+" to "+e.State, " to ")}
+	case e.Before == nil && e.After == nil && e.Proposal != 0:
+		return []string{strings.Replace(kind, " ", fmt.Sprintf(" %d ", e.Proposal), 1)}
 	case e.Before == nil && e.After == nil:
 		return []string{kind}
-	case e.Kind == "lsp_moved" || e.Kind == "lsp_rerouted":
+	case e.Kind == string(controller.LSPMoved) || e.Kind == string(controller.LSPRerouted):
 		kind = ""
+	case e.Before == nil || e.After == nil: // it came or went
+		return []string{kind, course(cmp.Or(e.Before, e.After)), delays(e.Before, e.After)}
 	}
 	return []string{kind, course(e.Before), "to", course(e.After), delays(e.Before, e.After)}
 }
@@ -129,7 +135,7 @@ func course(c *history.Course) string {
 	switch {
 	case c == nil || len(c.Hops)+len(c.Routers) == 0:
 		return "none"
-	case c.Branches:
+	case len(c.Branches) > 0:
 		return "equal-cost branches over " + words(c.Links)
 	case len(c.Routers) == 0:
 		return strings.Join(c.Hops, " ")
@@ -164,7 +170,9 @@ func cause(e *history.Entry) string {
 	if e.Reason != "" {
 		people = append(people, `"`+e.Reason+`"`)
 	}
-	if e.Approver != "" {
+	if e.Kind == string(controller.ProposalRejected) {
+		people = append(people, "rejected by "+e.Approver)
+	} else if e.Approver != "" {
 		people = append(people, "approved by "+e.Approver)
 	}
 	if len(people) == 0 {

@@ -230,20 +230,25 @@ func (c *client) importFile(cmd *cobra.Command, path string, f *importFlags, tag
 	return imported, err
 }
 
-func readDocument(in io.Reader, path string) (doc store.Document, err error) {
+// readInput returns a file, or for "-" what in holds, up to one byte past a limit.
+func readInput(in io.Reader, path string, limit int64) ([]byte, error) {
 	if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {
-			return doc, err
+			return nil, err
 		}
 		defer file.Close()
 		in = file
 	}
-	raw, err := io.ReadAll(io.LimitReader(in, store.MaxDocument+1))
-	if err == nil {
-		doc, err = store.ParseDocument(raw)
-	}
+	return io.ReadAll(io.LimitReader(in, limit+1))
+}
+
+func readDocument(in io.Reader, path string) (doc store.Document, err error) {
+	raw, err := readInput(in, path, store.MaxDocument)
 	if err != nil {
+		return doc, err
+	}
+	if doc, err = store.ParseDocument(raw); err != nil {
 		return doc, fmt.Errorf("%s: %w", path, err)
 	}
 	return doc, nil

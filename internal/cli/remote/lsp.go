@@ -38,14 +38,14 @@ var lspList = listing[view.LSP]{
 		{name: "to", usage: "only those that end at this `ROUTER`"},
 		{name: "condition", usage: "only those in one of these `CONDITIONS`: routed, moving, stuck, no-path, broken, unknown"},
 		{name: "node", usage: "only those that touch this `ROUTER`, or another node, link or risk given"},
-		{name: "link", usage: "only those over the link `A,B`"},
+		{name: "link", usage: "only those over the link `A,B`, or that of a circuit ID"},
 		{name: "srlg", usage: "only those that cross this `RISK`"},
 		{name: "tag", usage: "only those that touch something with the tag `KEY=VALUE`"},
 		{name: "delegated", usage: "only those that are delegated, or with =false the others", toggle: true},
 		{name: "initiated", usage: "only those that pced created, or with =false the others", toggle: true},
 		{name: "violating", usage: "only those that break a hard constraint", toggle: true},
 		{name: "overbooked", usage: "only those on a link that is overbooked", toggle: true},
-		{name: "proposed", usage: "only those that observe-only mode would move", toggle: true},
+		{name: "proposed", usage: "only those that a proposal would move", toggle: true},
 	},
 	row: func(l *view.LSP) []any {
 		return []any{l.Name, l.From, l.To, lspState(l), yesNo(l.Delegated), cost(l.Path), whereabouts(l.Path, l.Obstacle)}
@@ -177,8 +177,14 @@ func printLSP(p *term.Printer, l *view.LSP) {
 	if l.Violation != "" {
 		facts.Row("Violation", term.Bad.Of(l.Violation))
 	}
-	facts.Row("Groups", words(l.Groups))
+	if facts.Row("Groups", words(l.Groups)); l.Service != "" {
+		facts.Row("Service", l.Service)
+	}
+	if a := l.Availability; a != nil && a.MinutesPerYear > 0 {
+		facts.Row("Available", ask.Availability(a))
+	}
 	p.Table(facts)
+	printUnknown(p, "The records are incomplete", &l.Survey, nil)
 	if len(l.History) > 0 {
 		p.Printf("\n")
 		historyList.print(p, l.History)
@@ -205,6 +211,10 @@ func traits(l *view.LSP) []string {
 		add(true, fmt.Sprint("colour ", *l.Color))
 	}
 	add(l.BandwidthBPS > 0, term.Bandwidth(l.BandwidthBPS))
+	add(l.Pinned, "pinned")
+	add(l.RevertAfter > 0, fmt.Sprint("reverts after ", l.RevertAfter))
+	add(l.Away, "away from its home path")
+	add(l.DownOnViolation(), "down on a violation")
 	add(l.Delegated, "delegated")
 	add(l.Initiated, "created by pced")
 	add(l.Removing, "being removed")
@@ -259,20 +269,6 @@ func lspCreateCommand(c *client) *cobra.Command {
 		return put.store(l.Name, l, intent.Set{LSPs: []intent.LSP{l}})
 	}
 	return cmd
-}
-
-// reoptimizer adds --gain to a command, and returns what sends its request.
-func reoptimizer(c *client, cmd *cobra.Command) func(api.Reoptimization) error {
-	gain := cmd.Flags().Float64("gain", 0, "move only for a saving of this `PERCENT` (default the daemon's control.gain_percent)")
-	return func(r api.Reoptimization) error {
-		if cmd.Flags().Changed("gain") {
-			r.GainPercent = gain
-		}
-		if err := c.do(cmd, request{method: http.MethodPost, path: "/reoptimize", body: r}); err != nil {
-			return err
-		}
-		return c.confirm(cmd, r, "Looking for cheaper paths; pced watch shows any moves.")
-	}
 }
 
 func lspReoptimizeCommand(c *client) *cobra.Command {

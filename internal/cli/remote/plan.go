@@ -14,6 +14,7 @@ import (
 
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/cli/term"
+	"github.com/pced/pced/internal/controller/whatif"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/internal/store"
 )
@@ -22,25 +23,51 @@ const dryRunUsage = "show what would change and which LSPs would move, and chang
 
 // plan prints what a change would do, and returns that.
 func (c *client) plan(cmd *cobra.Command, set intent.Set, query url.Values) (*api.Plan, error) {
-	plan, err := call[api.Plan](c, cmd, request{method: http.MethodPost, path: "/intent/diff", query: query, body: set})
+	plan, err := call[api.Plan](c, cmd, planRequest(set, query))
 	if err != nil {
 		return nil, err
 	}
+	return &plan, c.printPlan(cmd, &plan)
+}
+
+func planRequest(set intent.Set, query url.Values) request {
+	return request{method: http.MethodPost, path: "/intent/diff", query: query, body: set}
+}
+
+func (c *client) printPlan(cmd *cobra.Command, plan *api.Plan) error {
 	for _, warning := range plan.Warnings {
 		note(cmd, "%s", warning)
 	}
-	return &plan, c.output(cmd, plan, func(p *term.Printer) {
+	return c.output(cmd, plan, func(p *term.Printer) {
 		if len(plan.Differences) == 0 {
 			p.Printf("Nothing would change.\n")
 			return
 		}
 		printDifferences(p, plan.Differences, plan.Added+plan.Changed+plan.Deleted)
 		p.Printf("Would add %d, change %d and delete %d.\n", plan.Added, plan.Changed, plan.Deleted)
-		if plan.Effect != nil {
-			p.Printf("\n")
-			printOutcome(p, plan.Effect)
+		if p.Printf("\n"); plan.Effect == nil {
+			p.Printf("%s: %s.\n", term.Warn.Of("What would move is not known"), plan.NoEffect)
+			return
 		}
+		printEffect(p, plan.Effect)
 	})
+}
+
+var crossingList = listing[whatif.Crossing]{
+	headings: []string{"DRAIN", "OVERLAPS", "FROM", "UNTIL", "REASON"},
+	row: func(c *whatif.Crossing) []any {
+		return []any{c.Drain, c.With, moment(c.Start), moment(c.End), c.Reason}
+	},
+}
+
+func printEffect(p *term.Printer, e *whatif.Effect) {
+	if len(e.Overlaps) > 0 {
+		crossingList.print(p, e.Overlaps)
+		p.Printf("\n")
+	}
+	if printOutcome(p, e.Outcome); e.Unchecked > 0 {
+		p.Printf("%s of its window were not played.\n", term.Count(e.Unchecked, "later part"))
+	}
 }
 
 var actions = map[string]term.Style{store.Added: term.Good, store.Changed: term.Warn, store.Deleted: term.Bad}

@@ -2,6 +2,7 @@
 package remote
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,7 +20,7 @@ import (
 func Commands() []*cobra.Command {
 	var commands []*cobra.Command
 	for _, build := range []func(*client) *cobra.Command{
-		showCommand, lspCommand, groupCommand, serviceCommand, drainCommand, whatIfCommand, computeCommand, watchCommand, historyCommand, intentCommand,
+		showCommand, lspCommand, groupCommand, serviceCommand, drainCommand, proposalCommand, whatIfCommand, computeCommand, watchCommand, historyCommand, intentCommand,
 	} {
 		c := new(client)
 		cmd := build(c)
@@ -97,11 +98,12 @@ func verdict(printing error, good bool) error {
 var styles = map[string]term.Style{
 	"routed": term.Good, "disjoint": term.Good, "moved": term.Good, "rerouted": term.Good, "up": term.Good, "clear": term.Good,
 	"moving": term.Warn, "stuck": term.Warn, "shared": term.Warn, "unverified": term.Warn, "unknown": term.Warn, "warning": term.Warn, "in use": term.Warn,
+	"paired": term.Good, "created": term.Good, "pending": term.Warn, "apart": term.Warn, "removed": term.Warn, "unplaced": term.Bad,
 	"no-path": term.Bad, "broken": term.Bad, "degraded": term.Bad, "lost": term.Bad, "harmed": term.Bad, "down": term.Bad, "critical": term.Bad,
 }
 
 // state colours a word that tells how something is doing.
-func state(word string) term.Styled { return styles[word].Of(word) }
+func state(word string) term.Styled { return styles[word].Of(cmp.Or(word, "-")) }
 
 func yesNo(b bool) string {
 	if b {

@@ -39,10 +39,12 @@ func TestScripts(t *testing.T) {
 	}
 }
 
-// runScript gives a script a daemon of its own, with a router. That of the
-// script "access" has tokens and TLS.
-func runScript(t *testing.T, script string) {
-	secrets := t.TempDir()
+// rigFor starts a script's daemon, with its routers. That of the script "access" has tokens
+// and TLS, and those named "carrier-" have the network of the guides.
+func rigFor(t *testing.T, script, secrets string) *apitest.Rig {
+	if strings.HasPrefix(script, "carrier-") {
+		return apitest.StartCarrier(t, nil, "voice")
+	}
 	save := func(name string, content []byte) string {
 		path := filepath.Join(secrets, name)
 		if err := os.WriteFile(path, content, 0o600); err != nil {
@@ -50,7 +52,7 @@ func runScript(t *testing.T, script string) {
 		}
 		return path
 	}
-	secure := filepath.Base(script) == "access.txtar"
+	secure := script == "access.txtar"
 	rig := apitest.Start(t, func(s *config.Config) {
 		s.AffinityNames = map[string]uint32{"submarine": 40}
 		if secure {
@@ -63,16 +65,21 @@ func runScript(t *testing.T, script string) {
 		}
 	})
 	rig.Connect()
-	url := rig.URL
 	if secure {
-		url = strings.Replace(url, "127.0.0.1", "localhost", 1)
+		rig.URL = strings.Replace(rig.URL, "127.0.0.1", "localhost", 1)
 	}
+	return rig
+}
+
+func runScript(t *testing.T, script string) {
+	secrets := t.TempDir()
+	rig := rigFor(t, filepath.Base(script), secrets)
 	other := httptest.NewServer(http.HandlerFunc(misbehave))
 	t.Cleanup(other.Close)
 	testscript.Run(t, testscript.Params{
 		Files: []string{script},
 		Setup: func(env *testscript.Env) error {
-			env.Vars = append(env.Vars, "PCED_SERVER="+url, "OTHER="+other.URL, "SECRETS="+secrets, "TZ=UTC", quickExit)
+			env.Vars = append(env.Vars, "PCED_SERVER="+rig.URL, "LOG="+rig.LogFile, "OTHER="+other.URL, "SECRETS="+secrets, "TZ=UTC", quickExit)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
@@ -89,6 +96,20 @@ func runScript(t *testing.T, script string) {
 			},
 			// cut A-B... takes those links down, and brings the others up.
 			"cut": func(_ *testscript.TestScript, _ bool, args []string) { rig.Cut(args...) },
+			// reload FILE adds to the daemon's first settings.
+			"reload": func(ts *testscript.TestScript, fails bool, args []string) {
+				if err := reload(rig, ts.ReadFile(args[0])); (err != nil) != fails {
+					ts.Fatalf("the reload gave %v", err)
+				}
+			},
+			// capture NAME PATTERN sets a variable to the pattern's group in the last output.
+			"capture": func(ts *testscript.TestScript, _ bool, args []string) {
+				found := regexp.MustCompile(args[1]).FindStringSubmatch(ts.ReadFile("stdout"))
+				if found == nil {
+					ts.Fatalf("there is no match")
+				}
+				ts.Setenv(args[0], found[1])
+			},
 			// report PLSP-ID FROM "NAME" adds a delegated LSP to rome.
 			"report": func(ts *testscript.TestScript, _ bool, args []string) {
 				id, errID := strconv.ParseUint(args[0], 10, 20)

@@ -7,7 +7,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pced/pced/compute"
+	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/cli/ask"
+	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 )
@@ -15,7 +17,8 @@ import (
 func serviceCommand(c *client) *cobra.Command {
 	return family("service", "Create, show and delete circuits: LSPs there and back, under one name",
 		"  pced service create bank oslo rome --co-routed --disjoint node,srlg",
-		serviceCreateCommand(c),
+		serviceList.on(c, &cobra.Command{Use: "list", Short: "List services", Example: "  pced service list --state shared,degraded,down"}),
+		serviceShowCommand(c), serviceCreateCommand(c), serviceReportCommand(c),
 		deleteCommand(c, "service", "Remove a service and its LSPs", "bank"),
 	)
 }
@@ -61,7 +64,26 @@ func serviceCreateCommand(c *client) *cobra.Command {
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		s.Name, s.From, s.To = args[0], args[1], args[2]
 		s.DropZeroBounds()
-		return put.store(s.Name, s, intent.Set{Services: []intent.Service{s}})
+		if err := put.store(s.Name, s, intent.Set{Services: []intent.Service{s}}); err != nil || put.dryRun {
+			return err
+		}
+		return c.tellBlame(cmd, s.Name)
 	}
 	return cmd
+}
+
+// tellBlame says so if no paths meet all that a stored service asks. With --json that is a note.
+func (c *client) tellBlame(cmd *cobra.Command, name string) error {
+	s, err := call[api.Service](c, cmd, get(item("/services", name), nil))
+	if err != nil || s.Search == nil {
+		return err
+	}
+	p := term.NewPrinter(cmd.OutOrStdout())
+	if c.json {
+		p = term.NewPrinter(cmd.ErrOrStderr())
+	}
+	if printDisplaced(p, s.Search.Displaces); !feasible(s.Search) {
+		printBlame(p, s.Search)
+	}
+	return verdict(p.Err(), feasible(s.Search))
 }

@@ -22,6 +22,8 @@ func showCommand(c *client) *cobra.Command {
 		peerList.on(c, &cobra.Command{Use: "peers", Short: "List BGP-LS peers", Example: "  pced show peers"}),
 		lspList.on(c, &cobra.Command{Use: "lsps", Short: "List LSPs", Example: "  pced show lsps --condition no-path,broken"}),
 		groupList.on(c, &cobra.Command{Use: "groups", Short: "List groups", Example: "  pced show groups --state shared"}),
+		serviceList.on(c, &cobra.Command{Use: "services", Short: "List services", Example: "  pced show services --state down,degraded"}),
+		linkList.on(c, &cobra.Command{Use: "links", Short: "List each direction of each link with its bookings, the fullest first", Example: "  pced show links --over 80"}),
 		drainList.on(c, &cobra.Command{Use: "drains", Short: "List drains", Example: "  pced show drains"}),
 		routerList.on(c, &cobra.Command{Use: "routers", Short: "List routers and LANs", Example: "  pced show routers --name berg"}),
 		riskList.on(c, &cobra.Command{Use: "risks", Short: "List SRLGs", Example: "  pced show risks --shared"}),
@@ -48,7 +50,13 @@ func printSummary(p *term.Printer, s *api.Summary) {
 	facts.Row("Sessions", s.Sessions)
 	facts.Row("LSPs", tally(s.LSPs))
 	facts.Row("Groups", tally(s.Groups))
+	if len(s.Services) > 0 {
+		facts.Row("Services", tally(s.Services))
+	}
 	facts.Row("Drains", s.Drains)
+	if len(s.Approval) > 0 {
+		facts.Row("Approval", term.Count(len(s.Approval), "rule")+", "+term.Count(s.Proposals, "proposal")+" pending")
+	}
 	if s.ObserveOnly {
 		facts.Row("Mode", term.Warn.Of("observe only"))
 	}

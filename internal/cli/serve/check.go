@@ -1,25 +1,34 @@
 package serve
 
 import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/daemon"
+	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/ted"
 )
 
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "check [SETTINGS]",
-		Short: "Find mistakes in the settings, the topology file and the risk catalogue",
+		Use:   "check [SETTINGS] [INTENT]",
+		Short: "Find mistakes in the settings, the topology file, the risk catalogue and an intent file",
 		Long: `Read what "pced serve" would read with the same flags, and report every mistake.
 Settings that do not parse end the check early. Nothing is started.
-The argument is short for --config.`,
+SETTINGS is short for --config. INTENT is a file for "pced intent import", whose names
+are checked against the topology, if there is one.`,
 		Example: `  pced check pced.yaml
-  pced check --topology network.yaml --risks ducts.csv`,
-		Args: cobra.MaximumNArgs(1),
+  pced check --topology network.yaml --risks ducts.csv
+  pced check pced.yaml intent.yaml`,
+		Args: cobra.MaximumNArgs(2),
 		RunE: check,
 	}
 	config.AddFlags(cmd.Flags())
@@ -27,6 +36,10 @@ The argument is short for --config.`,
 }
 
 func check(cmd *cobra.Command, args []string) error {
+	var intentFile string
+	if len(args) == 2 || len(args) == 1 && isIntentFile(args[0]) {
+		args, intentFile = args[:len(args)-1], args[len(args)-1]
+	}
 	if len(args) == 1 {
 		if cmd.Flags().Changed("config") {
 			return term.Usagef("give the settings file as an argument or with --config, not both")
@@ -48,8 +61,65 @@ func check(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	p := term.NewPrinter(cmd.OutOrStdout())
-	summarize(p, settings, set, snap)
+	if intentFile == "" || cmd.Flags().NFlag() > 0 || snap != nil {
+		summarize(p, settings, set, snap)
+	}
+	if intentFile != "" {
+		if err := checkIntent(p, intentFile, set, snap); err != nil {
+			return fmt.Errorf("%s: %w", intentFile, err)
+		}
+	}
 	return p.Err()
+}
+
+func readIntentFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, store.MaxDocument+1))
+}
+
+// isIntentFile goes by the keys at the top, of which settings have none. It leaves a pipe unread.
+func isIntentFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	raw, _ := readIntentFile(path) // the reader of the settings will tell of any fault
+	text, _ := textfile.DecodeWithin(raw, store.MaxDocument)
+	root, _ := textfile.Parse(text)
+	return slices.ContainsFunc([]string{"groups", "lsps", "services", "drains"}, func(key string) bool { return root.Get(key) != nil }) ||
+		root.Get("version") != nil && root.Get("nodes") == nil && root.Get("links") == nil
+}
+
+// checkIntent checks a file that is to join the intent of the settings. The snapshot may be nil.
+func checkIntent(p *term.Printer, path string, configured intent.Set, snap *ted.Snapshot) error {
+	raw, err := readIntentFile(path)
+	if err != nil {
+		return err
+	}
+	doc, err := store.ParseDocument(raw)
+	if err != nil {
+		return err
+	}
+	if err := configured.Merge(doc.Set).Validate(); err != nil {
+		return fmt.Errorf("with the intent of the settings: %w", err)
+	}
+	if snap == nil {
+		p.Printf("%s: %s (%s), but without a topology its names were not checked\n", path, term.Good.Of("ok"), count(doc.Set))
+	} else if err = doc.CheckNames(snap); err == nil {
+		p.Printf("%s: %s (%s)\n", path, term.Good.Of("ok"), count(doc.Set))
+	}
+	return err
+}
+
+func count(set intent.Set) string {
+	text := fmt.Sprintf("groups: %d, LSPs: %d, drains: %d", len(set.Groups), len(set.LSPs), len(set.Drains))
+	if len(set.Services) > 0 {
+		text += fmt.Sprint(", services: ", len(set.Services))
+	}
+	return text
 }
 
 func summarize(p *term.Printer, settings *config.Config, set intent.Set, snap *ted.Snapshot) {
@@ -58,8 +128,8 @@ func summarize(p *term.Printer, settings *config.Config, set intent.Set, snap *t
 	for _, warning := range daemon.Warnings(settings) {
 		p.Printf("%s %s\n", term.Warn.Of("warning:"), warning)
 	}
-	if len(set.Groups)+len(set.LSPs)+len(set.Drains) > 0 {
-		p.Printf("intent: %s (groups: %d, LSPs: %d, drains: %d)\n", term.Good.Of("ok"), len(set.Groups), len(set.LSPs), len(set.Drains))
+	if set.Len() > 0 {
+		p.Printf("intent: %s (%s)\n", term.Good.Of("ok"), count(set))
 	}
 	switch {
 	case snap != nil:

@@ -8,7 +8,7 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
-	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/query"
 )
 
@@ -21,8 +21,11 @@ type Group struct {
 	Defined     bool   `json:"defined"` // by the operator
 	Strict      bool   `json:"strict"`
 	Fewest      string `json:"fewest,omitempty"`
+	CoRouted    bool   `json:"co_routed,omitempty"`
+	Service     string `json:"service,omitempty"` // that it is a part of
 
-	// State is "disjoint", "shared", "degraded", "unverified" or "incomplete".
+	// State is "disjoint", "shared", "degraded", "unverified" or "incomplete". That of
+	// just the two directions of an LSP is "paired" or "apart" in place of the first two.
 	State string `json:"state"`
 	// Outage says that it has members and none works, and Violating that one breaks a
 	// hard constraint. Neither shows in State.
@@ -32,6 +35,8 @@ type Group struct {
 	Shared query.Shared `json:"shared"`
 	// Unavoidable says that a search has proved that they cannot share less.
 	Unavoidable bool `json:"unavoidable,omitempty"`
+	// Availability is the chance that a member works, and is not in lists.
+	Availability *query.Availability `json:"availability,omitempty"`
 
 	Members []Member `json:"members"`
 	// Wanted gives the operator's members in words, while the group is incomplete.
@@ -99,8 +104,8 @@ func (v *View) DescribeGroup(g *lspdb.Group) Group {
 	state, outage, shared := v.db.Assess(g)
 	d := Group{
 		ID: uint64(g.ID), Name: g.Name(), Defined: g.Intent != nil, Strict: g.Strict,
-		Fewest: strings.Join(intent.Words(g.Fewest), ""), State: state.String(), Members: []Member{},
-		Outage: outage,
+		Fewest: spec.FewestName(g.Fewest), State: state.String(), Members: []Member{},
+		Outage: outage, CoRouted: g.CoRouted,
 	}
 	if g.Key.Type != 0 {
 		d.Association = g.Key.String()
@@ -122,7 +127,9 @@ func (v *View) DescribeGroup(g *lspdb.Group) Group {
 	if !known {
 		shared.Holds = 0
 	}
-	d.Shared = *query.DescribeSharing(v.state.Snapshot, g.Disjoint, &shared)
+	if d.Shared = *query.DescribeGroup(v.state.Snapshot, new(g.Asks(g.Intent)), &shared); g.Intent != nil {
+		d.Service = g.Intent.Service
+	}
 	return d
 }
 

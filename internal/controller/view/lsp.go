@@ -10,12 +10,11 @@ import (
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/internal/spec/query"
-	"github.com/pced/pced/ted"
 )
 
 // An LSP is one tunnel or candidate path.
 type LSP struct {
-	ID     uint64 `json:"id"` // valid until the daemon stops
+	ID     uint64 `json:"id"` // names nothing once the daemon has stopped
 	Name   string `json:"name"`
 	From   string `json:"from"` // a router's name, or else its address, like To
 	To     string `json:"to"`
@@ -41,10 +40,18 @@ type LSP struct {
 	Violation  string `json:"violation,omitempty"`
 	Overbooked bool   `json:"overbooked,omitempty"` // a link of its path is
 
-	Path     *Path `json:"path,omitempty"`     // as reported
-	Pending  *Path `json:"pending,omitempty"`  // sent, and not yet confirmed
-	Wanted   *Path `json:"wanted,omitempty"`   // waits its turn
-	Proposed *Path `json:"proposed,omitempty"` // what observe-only mode would send
+	Path     *Path  `json:"path,omitempty"`     // as reported
+	Pending  *Path  `json:"pending,omitempty"`  // sent, and not yet confirmed
+	Wanted   *Path  `json:"wanted,omitempty"`   // waits its turn
+	Proposed *Path  `json:"proposed,omitempty"` // waits for approval, or is what observe-only mode would send
+	Proposal uint64 `json:"proposal,omitempty"` // the ID of that
+
+	Service string `json:"service,omitempty"`
+	intent.Handling
+	// Away says that it has left the path to which it is to return.
+	Away bool `json:"away,omitempty"`
+
+	Survey
 
 	Groups  []string `json:"groups,omitempty"`
 	History []Move   `json:"history,omitempty"` // oldest first; not in lists
@@ -66,7 +73,7 @@ type Move struct {
 	Cause  string    `json:"cause"`
 	Detail string    `json:"detail,omitempty"`
 	Failed bool      `json:"failed,omitempty"`
-	Path   *Path     `json:"path"` // traced in today's topology
+	Path   *Path     `json:"path"` // as it was then
 }
 
 // An LSPFilter keeps the LSPs that pass all of its fields that are set.
@@ -77,7 +84,7 @@ type LSPFilter struct {
 	Conditions            []string // any of them
 	Delegated             *bool
 	Initiated             *bool
-	Proposed              bool // observe-only mode would move it
+	Proposed              bool // a proposal would move it
 	Violating, Overbooked bool
 	Over                  spec.Resources // its path touches any of them
 }
@@ -130,16 +137,14 @@ func (v *View) router(name string) (func(netip.Addr) bool, error) {
 	return func(a netip.Addr) bool { return a.IsValid() && a == addr || n != lspdb.Nowhere && v.index.Node(a) == n }, nil
 }
 
-// LSP returns one LSP with its history.
+// LSP returns one LSP, without its history.
 func (v *View) LSP(id uint64) (LSP, bool) {
 	l := v.db.LSP(lspdb.ID(id))
 	if l == nil {
 		return LSP{}, false
 	}
 	d := v.DescribeLSP(l)
-	for _, m := range l.History {
-		d.History = append(d.History, Move{m.Time(), m.Cause.String(), m.Detail, m.Failed, v.DescribePath(l, &lspdb.Path{Route: m.Route})})
-	}
+	d.Survey, _ = v.survey(nil, l)
 	return d, true
 }
 
@@ -151,6 +156,13 @@ func (v *View) DescribeLSP(l *lspdb.LSP) LSP {
 		Condition: l.Condition().String(), Status: l.Status.String(),
 		Delegated: l.Delegated, Initiated: l.Initiated, Removing: l.Deleting, Orphan: l.Orphan, Obstacle: DescribeObstacle(l),
 		Pending: v.DescribePath(l, l.Pending), Wanted: v.DescribePath(l, l.Wanted), Proposed: v.DescribePath(l, l.Proposed.PathOf(l.ID)),
+	}
+	d.Service, d.Handling, d.Away = l.Steering().Service, v.db.Handling(l), l.Steering().Home.Away
+	if l.Proposed != nil {
+		d.Proposal = l.Proposed.ID
+	}
+	if l.Holding.Valid {
+		d.Priority = new(l.Constraints.Priority)
 	}
 	if l.Peer.IsValid() {
 		d.Peer = l.Peer.String()
@@ -201,50 +213,4 @@ func (v *View) DescribePath(l *lspdb.LSP, p *lspdb.Path) *Path {
 		d.Route = query.DescribePath(v.index.Snapshot, &member, &found.Path).Route
 	}
 	return d
-}
-
-// A Drain is a drain with how far it has come.
-type Drain struct {
-	intent.Drain
-	// Active says that it is in force: its window, or the lead before it, has begun.
-	Active bool `json:"active"`
-	// Remaining counts the LSPs that still touch it, and LSPs lists the first of them.
-	Remaining int    `json:"remaining"`
-	LSPs      []LSP  `json:"lsps"`
-	Unknown   string `json:"unknown,omitempty"` // what of it the topology lacks
-}
-
-// Drains lists all drains, each with up to limit of the LSPs that remain on it.
-func (v *View) Drains(limit int) []Drain {
-	drains := make([]Drain, len(v.state.Drains))
-	closing := map[lspdb.Link][]int{}
-	for i, d := range v.state.Drains {
-		drains[i] = Drain{Drain: d, Active: v.state.Active[d.Name] != nil, LSPs: []LSP{}}
-		links, err := v.index.LinksOf(d.Resources)
-		if err != nil {
-			drains[i].Unknown = err.Error()
-		}
-		for link := range links {
-			closing[link] = append(closing[link], i)
-		}
-	}
-	if len(closing) == 0 {
-		return drains
-	}
-	counted := make([]ted.Optional[lspdb.ID], len(drains))
-	for l := range v.db.LSPs(0) {
-		if !l.Reported.Works() {
-			continue
-		}
-		for _, a := range l.Reported.Arcs {
-			for _, i := range closing[a.Link()] {
-				if d := &drains[i]; counted[i] != ted.Some(l.ID) {
-					if counted[i], d.Remaining = ted.Some(l.ID), d.Remaining+1; len(d.LSPs) < limit {
-						d.LSPs = append(d.LSPs, v.DescribeLSP(l))
-					}
-				}
-			}
-		}
-	}
-	return drains
 }

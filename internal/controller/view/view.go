@@ -17,6 +17,8 @@ type View struct {
 	db     *lspdb.Frozen
 	index  *lspdb.LinkIndex // nil without a topology
 	tracer lspdb.Tracer
+
+	services map[string][]*lspdb.LSP // nil until they are asked for
 }
 
 // Of returns a view of a state.
@@ -38,6 +40,8 @@ type Window struct {
 	Count bool
 }
 
+func (w Window) size() int { return min(cmp.Or(max(w.Limit, 0), DefaultLimit), MaxLimit) }
+
 // A Page is part of a list. Paging meets each item that lives throughout once.
 type Page[T any] struct {
 	Items []T `json:"items"`
@@ -50,7 +54,7 @@ type Page[T any] struct {
 }
 
 func page[R, T any](w Window, records iter.Seq[R], slot func(R) int, keep func(R) bool, describe func(R) T) Page[T] {
-	p, limit := Page[T]{Items: []T{}}, min(cmp.Or(max(w.Limit, 0), DefaultLimit), MaxLimit)
+	p, limit := Page[T]{Items: []T{}}, w.size()
 	for r := range records {
 		if !keep(r) {
 			continue

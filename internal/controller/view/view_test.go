@@ -9,7 +9,6 @@ import (
 	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
-	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
@@ -73,18 +72,11 @@ func TestFiltersAndPages(t *testing.T) {
 	}
 }
 
-func TestHistoryAndObstacle(t *testing.T) {
+func TestObstacle(t *testing.T) {
 	lab := newLab(t)
-	for range 6 {
-		lab.Mend("t-u")
-		lab.Wait(time.Hour)
-		lab.Cut("t-u")
-		lab.Wait(time.Hour)
-	}
+	lab.Cut("t-u")
+	lab.Wait(time.Hour)
 	l, _ := view.Of(lab.State()).LSP(uint64(lab.Router("t").Tunnels[0].Record().ID))
-	if last := l.History[len(l.History)-1]; len(l.History) != lspdb.MaxHistory || last.Cause != "failure" || !strings.Contains(last.Detail, "t-u") {
-		t.Errorf("history = %+v", l.History)
-	}
 	if l.Obstacle == nil || !strings.Contains(l.Obstacle.Detail, "no route") {
 		t.Errorf("obstacle = %+v", l.Obstacle)
 	}

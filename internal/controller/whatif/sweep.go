@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
 	"github.com/pced/pced/internal/spec"
@@ -44,6 +45,14 @@ func (f *Failure) Lost() int {
 	return f.Disconnected
 }
 
+func (f *Failure) linkSet(index *lspdb.LinkIndex) lspdb.LinkSet {
+	failed := lspdb.LinkSet{}
+	for _, l := range f.links {
+		failed[index.Stable(l.Arc()).Link()] = true
+	}
+	return failed
+}
+
 func worstFirst(f, g Failure) int {
 	return cmp.Or(g.Lost()-f.Lost(), g.Outages-f.Outages, g.Broken-f.Broken)
 }
@@ -80,15 +89,11 @@ func (a *Analyst) Sweep(ctx context.Context, worst int, progress func(done, tota
 		worst = len(sweep.Failures)
 	}
 	for i := range worst {
-		f, failed := &sweep.Failures[i], lspdb.LinkSet{}
-		for _, l := range f.links {
-			failed[index.Stable(l.Arc()).Link()] = true
-		}
-		c := comparison{failed: failed}
+		f, c := &sweep.Failures[i], comparison{}
 		if f.node != lspdb.Nowhere {
 			c.routers = []ted.NodeID{f.node}
 		}
-		outcome, err := a.play(ctx, c, spec.Resources{}, 0)
+		outcome, err := a.play(ctx, controller.Trial{}, f.linkSet(index), 0, func(*controller.Sandbox) comparison { return c })
 		if err != nil {
 			return nil, err
 		}
