@@ -189,7 +189,7 @@ func TestSVECFailsAsAWhole(t *testing.T) {
 		time.Sleep(time.Minute)
 		rt.want("1: error 7/0 missing [2 3]")
 
-		rt.askTogether(svec(link, 4, 5), request(4, func(q *pcep.Request) { q.RP.Bidirectional = true }))
+		rt.askTogether(svec(link, 4, 5), request(4, with(pcep.Attributes{Vendor: []pcep.Vendor{{Handling: mandatory}}})))
 		rt.ask(request(5))
 		rt.want("4: error 4/4", "5: error 7/0 missing [4]")
 

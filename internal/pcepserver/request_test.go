@@ -73,14 +73,6 @@ func TestConstraintsAreMetOrRefused(t *testing.T) {
 	}
 }
 
-func TestBidirectionalIsRefused(t *testing.T) {
-	run(t, fan, func(r *rig) {
-		rt := r.connect(plainOpen())
-		rt.ask(request(1, func(q *pcep.Request) { q.RP.Bidirectional = true }), request(2))
-		rt.want("1: error 4/4", "2: b z")
-	})
-}
-
 func TestReplyGivesWhatWasAskedFor(t *testing.T) {
 	run(t, fan, func(r *rig) {
 		rt := r.connect(plainOpen())

@@ -45,6 +45,8 @@ type Member struct {
 	Evicted bool // it would rather have no path than stay
 	Refused bool // its last update failed
 	Pinned  bool // it moves only to go home
+	// BothWays says that, until it has another direction, its links must do for the way back too.
+	BothWays bool
 	// Discordant says that its need is only a [lspdb.Discord], which another's move may end.
 	Discordant bool
 	opposite   int16 // see [Component.Opposite]; from 1
@@ -256,6 +258,9 @@ func (c *Component) request(into *request, net *Network, paths []*lspdb.Path, fr
 			back := c.query(net, k)
 			m.Reverse, m.Placed, places[k] = &back.Constraints, m.Placed || back.Placed, len(req.Members)+1
 			booking = append(slices.DeleteFunc(slices.Clone(booking), func(n int) bool { return n == i || n == k }), i, k)
+		} else if c.Members[i].BothWays {
+			m.Reverse = new(m.Constraints)
+			m.Reverse.Include, m.Reverse.MSD = nil, ted.Optional[uint8]{} // these are of the way there
 		}
 		req.Members = append(req.Members, m)
 		places[i] = len(req.Members)

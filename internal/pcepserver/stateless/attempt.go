@@ -150,7 +150,11 @@ func (a *attempt) objection(c *controller.Controller, m *member, i int) pcep.Cod
 	if slices.ContainsFunc(part.unreported, m.supersedes) || slices.ContainsFunc(part.reported, m.isFor) {
 		others--
 	}
-	if code := a.client.dialect.Ranges.Check(part.key.Source, part.key.ID, part.record != nil && part.record.Intent != nil); code != 0 {
+	code := a.client.dialect.Ranges.Check(part.key.Source, part.key.ID, part.record != nil && part.record.Intent != nil)
+	if part.key.Type.Bidirectional() {
+		code = part.mismatch(c.Live().DB.Index(), m)
+	}
+	if code != 0 {
 		return code
 	}
 	if fault := c.Admit(part.record, addr, m.Groups[i].Association, others, a.speaksAlone(part)); fault != nil {
@@ -198,7 +202,7 @@ func (a *attempt) gather(c *controller.Controller, k *plan.Component) {
 				l.ID = own.ID
 			}
 		}
-		asked := plan.Member{LSP: l, Updates: 1}
+		asked := plan.Member{LSP: l, Updates: 1, BothWays: m.BothWays}
 		if head := index.Node(m.Source); head != lspdb.Nowhere {
 			asked.MSD = a.client.peer.Depth(index.Snapshot.Node(head), &m.Constraints)
 		}
@@ -229,6 +233,7 @@ func (a *attempt) gather(c *controller.Controller, k *plan.Component) {
 		k.Groups = append(k.Groups, g)
 	}
 	k.Groups = append(k.Groups, a.svecGroups()...)
+	pairUp(k, index, len(a.wanted))
 }
 
 // svecGroups returns what the SVECs ask of the wanted requests.
@@ -250,7 +255,8 @@ func (a *attempt) svecGroups() (groups []plan.Group) {
 }
 
 // judge returns all that the answers claim of their paths in a network: what holds in
-// each group, how many members conflict, and which have room.
+// each group, how many members conflict, and which lack room or are apart from their
+// other direction.
 func (a *attempt) judge(k *plan.Component, net *plan.Network) (verdict []int) {
 	paths := k.Paths()
 	copy(paths, a.paths[:len(a.wanted)])
@@ -263,7 +269,7 @@ func (a *attempt) judge(k *plan.Component, net *plan.Network) (verdict []int) {
 		verdict = append(verdict, -len(k.Offenders(net, paths)))
 	}
 	for i := range a.wanted {
-		if paths[i] != nil && !k.Fits(net, paths, i, paths[i]) {
+		if paths[i] != nil && (!k.Fits(net, paths, i, paths[i]) || k.Discord(paths, i) != 0) {
 			verdict = append(verdict, i)
 		}
 	}

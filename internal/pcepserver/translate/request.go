@@ -16,8 +16,10 @@ type Request struct {
 	RP                  pcep.RP
 	Source, Destination netip.Addr
 	compute.Constraints
-	// Groups are its disjoint associations. The answer fills in their status.
+	// Groups are its disjoint and co-routed associations. The answer fills in their status.
 	Groups []controller.GroupStatus
+	// BothWays says that the path's links must meet the constraints on the way back too.
+	BothWays bool
 
 	// LSP names the LSP that the path is for, if the router does.
 	LSP *pcep.LSP
@@ -42,7 +44,6 @@ func (r *Request) Read(w *pcep.Request, d *dialect.Dialect) *Refusal {
 		return refusal
 	}
 	attributes := reader{algorithms: signalsAlgorithms(d, setup), Constraints: compute.Constraints{Setup: setup, IPv6: r.Source.Is6()}}
-	attributes.unsupported(w.RP.Bidirectional, pcep.ErrUnsupportedParameter, "a bidirectional LSP")
 	attributes.read(&w.Attributes)
 	attributes.segmentAlgorithms(w.RRO)
 	if attributes.refusal != nil {
@@ -58,13 +59,14 @@ func (r *Request) Read(w *pcep.Request, d *dialect.Dialect) *Refusal {
 	}
 	r.computed = computedMetrics(w.Metrics, d)
 	r.readIdentity(w)
+	r.BothWays = w.RP.Bidirectional
 	return r.readGroups(w.Associations, d)
 }
 
 // EchoRP returns what an answer repeats of an RP.
 func EchoRP(rp pcep.RP) pcep.RP {
 	return pcep.RP{
-		ID: rp.ID, Priority: rp.Priority, Reoptimize: rp.Reoptimize,
+		ID: rp.ID, Priority: rp.Priority, Reoptimize: rp.Reoptimize, Bidirectional: rp.Bidirectional,
 		SupplyObjective: rp.SupplyObjective, SetupType: rp.SetupType,
 	}
 }
@@ -115,16 +117,20 @@ func (r *Request) readIdentity(w *pcep.Request) {
 }
 
 func (r *Request) readGroups(associations []pcep.Association, d *dialect.Dialect) *Refusal {
+	var pair lspdb.GroupKey
 	for _, wire := range associations {
 		wire.Remove = false // means nothing in a request (RFC 8697 §6.1)
 		a, relevant, refusal := association(&wire, d)
 		if refusal != nil {
 			return refusal
 		}
-		if a.CoRouted {
-			return refusef(pcep.ErrUnsupportedParameter, "a co-routed LSP must be delegated, not requested")
+		if a.Key.Type.Bidirectional() { // beside this, the B flag says nothing of links (RFC 9059 §5.4)
+			if pair.Type != 0 && pair != a.Key {
+				return refusef(pcep.ErrBidirectionalGroupMismatch, "it names both %v and %v", pair, a.Key)
+			}
+			pair, r.BothWays = a.Key, a.CoRouted
 		}
-		if !relevant || a.Key.Type != lspdb.Disjoint {
+		if !relevant || a.Key.Type != lspdb.Disjoint && !a.CoRouted {
 			continue
 		}
 		switch i := slices.IndexFunc(r.Groups, func(g controller.GroupStatus) bool { return g.Key == a.Key }); {
