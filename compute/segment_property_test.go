@@ -40,10 +40,11 @@ type sidChoice struct {
 	sids int
 	cost uint64
 	uses [3]uint64 // sets of the nodes, links and SRLGs
+	*delivery
 }
 
 func (r *routers) choice(d *delivery, sids int) sidChoice {
-	c := sidChoice{arcs: d.arcs(), sids: sids, cost: d.worst(r.snap, ted.MetricTE)}
+	c := sidChoice{arcs: d.arcs(), sids: sids, cost: d.worst(r.snap, ted.MetricTE), delivery: d}
 	for _, a := range c.arcs {
 		for _, n := range []ted.NodeID{r.snap.From(a), r.snap.To(a)} {
 			if !r.snap.Node(n).LAN {

@@ -333,7 +333,9 @@ func (s *Search) offerCrossings(parent int32, to step, before progress, sums []u
 			continue
 		}
 		for m := range s.metrics {
-			s.crossed[m] = sums[m] + s.metrics[m].of[c.out] // leaving a LAN is free
+			if s.crossed[m] = sums[m] + s.metrics[m].of[c.out]; c.in != c.out {
+				s.crossed[m] += s.metrics[m].of[c.in] // which a co-routed way back pays to enter the LAN
+			}
 		}
 		to.crossing = c
 		s.offerStep(parent, to, s.snap.To(c.in), p, s.crossed)
