@@ -39,6 +39,7 @@ var formats = []format{
 	{name: "SNDlib XML", syntax: xmlSyntax, fits: isSNDlib, read: readSNDlib},
 	{name: "GEXF", syntax: xmlSyntax, fits: has("gexf"), advice: "export the graph as GraphML"},
 	{name: "SNDlib's native format", syntax: sndlibSyntax, fits: isMap, advice: "use the network's XML file"},
+	{name: "FRR's IS-IS database", syntax: isisSyntax, fits: func(*value) bool { return true }, read: readISIS},
 	{name: "GML", syntax: gmlSyntax, fits: isMap, read: readGML},
 	{name: "FRR's TE database JSON", syntax: yamlSyntax, fits: has("ted"), read: readFRR},
 	{name: "NetworkX adjacency JSON", syntax: yamlSyntax, fits: has("adjacency"), advice: "write it with node_link_data"},

@@ -1,7 +1,7 @@
 // Package topofile reads and writes topology files.
 //
 // It recognises by content pced's own file in JSON or YAML, GraphML, GML,
-// SNDlib XML, node-link JSON and FRR's TE database JSON. It writes pced's own,
+// SNDlib XML, node-link JSON and FRR's TE and IS-IS databases. It writes pced's own,
 // and reading that back gives the same topology. docs/reference/topology.md describes the
 // formats and the defaults.
 package topofile
