@@ -98,6 +98,7 @@ func New(opts Options) *Server {
 	s.registerAnalysis()
 	s.registerEvents()
 	s.registerHistory()
+	s.registerReport()
 	s.registerServices()
 	s.registerProposals()
 	s.registerCalendar()

@@ -21,7 +21,7 @@ import (
 
 // Commands returns the commands, for the root command to add.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand(), adviseCommand(), inventoryCommand(), risksCommand()}
+	return []*cobra.Command{pathCommand(), compareCommand(), auditCommand(), adviseCommand(), reportCommand(), inventoryCommand(), risksCommand()}
 }
 
 // A network is the flags that name a topology.

@@ -108,6 +108,11 @@ func (f *surveyFlags) prepare(cmd *cobra.Command, args []string) (*survey.Survey
 	if err != nil {
 		return nil, scope{}, err
 	}
+	return f.survey(snap)
+}
+
+// survey puts the flags' question to the pairs that they pick.
+func (f *surveyFlags) survey(snap *ted.Snapshot) (*survey.Survey, scope, error) {
 	members, group, err := resolve(snap, &f.query)
 	if err != nil {
 		return nil, scope{}, err
@@ -120,7 +125,8 @@ func (f *surveyFlags) prepare(cmd *cobra.Command, args []string) (*survey.Survey
 		return nil, scope{}, usage(err)
 	}
 	s := &survey.Survey{Snapshot: snap, Pairs: pairs, Request: compute.Request{Members: members}}
-	about := scope{Network: snap.Topology().Name, Pairs: len(pairs), AllPairs: all, Paths: len(members), GroupTerms: f.terms}
+	about := scope{Network: snap.Topology().Name, Pairs: len(pairs), AllPairs: all, Paths: len(members)}
+	about.DifferIn, about.MaxDelayDifferenceUS = group.DifferIn, spec.Pointer(group.MaxDelayDifference)
 	about.Constraints, _ = f.query.Constraints() // resolve has checked them
 	if len(members) > 1 {
 		s.Request.Groups, about.Kinds, about.Strict = []compute.Group{group}, intent.Words(group.Disjoint), group.Strict

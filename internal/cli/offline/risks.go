@@ -221,7 +221,7 @@ func (f *deriveFlags) print(p *term.Printer, r *derive.Result) {
 	}
 	p.Printf(": %s\n", term.Count(len(r.Risks), "shared risk"))
 	printTop(p, term.NewTable("RISK", "KM", "WHERE", "ROUTES").AlignRight(1), r.Risks, f.top, func(risk *derive.Risk) []any {
-		return []any{risk.Name, fmt.Sprintf("%.1f", risk.LengthKm), risk.Where(), firstOf(risk.Routes, f.top)}
+		return []any{risk.Name, fmt.Sprintf("%.1f", risk.LengthKm), risk.Where, firstOf(risk.Routes, f.top)}
 	})
 	if len(r.Unmatched)+len(r.Unrouted) > 0 {
 		p.Printf("\n")

@@ -39,8 +39,8 @@ type Risk struct {
 	Routes   []string   `json:"routes"`
 	Links    []string   `json:"links,omitempty"`
 	LengthKm float64    `json:"length_km"`
-	At       [2]float64 `json:"at"`             // the longitude and latitude of a point of it
-	Near     string     `json:"near,omitempty"` // the nearest site
+	At       [2]float64 `json:"at"`    // the longitude and latitude of a point of it
+	Where    string     `json:"where"` // that point in words
 
 	members []*Route
 	lines   []geo.Line
@@ -89,7 +89,7 @@ func (r *Result) add(kind string, members []*Route, lines []geo.Line) *Risk {
 	}
 	middle := lines[0].Middle()
 	risk.At[0], risk.At[1] = geo.Degrees(middle)
-	risk.Near = r.sites.Nearest(middle)
+	risk.Where = r.sites.Describe(middle)
 	r.Risks = append(r.Risks, risk)
 	return risk
 }

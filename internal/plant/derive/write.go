@@ -26,7 +26,7 @@ func (s *Survey) ref(route *Route) (catalogue.Ref, bool) {
 func (r *Result) Catalogue() *catalogue.File {
 	file := new(catalogue.File)
 	for _, risk := range r.Risks {
-		entry := catalogue.Risk{Name: risk.Name, Kind: risk.Kind, Note: risk.Where()}
+		entry := catalogue.Risk{Name: risk.Name, Kind: risk.Kind, Note: risk.Where}
 		for _, route := range risk.members {
 			if ref, ok := r.ref(route); ok {
 				entry.Links = append(entry.Links, ref)
@@ -54,9 +54,6 @@ func (r *Result) Catalogue() *catalogue.File {
 	}
 	return file
 }
-
-// Where says where a risk is, as "near Kiel, at 54.3233, 10.1228".
-func (r *Risk) Where() string { return geo.Describe(geo.At(r.At[0], r.At[1]), r.Near) }
 
 // GeoJSON returns the risks as a feature collection (RFC 7946).
 func (r *Result) GeoJSON() ([]byte, error) {
