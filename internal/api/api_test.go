@@ -283,7 +283,7 @@ func TestDescriptionFitsTheResponses(t *testing.T) {
 		method := http.MethodGet
 		if _, ok := posts[path]; ok {
 			method = http.MethodPost
-		} else if methods.(map[string]any)["get"] == nil || path == "/events" {
+		} else if methods.(map[string]any)["get"] == nil || path == "/events" || path == "/report" { // which are not JSON
 			continue
 		}
 		pointer := strings.NewReplacer("/", "~1", "{", "%7B", "}", "%7D").Replace(path)
