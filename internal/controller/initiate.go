@@ -81,6 +81,9 @@ func (c *Controller) dropLSP(name string) {
 	if w == nil {
 		return
 	}
+	if l := c.namesake(w.LSP); l != nil { // it may have awaited adoption
+		c.mark(l.ID, changed)
+	}
 	delete(c.desired, name)
 	c.leaveService(w)
 	c.desiredAt.drop(place(w.LSP), name)
@@ -257,6 +260,16 @@ func (c *Controller) adopts(w *desired, other *lspdb.LSP) bool {
 		(c.leader || c.hasCreated(w.LSP)) && // a standby waits for the leader's word
 		at.Node(other.Source) == at.Node(l.Source) && at.Node(other.Destination) == at.Node(l.Destination) &&
 		(!other.Color.Valid || !l.Color.Valid || other.Color == l.Color)
+}
+
+// awaitsAdoption reports whether an LSP is about to be taken for a desired one. Until then it
+// lacks the constraints, groups and service that decide how it may move.
+func (c *Controller) awaitsAdoption(l *lspdb.LSP) bool {
+	if !l.Created || l.Initiated {
+		return false
+	}
+	w := c.desired[l.Name]
+	return w != nil && c.db.LSP(w.id).PLSPID == 0 && c.adopts(w, l) && c.namesake(w.LSP) == c.db.LSP(l.ID)
 }
 
 // locate fills in the end points and the peer of a desired LSP's record.

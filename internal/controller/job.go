@@ -108,7 +108,7 @@ func (c *Controller) launch(k *component, r rank) {
 	}
 	if r == rankFurther {
 		c.further = j
-	} else if j.Urgency == Repair && c.further != nil { // it needs the processor
+	} else if (j.Urgency == Repair || k.Gain.Valid) && c.further != nil { // it needs the processor
 		c.release(c.further)
 	}
 	c.assign(j)

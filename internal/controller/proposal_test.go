@@ -139,6 +139,42 @@ func TestDearerPathInACheaperGroupIsForAPartner(t *testing.T) {
 	}
 }
 
+// improvementsNeedApproval runs a change under a policy that proposes only improvements.
+func improvementsNeedApproval(t *testing.T, lab *controltest.Lab, change func(), l *controltest.Tunnel) {
+	t.Helper()
+	lab.Govern(plan.Rule{Causes: []lspdb.Cause{lspdb.Improved}, Mode: plan.Proposed})
+	warm(lab)
+	change()
+	if lab.Wait(time.Hour); l.Moves > 0 {
+		t.Errorf("it was moved to %s for %v", l.Via(), lastNotice(lab, controller.LSPMoved).Cause)
+	}
+}
+
+func TestMoveForCostIsAnImprovementWhateverLedToIt(t *testing.T) {
+	t.Run("its group shares", func(t *testing.T) {
+		lab := newLab(t, "u-s:1 "+threeWays, controller.Options{})
+		running(lab, "u", "t", "u s a t", 0, relaxedAll)
+		l := running(lab, "u", "t", "u s c t", 0, relaxedAll)
+		improvementsNeedApproval(t, lab, func() { lab.Send(controller.Reoptimize{}) }, l)
+		if p := lab.Proposals(); len(p) != 1 || p[0].Moves[0].Cause != lspdb.Improved {
+			t.Errorf("proposed %+v", p)
+		}
+	})
+	t.Run("a partner joins", func(t *testing.T) {
+		lab := newLab(t, threeWays, controller.Options{})
+		l, partner := running(lab, "s", "t", "s c t", 0, strictLinks), (*controltest.Tunnel)(nil)
+		improvementsNeedApproval(t, lab, func() { partner = lab.Tunnel("s", "t", strictLinks); partner.Report() }, l)
+		wantVia(t, partner, "s a t")
+	})
+	t.Run("a partner that joins would save", func(t *testing.T) {
+		lab := newLab(t, "s-m:1 u-m:1 m-t:1 s-b:1 b-t:2 u-c:9 c-t:9", controller.Options{})
+		l, partner := running(lab, "s", "t", "s m t", 0, strictLinks), (*controltest.Tunnel)(nil)
+		lab.Router("u")
+		improvementsNeedApproval(t, lab, func() { partner = lab.Tunnel("u", "t", strictLinks); partner.Report() }, l)
+		wantVia(t, partner, "u c t")
+	})
+}
+
 // A hasty searcher gives two members the same path, unproved, unless it has so much time.
 type hasty struct {
 	compute.Searcher

@@ -161,7 +161,7 @@ func (c *Controller) vanish(id lspdb.ID) {
 func (c *Controller) controlled(l *lspdb.LSP) bool {
 	p := c.peers[l.Peer]
 	switch {
-	case p == nil || l.Deleting || l.Unsupported != "":
+	case p == nil || l.Deleting || l.Unsupported != "" || c.awaitsAdoption(l):
 		return false
 	case l.PLSPID == 0:
 		return p.stage == settled && l.Creatable

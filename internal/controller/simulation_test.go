@@ -77,8 +77,10 @@ func TestSimulation(t *testing.T) {
 // TestRareHistories plays those that the first thousand seeds do not come to.
 func TestRareHistories(t *testing.T) {
 	for name, seed := range map[string]uint64{
-		"what-if long after the latest event":           84962,
-		"an unacknowledged path takes a partner's room": 98208,
+		"what-if long after the latest event":            84962,
+		"an unacknowledged path takes a partner's room":  98208,
+		"a created LSP is reported before it is adopted": 2332,
+		"a plan holds members that share":                3445,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

@@ -235,3 +235,16 @@ func TestObserveOnlyChangesNothing(t *testing.T) {
 		r.wantLog("lsp_proposal", "lsp-2")
 	}, intend(intent.Set{LSPs: []intent.LSP{red}}), func(c *config.Config) { c.Control.ObserveOnly = true })
 }
+
+func TestIDsDifferAfterARestart(t *testing.T) {
+	ids := map[lspdb.ID]bool{}
+	for range 2 {
+		run(t, fan, func(r *rig) {
+			r.connect(fullOpen(4)).sync(over("b", delegated(1, pcep.SetupRSVP)))
+			ids[r.lsps()[0].ID] = true
+		})
+	}
+	if len(ids) != 2 {
+		t.Errorf("the LSP had the IDs %v", ids)
+	}
+}

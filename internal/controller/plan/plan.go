@@ -26,7 +26,7 @@ type Plan struct {
 	Victims  []lspdb.ID
 	Priority uint8
 
-	sharing  []int            // of the rank that it comes to
+	sharing  []int            // that it comes to, with no member held
 	discords int              // likewise
 	checked  *lspdb.LinkIndex // in which the steps were last traced
 }
@@ -47,6 +47,8 @@ type assignment struct {
 	steps    []Step
 	crossing bool // some step makes a group share for a while
 	reverts  bool // its members go home
+	// dearer is, for one that was taken for its cost, that which met the needs alone.
+	dearer *assignment
 }
 
 func (a *assignment) clone() *assignment {
@@ -236,7 +238,7 @@ func (p *planner) economise(a *assignment, gain float64) bool {
 		return false
 	}
 	if a.cheaper(p.best) && 100*float64(p.best.cost-a.cost) >= gain*float64(p.best.cost) {
-		p.best = a
+		a.dearer, p.best = cmp.Or(p.best.dearer, p.best), a
 	}
 	return true
 }
@@ -313,8 +315,12 @@ var noBetter = &compute.NoPath{Detail: "any path for it would leave its groups w
 const maxBottlenecks = 256
 
 func (p *planner) result(final, proved, least bool) *Plan {
-	plan := &Plan{Steps: p.best.steps, Obstacles: make([]*compute.NoPath, len(p.Members)), Final: final, Proved: proved, sharing: p.best.sharing}
-	plan.discords = p.discords(p.best.paths)
+	for k := range p.best.steps {
+		if s := &p.best.steps[k]; !s.Detour {
+			s.Need = p.why(p.best, p.Find(s.LSP))
+		}
+	}
+	plan := &Plan{Steps: p.best.steps, Obstacles: make([]*compute.NoPath, len(p.Members)), Final: final, Proved: proved}
 	proof, unmet := &plan.Proof, false
 	for _, i := range p.movable {
 		if p.GoesFirst(i) { // and any booking may change which path is shortest

@@ -38,10 +38,18 @@ func (n *Network) Mode(l *lspdb.LSP, cause lspdb.Cause) Mode {
 	return Automatic
 }
 
+// modeOf returns that of a step. One that makes its group cheaper is an improvement too.
+func (n *Network) modeOf(l *lspdb.LSP, s *Step) Mode {
+	if s.Need == (Need{lspdb.MadeWay, ForGroupCost}) {
+		return max(n.Mode(l, s.Cause), n.Mode(l, lspdb.Improved))
+	}
+	return n.Mode(l, s.Cause)
+}
+
 // Mode returns the least free of the modes of the steps that are left.
 func (p *Plan) Mode(c *Component, net *Network) (mode Mode) {
 	for i := 0; len(net.Rules) > 0 && i < len(p.Steps); i++ {
-		mode = max(mode, net.Mode(c.Members[c.Find(p.Steps[i].LSP)].LSP, p.Steps[i].Cause))
+		mode = max(mode, net.modeOf(c.Members[c.Find(p.Steps[i].LSP)].LSP, &p.Steps[i]))
 	}
 	return mode
 }
@@ -49,13 +57,24 @@ func (p *Plan) Mode(c *Component, net *Network) (mode Mode) {
 // Make plans for a component. No step is one that the rules leave alone. If some need
 // approval and others can be made without them, the plan has only those others.
 func Make(c *Component, net *Network, search Searcher) (*Plan, error) {
+	p, err := permitted(c, net, search)
+	final := c.Paths()
+	for _, s := range p.Steps {
+		final[c.Find(s.LSP)] = s.Path
+	}
+	p.sharing, _ = c.sharing(net, final)
+	p.discords = c.discords(final)
+	return p, err
+}
+
+func permitted(c *Component, net *Network, search Searcher) (*Plan, error) {
 	if len(net.Rules) == 0 {
 		return improve(c, net, search)
 	}
 	if c.Gain.Valid { // a move for cost must not pass as part of one for a need
 		needs := *c
 		needs.Gain = ted.Optional[float64]{}
-		if p, err := Make(&needs, net, search); err != nil || len(p.Steps) > 0 {
+		if p, err := permitted(&needs, net, search); err != nil || len(p.Steps) > 0 {
 			p.Final, p.Unpriced = false, true
 			return p, err
 		}
@@ -85,8 +104,9 @@ func within(most Mode, c *Component, net *Network, search Searcher) (*Plan, erro
 		p, err := improve(c.holding(func(i int) bool { return held[i] > 0 }), net, search)
 		before := len(held)
 		for _, s := range p.Steps {
-			if i := c.Find(s.LSP); net.Mode(c.Members[i].LSP, s.Cause) > most {
-				held[i] = net.Mode(c.Members[i].LSP, s.Cause)
+			i := c.Find(s.LSP)
+			if mode := net.modeOf(c.Members[i].LSP, &s); mode > most {
+				held[i] = mode
 			}
 		}
 		if err == nil && len(held) > before {

@@ -174,7 +174,7 @@ func (p *planner) order(a *assignment, detours bool) *assignment {
 			}
 		}
 		i := unsent[k]
-		out.steps = append(out.steps, Step{LSP: p.Members[i].LSP.ID, Path: a.paths[i], Found: a.found[i], Need: p.why(a, i), Crossing: crossing, rejoins: p.rejoins(i)})
+		out.steps = append(out.steps, Step{LSP: p.Members[i].LSP.ID, Path: a.paths[i], Found: a.found[i], Crossing: crossing, rejoins: p.rejoins(i)})
 		now[i], unsent = a.paths[i], slices.Delete(unsent, k, k+1)
 	}
 	return &out
@@ -185,19 +185,20 @@ const ForGroupCost = "so that its group costs less"
 
 // why returns the reason for which a member moves.
 func (p *planner) why(a *assignment, i int) Need {
-	n, found := p.Members[i].Need, &a.found[i]
+	m, found := &p.Members[i], &a.found[i]
+	n, forCost := m.Need, a.dearer != nil && a.dearer.paths[i] == m.Path && m.Path.Works() && !m.mustMove()
 	switch {
 	case a.reverts:
-		return p.Members[i].goingHome()
+		return m.goingHome()
+	case forCost && a.paths[i].Works() && a.paths[i].Cost < m.Path.Cost:
+		n = Need{Cause: lspdb.Improved}
+	case forCost:
+		n = Need{lspdb.MadeWay, ForGroupCost}
 	case n.Cause != 0:
 	case p.offends[i]:
 		n.Cause = lspdb.Overlapping
-	case !p.Gain.Valid || !slices.Equal(a.rank, p.stay.rank):
-		n.Cause = lspdb.MadeWay
-	case a.paths[i].Works() && a.paths[i].Cost < p.Members[i].Path.Cost:
-		n.Cause = lspdb.Improved
 	default:
-		n = Need{lspdb.MadeWay, ForGroupCost}
+		n.Cause = lspdb.MadeWay
 	}
 	if found.NoPath != nil && n.Detail == "" {
 		n.Detail = found.NoPath.Detail
