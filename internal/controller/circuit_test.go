@@ -214,3 +214,23 @@ func TestDrainThatRevertsSendsBackWhatItMoved(t *testing.T) {
 		}
 	}
 }
+
+func TestHomeThatBreaksABoundIsNotSound(t *testing.T) {
+	for _, slow := range []func(*ted.Link) *ted.Optional[uint32]{
+		func(l *ted.Link) *ted.Optional[uint32] { return &l.AB.Delay },
+		func(l *ted.Link) *ted.Optional[uint32] { return &l.BA.Delay },
+	} {
+		lab := fourWays(t)
+		lab.Intend(bank(func(v *intent.Service) {
+			v.RevertAfter, v.MaxDelayUS = intent.Duration(10*time.Minute), new(uint64(2000))
+		}))
+		lab.Wait(time.Minute)
+		lab.Alter("s-a", func(l *ted.Link) { *slow(l) = ted.Some[uint32](9000) })
+		lab.Wait(time.Hour)
+		lab.Alter("s-a", func(l *ted.Link) { setDelay(l, 100) })
+		lab.Wait(9 * time.Minute)
+		wantLegs(t, lab, "disjoint", "b", "c")
+		lab.Wait(2 * time.Minute)
+		wantLegs(t, lab, "disjoint", "a", "b")
+	}
+}

@@ -37,6 +37,8 @@ func (c *Controller) tendHome(t *task) {
 	case !l.Expected().Within(home.Path):
 		home = c.watched(l, home)
 	case l.Pending != nil || l.Wanted != nil: // it may yet leave, or fail to arrive
+	case revertive && l.Reported.SameArcs(home.Path): // with its latest route, by which it is watched
+		home = lspdb.Home{Path: l.Reported}
 	case revertive:
 		home = lspdb.Home{Path: home.Path}
 	default:
@@ -63,12 +65,21 @@ func (c *Controller) firstHome(l *lspdb.LSP) lspdb.Home {
 
 // watched returns the home of an LSP that is away, with since when it could be used.
 func (c *Controller) watched(l *lspdb.LSP, home lspdb.Home) lspdb.Home {
-	if home.Away = true; c.drains.active[home.Drain] != nil || !c.live.Usable(l, home.Path) {
+	if home.Away = true; c.drains.active[home.Drain] != nil || !c.live.Usable(l, home.Path) || c.unsound(l, home.Path) {
 		home.OpenSince = ted.Optional[time.Duration]{}
 	} else if !home.OpenSince.Valid {
 		home.OpenSince = ted.Some(c.now.Mono)
 	}
 	return home
+}
+
+// unsound reports whether the home of a revertive LSP breaks one of its constraints.
+func (c *Controller) unsound(l *lspdb.LSP, home *lspdb.Path) bool {
+	if c.db.Handling(l).RevertAfter == 0 {
+		return false
+	}
+	now := c.tracer.Trace(c.db.Index(), l, home.Route, home.Recorded)
+	return now.State == lspdb.Violating && now.Within(home)
 }
 
 // watchHomes notes at once what has closed or opened, so that no flap is missed.

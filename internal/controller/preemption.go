@@ -1,10 +1,13 @@
 package controller
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
 )
@@ -19,7 +22,10 @@ type preemptions struct {
 
 const sparedFor = time.Hour
 
-var errVictimStays = errors.New("an LSP that was to give way no longer can")
+var (
+	errVictimStays   = errors.New("an LSP that was to give way no longer can")
+	errRoomElsewhere = errors.New("there may be room now without displacing an LSP")
+)
 
 // tendPriority notes whether an LSP could give way now.
 func (c *Controller) tendPriority(t *task) {
@@ -104,8 +110,10 @@ func (c *Controller) reserve(j *Job, reserved bool) {
 func (c *Controller) awaitRoom(j *Job, k *component) (waits bool, err error) {
 	if j.plan.HasRoom(&k.Component, c.Live()) {
 		c.reserve(j, false)
+		c.noteObstacles(k, j.plan)
 		return false, nil
 	}
+	var undecided *lspdb.LSP
 	for _, id := range j.plan.Victims {
 		l := c.db.LSP(id)
 		if l == nil {
@@ -117,10 +125,35 @@ func (c *Controller) awaitRoom(j *Job, k *component) (waits bool, err error) {
 		} else if t := c.task(id); blocks && t.job == nil && t.queued == 0 { // it may be in the way only now
 			c.wake(t, c.now.Mono+retryInterval)
 		}
+		if blocks && l.Proposed != nil {
+			undecided = cmp.Or(undecided, l)
+		}
 		waits = waits || blocks || l.Pending != nil || l.Wanted != nil && !l.Reserved || l.Other != nil
 	}
 	if !waits {
 		return false, plan.ErrNoRoom
+	} else if undecided != nil {
+		return true, c.awaitApproval(j, k, undecided)
 	}
 	return true, nil
+}
+
+// awaitApproval says that a job waits for a person to let a victim go. That may take hours,
+// so the job ends if there may be room elsewhere now.
+func (c *Controller) awaitApproval(j *Job, k *component, victim *lspdb.LSP) error {
+	proof := j.plan.Proof
+	if proof.Preempts, proof.Measured = false, false; !c.db.Holds(&proof) {
+		for _, t := range k.tasks {
+			t.retries = 0
+		}
+		return errRoomElsewhere
+	}
+	c.wake(k.seed, c.now.Mono+firstRetry)
+	why := &compute.NoPath{Detail: fmt.Sprintf("it needs the bandwidth of %s, whose move waits for the approval of proposal %d", victim.Name, victim.Proposed.ID)}
+	for _, m := range k.Members {
+		if m.Cause != 0 && m.LSP.Reserved {
+			c.setObstacle(m.LSP.ID, why, m.Cause)
+		}
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package controller_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
 	"github.com/pced/pced/ted"
 )
 
@@ -109,6 +111,35 @@ func TestAnotherGivesWayIfTheVictimRefuses(t *testing.T) {
 	for _, n := range lab.Notices {
 		if n.Kind == controller.LSPMoved && n.Name == other.Name && (n.Cause != lspdb.Preempted || n.Text != voice.Name) {
 			t.Errorf("it moved for %v %s", n.Cause, n.Text)
+		}
+	}
+}
+
+func TestWaitForTheApprovalOfAVictimsMove(t *testing.T) {
+	for _, approve := range []bool{true, false} {
+		lab := newLab(t, "s-t:1 s-a:5 a-t:5", controller.Options{PreemptDelegated: true})
+		lab.Govern(plan.Rule{Causes: []lspdb.Cause{lspdb.Preempted}, Mode: plan.Proposed})
+		bulk := ranked(running(lab, "s", "t", "s t", 0), 7, 80)
+		lab.Cut("s-a")
+		warm(lab)
+		voice := ranked(lab.Tunnel("s", "t"), 0, 80)
+		voice.Report()
+		lab.Wait(time.Hour)
+		if l := voice.Record(); l.Condition() != lspdb.Pathless || !strings.Contains(l.Obstacle.Detail, bulk.Name) || lab.Count(controller.ProposalMade) != 1 {
+			t.Fatalf("it is %v, with the obstacle %+v", l.Condition(), l.Obstacle)
+		}
+		want := map[*controltest.Tunnel]string{voice: "s a t", bulk: "s t"}
+		if !approve {
+			lab.Mend("s-a")
+		} else if want[voice], want[bulk] = "s t", "none"; lab.Decide(lab.Proposals()[0].ID, true) != nil {
+			t.Fatal("the approval is refused")
+		}
+		lab.Wait(10 * time.Second)
+		for l, via := range want {
+			wantVia(t, l, via)
+		}
+		if l := voice.Record(); l.Condition() != lspdb.Routed || len(lab.Proposals()) > 0 {
+			t.Errorf("it is %v, beside the proposals %+v", l.Condition(), lab.Proposals())
 		}
 	}
 }

@@ -25,7 +25,7 @@ func (c Condition) String() string {
 // Condition returns how the LSP is doing.
 func (l *LSP) Condition() Condition {
 	switch {
-	case l.Pending != nil || l.Wanted != nil:
+	case l.Pending != nil || l.Wanted != nil && (!l.Reserved || l.Obstacle == nil):
 		return Moving
 	case l.Reported.Empty():
 		return Pathless
