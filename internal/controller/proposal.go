@@ -209,6 +209,8 @@ func (c *Controller) approve(k *component, p *proposal, who string) error {
 		return err
 	} else if err := c.check(p.plan, k); err != nil {
 		return err
+	} else if p.plan.Pointless(&k.Component) {
+		return errNeedless
 	}
 	c.undecided--
 	c.announce(ProposalApproved, p.Proposal, "", who)

@@ -72,6 +72,20 @@ func TestOvertakenProposalIsNotSent(t *testing.T) {
 	}
 }
 
+func TestImprovementThatNoLongerSavesIsNotSent(t *testing.T) {
+	for metric, want := range map[uint32]string{2: "s a t", 50: "s c t"} {
+		lab := newLab(t, threeWays, controller.Options{})
+		l := running(lab, "s", "t", "s c t", 0)
+		improvementsNeedApproval(t, lab, func() { lab.Send(controller.Reoptimize{}) }, l)
+		id := lab.Proposals()[0].ID
+		lab.Alter("s-a", func(l *ted.Link) { l.AB.IGPMetric = ted.Some(metric) })
+		err := lab.Decide(id, true)
+		if lab.Settle(); l.Via() != want || errors.Is(err, controller.ErrOvertaken) != (l.Moves == 0) {
+			t.Errorf("at a metric of %d it runs %s: %v", metric, l.Via(), err)
+		}
+	}
+}
+
 func TestRejectedPlanIsNotProposedAgainUntilAskedFor(t *testing.T) {
 	lab, l, id := proposing(t, compute.RSVPTE)
 	if err := lab.Decide(id, false); err != nil {

@@ -40,7 +40,7 @@ func (n *Network) Mode(l *lspdb.LSP, cause lspdb.Cause) Mode {
 
 // modeOf returns that of a step. One that makes its group cheaper is an improvement too.
 func (n *Network) modeOf(l *lspdb.LSP, s *Step) Mode {
-	if s.Need == (Need{lspdb.MadeWay, ForGroupCost}) {
+	if s.forCost() {
 		return max(n.Mode(l, s.Cause), n.Mode(l, lspdb.Improved))
 	}
 	return n.Mode(l, s.Cause)

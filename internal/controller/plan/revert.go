@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pced/pced/compute"
-	"github.com/pced/pced/internal/controller/lspdb"
 )
 
 func (m *Member) homing() bool { return m.Home != nil && m.Updates > 0 }
@@ -49,12 +48,4 @@ func (p *planner) goHome(members []int) *assignment {
 		a.paths[i], a.found[i] = p.net.PathOf(p.Members[i].LSP, &found), found
 	}
 	return p.rate(a)
-}
-
-// goingHome is why a member moves in an assignment that reverts.
-func (m *Member) goingHome() Need {
-	if drain := m.LSP.Steering().Home.Drain; drain != "" {
-		return Need{lspdb.Reverted, drain}
-	}
-	return Need{Cause: lspdb.Reverted}
 }

@@ -43,6 +43,20 @@ func (p *Plan) Resume(index *lspdb.LinkIndex) error {
 	return nil
 }
 
+// Pointless reports whether a plan that has passed [Plan.Check] is only for cost, and saves none.
+func (p *Plan) Pointless(c *Component) bool {
+	var before, after uint64
+	for _, s := range p.Steps {
+		if s.Detour {
+			continue
+		} else if !s.forCost() {
+			return false
+		}
+		before, after = before+c.Members[c.Find(s.LSP)].Path.Cost, after+s.Path.Cost
+	}
+	return after >= before
+}
+
 // Usable reports whether no step's path is cut, drained or damped.
 func (p *Plan) Usable(net *Network) bool {
 	return !slices.ContainsFunc(p.Steps, func(s Step) bool { return !s.within(net).Usable(net.DB.LSP(s.LSP), s.Path) })

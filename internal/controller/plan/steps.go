@@ -183,13 +183,17 @@ func (p *planner) order(a *assignment, detours bool) *assignment {
 // ForGroupCost is the detail of a move that saves nothing itself.
 const ForGroupCost = "so that its group costs less"
 
+func (n Need) forCost() bool {
+	return n.Cause == lspdb.Improved || n == Need{lspdb.MadeWay, ForGroupCost}
+}
+
 // why returns the reason for which a member moves.
 func (p *planner) why(a *assignment, i int) Need {
 	m, found := &p.Members[i], &a.found[i]
 	n, forCost := m.Need, a.dearer != nil && a.dearer.paths[i] == m.Path && m.Path.Works() && !m.mustMove()
 	switch {
 	case a.reverts:
-		return m.goingHome()
+		return Need{lspdb.Reverted, m.LSP.Steering().Home.Drain}
 	case forCost && a.paths[i].Works() && a.paths[i].Cost < m.Path.Cost:
 		n = Need{Cause: lspdb.Improved}
 	case forCost:
