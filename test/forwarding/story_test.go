@@ -28,8 +28,9 @@ const pcep = `segment-routing
  traffic-eng
   pcep
    pce pced
-    address ip 127.0.0.100
+    address ip %s port 4190
     source-address ip %s
+    pce-initiated
    exit
    pcc
     peer pced
@@ -65,7 +66,11 @@ func TestStory(t *testing.T) {
 	n.ipv4Only = true // or the JSON of FRR's TE database hides each IPv4 adjacency label behind the IPv6 one
 	s := story{n.start(), n.router("head")}
 	s.startPCED()
-	s.startPathd()
+	var text string
+	for name, label := range policies {
+		text += fmt.Sprintf(policy, label, s.router("tail").node.RouterID, name)
+	}
+	s.startPathd(s.head, text)
 
 	s.head.Must(fmt.Sprintf("pced group create pair --disjoint node,srlg --lsp %s,red-path --lsp %[1]s,blue-path", s.head.node.RouterID))
 	before := s.awaitPolicies("a", "c") // not over b, which is cheaper than c but in a's duct
@@ -93,8 +98,8 @@ func (s story) startPCED() {
 	testenv.Check(s.t, err)
 	s.head.Must("mkdir /run/bin; ln -s " + binary + " /run/bin/pced")
 	s.head.WriteFile("/run/risks.csv", []byte("risk,a,b\nDuct,a,tail\nDuct,b,tail\n"))
-	s.head.WriteFile("/run/pced.yaml", fmt.Appendf(nil, "pcep: {allow: [%s/32]}", s.head.node.RouterID))
-	s.head.Host.Start("pced", "exec pced serve --config pced.yaml --risks risks.csv --pcep-listen 127.0.0.100:4189 --http-listen 127.0.0.1:8189"+
+	s.head.WriteFile("/run/pced.yaml", fmt.Appendf(nil, "pcep: {listen: '%s:4190', allow: [10.0.0.0/24]}", s.head.node.RouterID)) // pathd binds port 4189
+	s.head.Host.Start("pced", "exec pced serve --config pced.yaml --risks risks.csv --http-listen 127.0.0.1:8189"+
 		" --bgp-listen 127.0.0.100:179 --bgp-as 65000 --bgp-peer 127.0.0.1")
 
 	file := filepath.Join(s.t.TempDir(), "ted.json")
@@ -121,15 +126,12 @@ func (s story) startPCED() {
 	})
 }
 
-func (s story) startPathd() {
+// startPathd connects a router to pced, with some policies of its own.
+func (s story) startPathd(r *router, policies string) {
 	s.t.Helper()
-	s.head.WriteFile("/etc/frr/daemons", []byte(`pathd_options="-M pathd_pcep"`))
-	s.head.StartDaemon("pathd")
-	var text string
-	for name, label := range policies {
-		text += fmt.Sprintf(policy, label, s.router("tail").node.RouterID, name)
-	}
-	s.head.Configure(text + fmt.Sprintf(pcep, s.head.node.RouterID))
+	r.WriteFile("/etc/frr/daemons", []byte(`pathd_options="-M pathd_pcep"`))
+	r.StartDaemon("pathd")
+	r.Configure(policies + fmt.Sprintf(pcep, s.head.node.RouterID, r.node.RouterID))
 }
 
 // get reads a resource of pced's API.
