@@ -69,6 +69,7 @@ func TestEachMethodMatchesExhaustiveSearch(t *testing.T) {
 	for name, tuning := range map[string]exact.Tuning{
 		"flows":                 {Eager: true},
 		"flows depth-first":     {Eager: true, DepthFirst: true},
+		"flows in haste":        {Eager: true, Hasty: true},
 		"conflicts depth-first": {NoFlows: true, DepthFirst: true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -126,6 +127,7 @@ func TestNoBoundRulesOutAnAnswer(t *testing.T) {
 		var answers, floors []rank
 		for _, tuning := range []exact.Tuning{
 			{NoFlows: true, MaxSteps: 3000}, {Eager: true, MaxSteps: 3000}, {MaxSteps: 3000},
+			{Eager: true, Hasty: true, MaxSteps: 3000},
 			{Eager: true, MaxSteps: 2 + d.IntN(100)}, {Eager: true, DepthFirst: true, MaxSteps: 2 + d.IntN(300)},
 			{NoFlows: true, DepthFirst: true, MaxSteps: 2 + d.IntN(300)},
 		} {

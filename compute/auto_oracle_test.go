@@ -185,30 +185,34 @@ func (x *exhaustive) shared(g compute.Group, answer []*trail) (shared [4]uint64,
 	in := func(i int) bool { return answer[i] != nil && (g.Members == nil || slices.Contains(g.Members, i)) }
 	for i := range answer {
 		for k := range i {
-			if !in(i) || !in(k) {
-				continue
-			}
-			a, b := &x.req.Members[i], &x.req.Members[k]
-			exempt := a.ShortestFirst && b.ShortestFirst || a.Fixed != nil && b.Fixed != nil
-			if g.MaxDelayDifference.Valid && (a.Fixed == nil || b.Fixed == nil) {
-				allowed = allowed && x.within(answer[i], answer[k], g.MaxDelayDifference.Value)
-			}
-			for kind := range shared {
-				common := answer[i].uses[kind] & answer[k].uses[kind]
-				if kind == 1 {
-					common &^= (1<<a.From | 1<<a.To) & (1<<b.From | 1<<b.To)
-				}
-				asked := g.Disjoint != 0 && (g.Disjoint|compute.LinkDisjoint)>>kind&1 != 0 || kind == 3 && g.DifferIn != nil
-				if asked || kind < 3 {
-					shared[kind] |= common
-				}
-				if common != 0 && g.Strict && !exempt && asked {
-					allowed = false
-				}
+			if in(i) && in(k) && !x.addShared(&shared, g, answer, i, k) {
+				allowed = false
 			}
 		}
 	}
 	return shared, allowed
+}
+
+// addShared is shared, for two of the members.
+func (x *exhaustive) addShared(shared *[4]uint64, g compute.Group, answer []*trail, i, k int) (allowed bool) {
+	a, b := &x.req.Members[i], &x.req.Members[k]
+	fixed := a.Fixed != nil && b.Fixed != nil
+	exempt := fixed || a.ShortestFirst && b.ShortestFirst
+	allowed = !g.MaxDelayDifference.Valid || fixed || x.within(answer[i], answer[k], g.MaxDelayDifference.Value)
+	for kind := range shared {
+		common := answer[i].uses[kind] & answer[k].uses[kind]
+		if kind == 1 {
+			common &^= (1<<a.From | 1<<a.To) & (1<<b.From | 1<<b.To)
+		}
+		asked := g.Disjoint != 0 && (g.Disjoint|compute.LinkDisjoint)>>kind&1 != 0 || kind == 3 && g.DifferIn != nil
+		if asked || kind < 3 {
+			shared[kind] |= common
+		}
+		if common != 0 && g.Strict && !exempt && asked {
+			allowed = false
+		}
+	}
+	return allowed
 }
 
 // within reports whether the delays of two paths lie no further apart than given.

@@ -135,7 +135,7 @@ func (j *job) indispensable(m *member, elements []Element) (kept []Element) {
 	if m.fixed() {
 		return elements
 	}
-	limit := uint64(graph.Unlimited)
+	limit := graph.Unlimited
 	if m.shortest {
 		limit = m.best.Cost
 	}

@@ -13,14 +13,10 @@ import (
 // network. It reports whether it has given both their best paths. Whatever else
 // can come of the request is left to the general search.
 func (j *job) placeSymmetricPair() bool {
-	if len(j.members) != 2 || len(j.req.Groups) != 1 || len(j.membersOf(&j.req.Groups[0])) != 2 || !pair.Fits(j.graph) {
+	if exact.Choose(exact.Shape{FitsBitSets: j.fitsBitSets()}, j.placer.solver.Tuning) != exact.BitSets {
 		return false
 	}
 	m, group := &j.members[1], &j.req.Groups[0]
-	if m.class != 0 || !m.overLinks() || m.From == m.To || m.ShortestFirst || m.asks&^pairSupports != 0 || group.Disjoint == 0 ||
-		group.Fewest == Downtime || len(group.DifferIn) > 0 {
-		return false
-	}
 	problem := pair.Problem{Graph: j.graph, From: m.From, To: m.To, Metric: m.Objective, Open: &m.open}
 	prices := group.prices(group.Strict)
 	for kind, price := range prices {
@@ -43,4 +39,14 @@ func (j *job) placeSymmetricPair() bool {
 		j.members[i].route = graph.Route{Arcs: arcs, Cost: m.query.Objective.Sum(arcs)}
 	}
 	return true
+}
+
+// fitsBitSets reports whether package pair can express the request.
+func (j *job) fitsBitSets() bool {
+	if len(j.members) != 2 || len(j.req.Groups) != 1 || len(j.membersOf(&j.req.Groups[0])) != 2 || !pair.Fits(j.graph) {
+		return false
+	}
+	m, group := &j.members[1], &j.req.Groups[0]
+	return m.class == 0 && m.overLinks() && m.From != m.To && !m.ShortestFirst && m.asks&^pairSupports == 0 &&
+		group.Disjoint != 0 && group.Fewest != Downtime && len(group.DifferIn) == 0
 }

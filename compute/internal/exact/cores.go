@@ -25,6 +25,10 @@ type coreSearch struct {
 	ascent ascent
 	router flowRouter
 
+	owners   ownerSearch
+	pair     pairSearch
+	crossing crossingSearch
+
 	// best is the score of the best routes found, even if they break a term that flows ignore.
 	best Score
 	base []status // by item, before any decision
@@ -50,8 +54,13 @@ type choice struct {
 }
 
 // run searches until the solver must stop. No answer is better than the score that it returns.
-func (c *coreSearch) run(s *Solver) Score {
+func (c *coreSearch) run(s *Solver, m Method) Score {
 	c.start(s)
+	if m == Clauses {
+		if root := c.next(); root != nil {
+			return c.pair.run(c, root.bound)
+		}
+	}
 	retryAt, plungeAt := 0, 0
 	for {
 		var n *choice
@@ -80,6 +89,7 @@ func (c *coreSearch) run(s *Solver) Score {
 func (c *coreSearch) start(s *Solver) {
 	c.s, c.best, c.queue, c.stack, c.deferred = s, s.best, nil, nil, nil
 	c.build(s)
+	c.owners.ready = false
 	c.ascent.reset(&c.model)
 	c.router.reset(c)
 	c.base = filled(c.base, len(c.prices), undecided)
@@ -124,8 +134,8 @@ func (c *coreSearch) leastBound(n *choice) Score {
 // load gives the items a choice's status, and returns what it has paid. That is forbidden if the
 // choice contradicts itself.
 func (c *coreSearch) load(n *choice) (charge Charge) {
-	state := append(c.ascent.status[:0], c.base...)
-	c.ascent.status = state
+	c.ascent.status = append(c.ascent.status[:0], c.base...)
+	state := c.ascent.status
 	for k := n; k != nil; k = k.parent {
 		for _, item := range k.before {
 			state[item] = barred
@@ -139,7 +149,8 @@ func (c *coreSearch) load(n *choice) (charge Charge) {
 		for _, item := range items {
 			if state[item] == barred {
 				return forbidden
-			} else if state[item] == undecided {
+			}
+			if state[item] == undecided {
 				state[item], charge = paid, charge.plus(c.prices[item])
 			}
 		}
@@ -176,9 +187,9 @@ func (c *coreSearch) expand(n *choice) (again bool) {
 		return false
 	}
 	if len(n.branch) == 0 {
-		n.effort = max(4*n.effort, firstEffort)
+		n.effort = max(4*n.effort, c.s.scaled(firstEffort))
 		if !c.route(n) {
-			if n.effort == firstEffort {
+			if n.effort == c.s.scaled(firstEffort) {
 				c.plunge(n)
 			}
 			return true
@@ -195,14 +206,33 @@ func (c *coreSearch) route(n *choice) bool {
 	charge := c.load(n)
 	c.ascent.oweUnpaid()
 	reason, finished := c.router.run(charge, n.effort)
+	if !finished && !c.router.answered && len(c.pools) == 2 {
+		reason = c.refuteCrossing(n)
+		finished = reason != nil
+	}
 	if reason != nil {
 		a := &c.ascent
-		if len(a.learnt) == maxLearnt {
-			a.learnt = slices.Delete(a.learnt, 0, maxLearnt/2)
+		if len(a.learnt) >= c.s.scaled(maxLearnt) {
+			a.learnt = slices.Delete(a.learnt, 0, len(a.learnt)/2)
 		}
 		a.learnt, n.branch = append(a.learnt, reason), a.undecidedOf(nil, reason)
 	}
 	return finished
+}
+
+// refuteCrossing returns a core if two pools cannot keep apart. It first lets them share any
+// risk, as a core without risks rules out far more.
+func (c *coreSearch) refuteCrossing(n *choice) core {
+	owed := slices.Clone(c.ascent.owed)
+	clear(owed[c.firstRisk:])
+	why, finished := c.crossing.refute(c, owed, n.effort)
+	if why == nil && finished {
+		why, _ = c.crossing.refute(c, c.ascent.owed, n.effort)
+	}
+	if why != nil {
+		c.router.refuted++
+	}
+	return why
 }
 
 // children returns those of a choice that could have a better answer, the most promising first.
@@ -227,7 +257,7 @@ func (c *coreSearch) plunge(from *choice) {
 		if len(n.branch) == 0 {
 			finished := false
 			if n.effort == 0 {
-				n.effort = firstEffort / 2
+				n.effort = c.s.scaled(firstEffort / 2)
 				finished = c.route(n)
 			}
 			if !finished {

@@ -47,6 +47,8 @@ func (c Charge) plus(d Charge) Charge {
 	return Charge{c.Downtime + d.Downtime, c.Penalty + d.Penalty}
 }
 
+func (c Charge) minus(d Charge) Charge { return Charge{c.Downtime - d.Downtime, c.Penalty - d.Penalty} }
+
 // A Score ranks answers: the lower charge wins, then the lower cost.
 type Score struct {
 	Charge

@@ -18,20 +18,13 @@ const maxUntimedSteps = 1 << 19
 // answer; most are over by then. It looks again whenever its steps have doubled.
 const firstHeuristicStep = 4
 
-// Tuning lets tests reach on small problems what only large ones reach.
-type Tuning struct {
-	Eager      bool // turn to flows before the first step
-	NoFlows    bool // never turn to them
-	DepthFirst bool // as though the memory were full
-	MaxSteps   int  // if not 0, as though the budget ended then
-}
-
 // A Solver holds the memory that searches reuse. The zero value is ready.
 type Solver struct {
 	Problem
 	Tuning Tuning
 	clock  *graph.Clock
 	steps  int // nodes expanded
+	shape  Shape
 
 	// Arenas, emptied for each problem.
 	plans    []plan
@@ -92,6 +85,7 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 		return Solution{Proved: !s.gaveUp, GaveUp: s.gaveUp}
 	}
 	s.considerStart()
+	s.shape = Shape{Members: len(s.Members), Poolable: s.poolable()}
 	for heuristicAt, pooled := firstHeuristicStep, false; ; {
 		n, open := s.pop()
 		if !open || !n.Less(s.best) || !s.floor.Less(s.best) {
@@ -102,8 +96,8 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 			s.primalHeuristic(s.plansOf(n))
 			heuristicAt = 2 * s.steps
 		}
-		if !stop && !pooled && s.poolsNow() {
-			s.floor, pooled = s.runCores(), true
+		if m := s.method(); m != Conflicts && !stop && !pooled {
+			s.floor, pooled = s.runCores(m), true
 			stop = s.mustStop()
 		}
 		switch {
@@ -119,20 +113,14 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 	}
 }
 
-// poolsNow reports whether it is time to turn to flows.
-func (s *Solver) poolsNow() bool {
-	const patience = 16
-	return (s.Tuning.Eager || s.steps >= patience && len(s.Members) > 2) && !s.Tuning.NoFlows && s.poolable()
-}
-
 // runCores leaves half the time to the conflicts, if flows ignore some of the terms.
-func (s *Solver) runCores() Score {
+func (s *Solver) runCores(m Method) Score {
 	if len(s.bookings) > 1 || len(s.Differences) > 0 || slices.ContainsFunc(s.Members, func(m Member) bool { return len(m.query().Bounds) > 0 }) {
 		whole := s.clock
 		defer func() { s.clock = whole }()
 		s.clock = new(whole.Share(2))
 	}
-	return s.cores.run(s)
+	return s.cores.run(s, m)
 }
 
 // Allows reports whether the members' Best routes are an answer as they stand.

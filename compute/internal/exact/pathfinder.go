@@ -1,0 +1,254 @@
+package exact
+
+import (
+	"slices"
+
+	"github.com/pced/pced/compute/internal/flow"
+	"github.com/pced/pced/compute/internal/graph"
+)
+
+// A pathFinder keeps a path for a side of one member, and says which bans make it dear or impossible.
+type pathFinder struct {
+	*model
+	*party
+	// cost is a lower bound under the present bans. After find it is the path's, or Unlimited
+	// if the side is cut off.
+	cost uint64
+
+	// The cheapest paths under ever more of the bans.
+	known     []knownPath
+	knownArcs []int32
+
+	halves [2]half // from the head, and from the tail
+	zeros  []uint64
+	via    []int32 // by junction: a leg
+	heap   graph.Heap
+	queue  []int32
+	undo   []label
+	kept   []int32
+}
+
+type knownPath struct {
+	bans int
+	cost uint64
+	arcs span
+}
+
+// A half has the distances from one end of the path.
+type half struct {
+	start int32
+	flip  int32    // turns a leg that leaves a junction into the one that the path would take
+	toGo  []uint64 // by junction: the least cost to the other end
+	dist  []uint64
+}
+
+type label struct {
+	junction int32
+	dist     uint64
+}
+
+func (f *pathFinder) reset(m *model, p *party, ends flow.Arc) {
+	f.model, f.party, f.known = m, p, append(f.known[:0], knownPath{})
+	f.zeros, f.via = graph.Sized(f.zeros, len(p.costs)), graph.Sized(f.via, len(m.nodes))
+	there, back := &f.halves[0], &f.halves[1]
+	there.start, back.start, back.flip = ends.From, ends.To, 1
+	opposite := make([]uint64, m.legs())
+	for leg := range opposite {
+		opposite[leg] = p.costs[leg^1]
+	}
+	there.toGo, back.toGo = p.toGo, m.distancesTo(back.toGo, ends.From, opposite, &f.heap)
+}
+
+func (f *pathFinder) legs() []int32 {
+	return slices.DeleteFunc(slices.Clone(f.arcs), func(arc int32) bool { return !f.isLeg(arc) })
+}
+
+// recall drops the known paths whose bans are no longer all in force.
+func (f *pathFinder) recall() {
+	for f.known[len(f.known)-1].bans > f.intact {
+		f.known, f.cheapest = f.known[:len(f.known)-1], false
+	}
+	f.intact, f.cost = len(f.bans), f.known[len(f.known)-1].cost
+}
+
+// findCheapest reports whether the cheapest path costs less than a ceiling.
+func (f *pathFinder) findCheapest(ceiling uint64) bool {
+	last := f.known[len(f.known)-1]
+	if last.cost >= ceiling {
+		return false
+	}
+	if arcs := f.knownArcs[last.arcs.start:last.arcs.end]; len(arcs) > 0 && f.open(arcs) {
+		if !f.cheapest {
+			f.arcs, f.cheapest = append(f.arcs[:0], arcs...), true
+			f.take(f.model)
+		}
+		return true
+	}
+	if !f.search(ceiling) {
+		return false
+	}
+	f.knownArcs, f.cheapest = append(f.knownArcs[:last.arcs.end], f.arcs...), true
+	f.known = append(f.known, knownPath{len(f.bans), f.cost, span{last.arcs.end, int32(len(f.knownArcs))}})
+	return true
+}
+
+// findAny reports whether there is a path.
+func (f *pathFinder) findAny() bool {
+	f.cheapest = false
+	if f.routed && f.open(f.arcs) {
+		return true
+	}
+	h, goal := &f.halves[0], f.halves[1].start
+	h.dist = filled(h.dist, len(f.nodes), graph.Unlimited)
+	h.dist[h.start], f.queue = 0, append(f.queue[:0], h.start)
+	for i := 0; i < len(f.queue); i++ {
+		for _, leg := range f.out[f.queue[i]] {
+			if next := f.head[leg]; h.dist[next] != 0 && f.passable(leg, next) {
+				if h.dist[next], f.via[next], f.queue = 0, leg, append(f.queue, next); next == goal {
+					f.trace()
+					return true
+				}
+			}
+		}
+	}
+	f.cost = graph.Unlimited
+	return false
+}
+
+func (f *pathFinder) passable(leg, next int32) bool {
+	return f.blocked[leg]|f.blocked[f.transit(next)] == 0 && f.costs[leg] < graph.Unlimited
+}
+
+// search is A*.
+func (f *pathFinder) search(ceiling uint64) bool {
+	h, goal := &f.halves[0], f.halves[1].start
+	h.dist, f.cost = filled(h.dist, len(f.nodes), graph.Unlimited), graph.Unlimited
+	h.dist[h.start] = 0
+	f.heap.Reset()
+	for f.heap.Push(h.toGo[h.start], h.start); f.heap.Len() > 0; {
+		estimate, at := f.heap.Pop()
+		if estimate >= ceiling || at == goal {
+			if f.cost = estimate; estimate < ceiling {
+				f.trace()
+			}
+			return estimate < ceiling
+		}
+		if estimate > h.dist[at]+h.toGo[at] {
+			continue
+		}
+		for _, leg := range f.out[at] {
+			if next, dist := f.head[leg], h.dist[at]+f.costs[leg]; dist < h.dist[next] && f.passable(leg, next) && h.toGo[next] < graph.Unlimited {
+				h.dist[next], f.via[next] = dist, leg
+				f.heap.Push(dist+h.toGo[next], next)
+			}
+		}
+	}
+	return false
+}
+
+// trace takes the path that the last search found.
+func (f *pathFinder) trace() {
+	from, at := f.halves[0].start, f.halves[1].start
+	for f.arcs = f.arcs[:0]; at != from; at = f.tail(f.via[at]) {
+		f.arcs = append(f.arcs, f.transit(at), f.via[at])
+	}
+	f.arcs = append(f.arcs, f.transit(from))
+	slices.Reverse(f.arcs)
+	f.take(f.model)
+}
+
+// needed returns a minimal set of the bans that, with the first so many, leaves no path that
+// costs less than least. It lifts each in turn, the latest first, unless that opens such a path.
+func (f *pathFinder) needed(least uint64, fixed int) []int32 {
+	s := spread{f, f.costs, least, nil}
+	if least == graph.Unlimited {
+		s.weights, s.least = f.zeros, 1
+	} else if least <= f.halves[0].toGo[f.halves[0].start] {
+		return nil
+	}
+	near, far := &f.halves[0], &f.halves[1]
+	if reached := s.fill(near); s.fill(far) < reached {
+		near, far = far, near
+	}
+	s.beyond, f.kept = far.dist, f.kept[:0]
+	for _, item := range slices.Backward(f.bans[fixed:]) {
+		if f.block(f.users[item], -1); s.opens(near, f.users[item]) {
+			f.block(f.users[item], 1)
+			f.kept = append(f.kept, item)
+		}
+	}
+	kept := f.kept
+	for _, item := range slices.Backward(f.bans[fixed:]) {
+		if len(kept) > 0 && kept[0] == item {
+			kept = kept[1:]
+		} else {
+			f.block(f.users[item], 1)
+		}
+	}
+	return f.kept
+}
+
+// A spread lowers distances along open legs, wherever that could lead to a path that weighs
+// less than least.
+type spread struct {
+	*pathFinder
+	weights []uint64 // by leg
+	least   uint64
+	beyond  []uint64 // by junction, if not nil: the weight of a way to the other end
+}
+
+// fill measures from one end, and returns how much work that was.
+func (s *spread) fill(h *half) int {
+	h.dist = filled(h.dist, len(s.nodes), graph.Unlimited)
+	h.dist[h.start], s.queue, s.undo = 0, append(s.queue[:0], h.start), s.undo[:0]
+	s.run(h)
+	return len(s.queue)
+}
+
+// opens reports whether some arcs that are no longer banned complete a path. If so, it leaves
+// the distances as they were.
+func (s *spread) opens(h *half, arcs []int32) bool {
+	s.queue, s.undo = s.queue[:0], s.undo[:0]
+	for _, arc := range arcs {
+		if !s.isLeg(arc) {
+			for _, leg := range s.out[arc-s.transit(0)] {
+				if before := s.head[leg]; h.dist[before] < graph.Unlimited {
+					s.queue = append(s.queue, before)
+				}
+			}
+		} else if before := s.tail(arc ^ h.flip); h.dist[before] < graph.Unlimited && s.blocked[arc] == 0 {
+			s.queue = append(s.queue, before)
+		}
+	}
+	if !s.run(h) {
+		return false
+	}
+	for _, l := range slices.Backward(s.undo) {
+		h.dist[l.junction] = l.dist
+	}
+	return true
+}
+
+// run goes on from the junctions in the queue, and reports whether it has completed a path.
+func (s *spread) run(h *half) bool {
+	toGo := h.toGo
+	if s.least == 1 && &s.weights[0] == &s.zeros[0] {
+		toGo = s.zeros
+	}
+	for i := 0; i < len(s.queue); i++ {
+		at := s.queue[i]
+		for _, out := range s.out[at] {
+			leg, next := out^h.flip, s.head[out]
+			dist := h.dist[at] + s.weights[leg]
+			if dist >= h.dist[next] || dist+toGo[next] >= s.least || !s.passable(leg, next) {
+				continue
+			}
+			if s.beyond != nil && dist+s.beyond[next] < s.least {
+				return true
+			}
+			s.undo = append(s.undo, label{next, h.dist[next]})
+			h.dist[next], s.queue = dist, append(s.queue, next)
+		}
+	}
+	return false
+}
