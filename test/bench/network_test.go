@@ -29,7 +29,12 @@ type network struct {
 func load(b *testing.B, name string) *network {
 	b.Helper()
 	snap := corpus.Load(b, name)
-	n := &network{b: b, ctx: b.Context(), snap: snap, cases: corpus.Cases(b, snap, name, "pairs")}
+	return newNetwork(b, snap, corpus.Cases(b, snap, name, "pairs"))
+}
+
+func newNetwork(b *testing.B, snap *ted.Snapshot, cases []corpus.Case) *network {
+	b.Helper()
+	n := &network{b: b, ctx: b.Context(), snap: snap, cases: cases}
 	n.plain = simple.NewWeightedUndirectedGraph(0, math.Inf(1))
 	for l := range ted.LinkID(snap.NumLinks()) {
 		from, to := simple.Node(snap.From(l.Arc())), simple.Node(snap.To(l.Arc()))
