@@ -40,8 +40,9 @@ links:
 		}
 	}
 
-	c.want(200, "POST sweep", "", `"booked_bps":60`)
-	for _, metric := range []string{"pced_link_booked_ratio_max 0.6", `pced_links_booked_over{percent="50"} 6`, "pced_sweep_link_booked_ratio_max 0.6"} {
+	// Without a-n, the IGP takes the node segment of the northern leg south too.
+	c.want(200, "POST sweep", "", `"booked_bps":120`)
+	for _, metric := range []string{"pced_link_booked_ratio_max 0.6", `pced_links_booked_over{percent="50"} 6`, "pced_sweep_link_booked_ratio_max 1.2"} {
 		c.want(200, "GET /metrics", "", metric+"\n")
 	}
 }

@@ -42,7 +42,7 @@ func TestPanicInASession(t *testing.T) {
 	lsps := s.place(client, 1, 1)
 	s.log.trap("request refused") // under the lock that all requests share
 	faulty := corners().Members[0]
-	faulty.RP = pcep.RP{ID: 1, Bidirectional: true}
+	faulty.RP = pcep.RP{ID: 1, SetupType: 200}
 	s.check(client.Session.Send(&pcep.PCReq{Requests: []pcep.Request{faulty}}))
 	s.awaitEnd(client)
 	s.AwaitMetric("pced_pcep_panics_total", 1)
