@@ -57,7 +57,7 @@ func routes(c client) (all []string) {
 }
 
 func changes(route string) bool {
-	trials := []string{"POST compute", "POST whatif", "POST sweep", "POST sweep/stream", "POST intent/diff"}
+	trials := []string{"POST compute", "POST whatif", "POST sweep", "POST sweep/stream", "POST intent/diff", "POST advise"}
 	return !strings.HasPrefix(route, "GET") && !slices.Contains(trials, route)
 }
 

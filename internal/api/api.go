@@ -102,6 +102,7 @@ func New(opts Options) *Server {
 	s.registerServices()
 	s.registerProposals()
 	s.registerCalendar()
+	s.registerAdvice()
 	if opts.Registerer != nil {
 		opts.Registerer.MustRegister(prometheus.CollectorFunc(s.collect))
 	}

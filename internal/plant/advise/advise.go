@@ -42,6 +42,8 @@ type Problem struct {
 	Budget     ted.Optional[float64]
 
 	Options compute.Options
+	// Workers, unless 0, is the most cores to use.
+	Workers int
 	// TimeLimit, unless 0, ends the search once it has made one whole choice.
 	TimeLimit time.Duration
 	// Progress, if not nil, is told of each stage and its steps, and returns what to call

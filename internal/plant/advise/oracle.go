@@ -43,6 +43,9 @@ type oracle struct {
 
 func newOracle(ctx context.Context, p *Problem) (o *oracle, err error) {
 	o = &oracle{Problem: p, ctx: ctx, all: newSet(len(p.Candidates)), searchers: parallel.Workers[compute.Searcher]()}
+	if p.Workers > 0 {
+		o.searchers = o.searchers[:min(p.Workers, len(o.searchers))]
+	}
 	network := *p.Network
 	network.Links = slices.Clip(network.Links)
 	boundsTE, longest := false, uint32(ted.DefaultIGPMetric)
