@@ -1,26 +1,31 @@
 package web_test
 
 import (
-	"context"
+	"encoding/json"
+	"net/http"
 	"testing"
 
-	"go.uber.org/zap"
-
-	"github.com/pced/pced/config"
+	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/daemon"
-	"github.com/pced/pced/internal/demo/live"
+	"github.com/pced/pced/internal/spec/query"
 	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/ted"
 	"github.com/pced/pced/ted/topofile"
 )
 
-// BenchmarkLargeMap times the page on 10,000 routers, in Chromium without a GPU.
-// A frame cannot take less than the 16.7 ms of a 60 Hz screen.
+// BenchmarkLargeMap times the page on 10,000 routers, in Chromium without a GPU, with
+// every link in the colour of a load. A frame cannot take less than the 16.7 ms of a 60 Hz screen.
 func BenchmarkLargeMap(b *testing.B) {
 	for _, kind := range []string{"coordinates", "layout"} {
 		b.Run(kind, func(b *testing.B) {
-			page := open(b, serveLarge(b, kind == "coordinates"))
+			topology, err := topofile.Load(testenv.Shared(b, "corpus", "isp-10k.json"))
+			testenv.Check(b, err)
+			for _, n := range topology.Nodes {
+				n.Position.Valid = kind == "coordinates"
+			}
+			page := open(b, serveTopology(b, topology, daemon.WithRoute("GET /api/v1/links", loadsOf(topology))).url("#/links"))
 			page.see("#totals", "10,000 routers")
+			page.see("#legend", "Overbooked")
 			var times map[string]float64
 			for b.Loop() {
 				times = evaluate[map[string]float64](page, timings)
@@ -33,7 +38,7 @@ func BenchmarkLargeMap(b *testing.B) {
 }
 
 const timings = `
-	const [{place}, {Network}, {searchNetwork}] = await Promise.all(['map/place', 'network', 'search'].map((m) => import('/assets/' + m + '.js')));
+	const {map} = window.pced, [{place}, {Network}, {searchNetwork}] = await Promise.all(['map/place', 'network', 'search'].map((m) => import('/assets/' + m + '.js')));
 	const time = async (n, step) => {
 		const start = performance.now();
 		for (let i = 0; i < n; i++) await step(i);
@@ -50,29 +55,12 @@ const timings = `
 		}),
 	}`
 
-func serveLarge(b *testing.B, coordinates bool) string {
-	b.Helper()
-	topology, err := topofile.Load(testenv.Shared(b, "corpus", "isp-10k.json"))
-	if err != nil {
-		b.Fatal(err)
+// loadsOf stands in for the LSPs that would load every link, from 0 to 119%.
+func loadsOf(t *ted.Topology) http.Handler {
+	var page view.Page[view.Load]
+	for i, l := range t.Links {
+		page.Items = append(page.Items, view.Load{Hop: query.Hop{From: l.A, To: l.B}, BookedBPS: 1, Percent: new(float64(i % 120))})
 	}
-	for _, n := range topology.Nodes {
-		n.Position = ted.Optional[ted.Position]{Value: n.Position.Value, Valid: coordinates}
-	}
-	settings := config.Default()
-	settings.PCEP.Listen, settings.HTTP.Listen, settings.StateDir = live.AnyPort, live.AnyPort, b.TempDir()
-	d, err := daemon.New(settings, zap.NewNop(), func(d *daemon.Daemon) error { return d.SetTopology(topology) })
-	if err != nil {
-		b.Fatal(err)
-	}
-	ctx, stop := context.WithCancel(context.Background())
-	ended := make(chan error, 1)
-	go func() { ended <- d.Run(ctx) }()
-	b.Cleanup(func() {
-		stop()
-		if err := <-ended; err != nil {
-			b.Error(err)
-		}
-	})
-	return "http://" + d.HTTPAddr().String() + "/"
+	answer := testenv.Must(json.Marshal(page))
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(answer) })
 }

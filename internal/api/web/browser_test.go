@@ -1,90 +1,66 @@
 package web_test
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/pced/pced/internal/testkit/testenv"
 )
 
-// patience bounds a whole test, on a loaded machine.
-const patience = 2 * time.Minute
+// patience bounds one wait, on a loaded machine.
+const patience = 40 * time.Second
 
-// A browser is Chromium with the page open.
-type browser struct {
-	tb  testing.TB
-	ctx context.Context
-
-	mu      sync.Mutex
-	console []string
+// A driver works one window of a browser.
+type driver interface {
+	// run awaits a script's string.
+	run(expression string) (string, error)
+	clickAt(x, y float64) error
+	typeKeys(keys string) error
+	resize(width, height int64) error
+	messages() []string
 }
 
-// open starts Chromium. chromedp keeps it off the network, and turns its sandbox
-// off only for root, for whom it would not start otherwise.
-func open(tb testing.TB, url string) *browser {
+// A browser has the page open, and does what a user does.
+type browser struct {
+	tb testing.TB
+	driver
+}
+
+func skipIfShort(tb testing.TB) {
 	tb.Helper()
 	if testing.Short() {
 		tb.Skip("a browser takes long to start")
 	}
-	path := testenv.Tool(tb, "chromium", "chromium-browser", "google-chrome")
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	ctx, release := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("force-prefers-reduced-motion", true), // the camera must not move between aiming and clicking
-	)...)
-	ctx, closeTab := chromedp.NewContext(ctx)
-	b := &browser{tb: tb, ctx: ctx}
-	messages := chromedp.Console(ctx)
-	var reader sync.WaitGroup
-	reader.Go(func() {
-		for message, err := range messages {
-			if err != nil {
-				return
-			}
-			b.mu.Lock()
-			b.console = append(b.console, message.Text+" at "+message.URL)
-			b.mu.Unlock()
-		}
-	})
-	tb.Cleanup(func() {
-		closeTab()
-		release()
-		cancel()
-		reader.Wait()
-	})
-	b.do(chromedp.EmulateViewport(1440, 860), chromedp.Navigate(url))
-	return b
 }
 
-func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
-	b.tb.Helper()
-	if err := chromedp.Do(b.ctx, steps...); err != nil {
-		b.tb.Fatal(err)
-	}
+// step runs a subtest in the same window.
+func (b *browser) step(t *testing.T, name string, test func(b *browser)) {
+	t.Helper()
+	t.Run(name, func(t *testing.T) { test(&browser{t, b.driver}) })
 }
 
-// evaluate runs the body of an async function, which sees the page's map, and
-// its arguments as args.
-func evaluate[T any](b *browser, body string, args ...any) T {
+// evaluate runs the body of an async function, which sees its arguments as args.
+func evaluate[T any](b *browser, body string, args ...any) (result T) {
 	b.tb.Helper()
-	encoded, err := json.Marshal(args)
-	if err != nil {
-		b.tb.Fatal(err)
+	text, err := b.run(fmt.Sprintf("(async (args) => { %s\n})(%s).then((result) => JSON.stringify(result ?? null))", body, testenv.Must(json.Marshal(args))))
+	if err == nil {
+		err = json.Unmarshal([]byte(text), &result)
 	}
-	script := fmt.Sprintf("import('/assets/main.js').then(async ({map}, args = %s) => { %s })", encoded, body)
-	result, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 	if err != nil {
-		b.tb.Fatalf("%s: %v", body, err)
+		b.tb.Fatalf("%.300s: %v", body, err)
 	}
 	return result
+}
+
+func (b *browser) script(body string, args ...any) {
+	b.tb.Helper()
+	evaluate[any](b, body, args...)
 }
 
 func (b *browser) text(selector string) string {
@@ -94,9 +70,9 @@ func (b *browser) text(selector string) string {
 
 func (b *browser) until(what string, holds func() bool) {
 	b.tb.Helper()
-	for deadline := time.Now().Add(patience / 4); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			b.tb.Fatalf("never saw %s; the console has %q, and the page:\n%s", what, b.messages(), b.text("body"))
+	for start := time.Now(); !holds(); time.Sleep(15*time.Millisecond + min(time.Since(start)/10, 200*time.Millisecond)) {
+		if time.Since(start) > patience {
+			b.tb.Fatalf("never saw %s; the console has %q, and the page:\n%s", what, b.messages(), b.text("#connection, #panel, #notice"))
 		}
 	}
 }
@@ -106,45 +82,96 @@ func (b *browser) see(selector string, texts ...string) {
 	b.tb.Helper()
 	b.until(fmt.Sprintf("%q in %s", texts, selector), func() bool {
 		shown := b.text(selector)
-		for _, text := range texts {
-			if !strings.Contains(shown, text) {
-				return false
-			}
-		}
-		return true
+		return !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) })
 	})
 }
 
-func (b *browser) visit(fragment string) {
+// miss fails if the elements of a selector show any of some texts now.
+func (b *browser) miss(selector string, texts ...string) {
 	b.tb.Helper()
-	evaluate[string](b, `return location.hash = args[0]`, fragment)
+	if shown := b.text(selector); containsAny(shown, texts) {
+		b.tb.Errorf("%s has one of %q:\n%s", selector, texts, shown)
+	}
+}
+
+func containsAny(text string, parts []string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(text, part) })
+}
+
+// settle waits until the view that was last asked for is drawn.
+func (b *browser) settle() {
+	b.tb.Helper()
+	b.until("the view", func() bool { return evaluate[bool](b, `return document.getElementById('panel').ariaBusy === 'false'`) })
+}
+
+// visit opens a view, and waits for some texts in it.
+func (b *browser) visit(fragment string, texts ...string) {
+	b.tb.Helper()
+	b.script(`
+		if (new URL(args[0], location).hash === location.hash) return;
+		location.hash = args[0];
+		await new Promise((resolve) => addEventListener('hashchange', resolve, {once: true}))`, fragment)
+	b.settle()
+	b.see("#panel", texts...)
 }
 
 func (b *browser) press(keys string) {
 	b.tb.Helper()
-	b.do(chromedp.KeyEvent(keys))
+	testenv.Check(b.tb, b.typeKeys(keys))
 }
 
-// click presses the mouse on an element.
-func (b *browser) click(selector string) {
+// click presses the mouse on the first link or button, within a selector, whose text starts so.
+func (b *browser) click(within, text string) {
 	b.tb.Helper()
-	at := evaluate[[2]float64](b, `
-		const box = document.querySelector(args[0]).getBoundingClientRect();
-		return [box.x + box.width / 2, box.y + box.height / 2]`, selector)
-	b.do(chromedp.MouseClickXY(at[0], at[1]))
+	var at []float64
+	b.until(fmt.Sprintf("%q to click in %s", text, within), func() bool {
+		at = evaluate[[]float64](b, `
+			const target = [...document.querySelectorAll(args[0] + ' :is(a, button, summary)')].find((e) => e.innerText.trim().startsWith(args[1]));
+			if (!target || target.closest('[aria-busy=true]')) return null;
+			target.scrollIntoView({block: 'nearest'});
+			const [box] = target.getClientRects();
+			return [box.x + box.width / 2, box.y + box.height / 2]`, within, text)
+		return at != nil
+	})
+	testenv.Check(b.tb, b.clickAt(at[0], at[1]))
 }
 
-// halfway finds the point of the canvas between the routers args[0] and args[1].
+// fill types into a field of the view's form, and enters that.
+func (b *browser) fill(name, text string) {
+	b.tb.Helper()
+	b.until("the field "+name, func() bool {
+		return evaluate[bool](b, `const field = document.getElementsByName(args[0])[0]; field?.focus(); field?.select(); return document.activeElement === field`, name)
+	})
+	b.press(text + kb.Enter)
+}
+
+// set picks a value in a field whose keys depend on the browser, such as a date.
+func (b *browser) set(name string, value any) {
+	b.tb.Helper()
+	b.script(`
+		const [field] = document.getElementsByName(args[0]);
+		field[field.type === 'checkbox' ? 'checked' : 'value'] = args[1];
+		field.dispatchEvent(new Event('change', {bubbles: true}))`, name, value)
+}
+
+func (b *browser) value(selector string) string {
+	b.tb.Helper()
+	return evaluate[string](b, `return document.querySelector(args[0]).value`, selector)
+}
+
+// halfway finds the point of the canvas that is the router args[0], or halfway along its link to args[1].
 const halfway = `
-	const canvas = document.getElementById('map');
-	const [p, q] = args.slice(0, 2).map((name) => map.camera.toScreen(map.network.byName.get(name)));
-	const [x, y] = [(p.x + q.x) / 2, (p.y + q.y) / 2];`
+	const {map, store} = window.pced, {partWay, segmentsOf} = await import('/assets/map/geometry.js');
+	await new Promise(requestAnimationFrame);
+	const canvas = document.getElementById('map'), ends = {a: args[0], b: args[1]};
+	const link = map.network.linksNamed(ends)[0] ?? store.down.find(({a, b}) => args.includes(a.name) && args.includes(b.name)) ?? map.network.absentLink({spec: ends});
+	const {x, y} = args[0] === args[1] ? map.camera.toScreen(link.a) : partWay(segmentsOf(link, map.camera));`
 
 // clickMap clicks the link between two routers, or one router that is named twice.
 func (b *browser) clickMap(one, other string) {
 	b.tb.Helper()
 	at := evaluate[[2]float64](b, halfway+`const box = canvas.getBoundingClientRect(); return [box.x + x, box.y + y]`, one, other)
-	b.do(chromedp.MouseClickXY(at[0], at[1]))
+	testenv.Check(b.tb, b.clickAt(at[0], at[1]))
 }
 
 // seeOnMap waits until the middle of a link is painted in one of the theme's colours.
@@ -153,30 +180,10 @@ func (b *browser) seeOnMap(one, other string, colours ...string) {
 	b.until(fmt.Sprintf("%s-%s in %s", one, other, colours), func() bool {
 		return evaluate[bool](b, halfway+`
 			const {readPalette} = await import('/assets/map/palette.js');
-			const copy = new OffscreenCanvas(9, 9).getContext('2d');
-			copy.drawImage(canvas, 4 - Math.round(x), 4 - Math.round(y));
-			const {data} = copy.getImageData(0, 0, 9, 9), palette = readPalette(document.getElementById('backdrop'));
+			const backdrop = document.getElementById('backdrop'), copy = new OffscreenCanvas(21, 21).getContext('2d');
+			for (const layer of [backdrop, canvas]) copy.drawImage(layer, 10 - Math.round(x), 10 - Math.round(y));
+			const {data} = copy.getImageData(0, 0, 21, 21), palette = readPalette(backdrop);
 			const has = (colour) => data.some((_, i) => i % 4 === 0 && 'rgb(' + data.slice(i, i + 3).join(', ') + ')' === colour);
 			return args[2].some((name) => has(palette[name]))`, one, other, colours)
 	})
-}
-
-func (b *browser) messages() []string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return append([]string{}, b.console...)
-}
-
-// checkConsole fails on any message that does not hold the expected text. The
-// marker shows that messages arrive, and that none is still on its way.
-func (b *browser) checkConsole(expected string) {
-	b.tb.Helper()
-	const marker = "end of the test"
-	evaluate[bool](b, `console.error(args[0]); return true`, marker)
-	b.until("the marker", func() bool { return strings.Contains(strings.Join(b.messages(), ""), marker) })
-	for _, message := range b.messages() {
-		if !strings.Contains(message, marker) && (expected == "" || !strings.Contains(message, expected)) {
-			b.tb.Errorf("console: %s", message)
-		}
-	}
 }

@@ -1,87 +1,66 @@
 package web_test
 
 import (
-	"context"
 	"net/url"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp/kb"
-	"go.uber.org/zap"
 
-	"github.com/pced/pced/config"
-	"github.com/pced/pced/internal/demo"
-	"github.com/pced/pced/internal/demo/live"
 	"github.com/pced/pced/pcep"
 	"github.com/pced/pced/ted"
 )
 
-// hostile is the name that Berlin has in these tests.
+// hostile is a name that would run a script, were it taken for HTML.
 const hostile = `<img src=x onerror=alert(1)>`
 
-// serve runs the demo with some changes, and returns the page's address.
-func serve(tb testing.TB, t *ted.Topology, services []demo.Service, tokens ...config.Token) string {
-	tb.Helper()
-	snap, err := ted.NewSnapshot(t)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	settings := config.Default()
-	settings.PCEP.Listen, settings.HTTP.Listen, settings.HTTP.Tokens = live.AnyPort, live.AnyPort, tokens
-	ctx, stop := context.WithCancel(context.Background())
-	address, ended := make(chan string, 1), make(chan error, 1)
-	go func() {
-		ended <- live.Run(ctx, live.Options{Settings: settings, Network: snap, Services: services, Logger: zap.NewNop()},
-			func(ctx context.Context, d *live.Demo) error {
-				return d.RunRouters(ctx, func() { address <- d.Daemon.HTTPAddr().String() })
-			})
-		close(address)
-	}()
-	tb.Cleanup(func() {
-		stop()
-		if err := <-ended; err != nil {
-			tb.Error(err)
+func rename(from, to string) func(*scene) {
+	return func(s *scene) {
+		var names []*string
+		for _, n := range s.topology.Nodes {
+			names = append(names, &n.Name)
 		}
-	})
-	host, ok := <-address
-	if !ok {
-		tb.Fatal("the demo did not start")
-	}
-	return "http://" + host + "/"
-}
-
-func backbone(t *testing.T) (*ted.Topology, []demo.Service) {
-	t.Helper()
-	topology, err := demo.Backbone()
-	if err != nil {
-		t.Fatal(err)
-	}
-	rename := func(names ...*string) {
+		for _, l := range s.topology.Links {
+			names = append(names, &l.A, &l.B)
+		}
+		for i := range s.services {
+			names = append(names, &s.services[i].From, &s.services[i].To)
+		}
 		for _, name := range names {
-			if *name == "Berlin" {
-				*name = hostile
+			if *name == from {
+				*name = to
 			}
 		}
 	}
-	for _, n := range topology.Nodes {
-		rename(&n.Name)
+}
+
+// onlyRSVP leaves the IGP no path to move, so that only a PCUpd can.
+func onlyRSVP(s *scene) {
+	for i := range s.services {
+		s.services[i].Setup, s.services[i].FlexAlgo = pcep.SetupRSVP, 0
 	}
-	for _, l := range topology.Links {
-		rename(&l.A, &l.B)
-	}
-	services := demo.Services()
-	for i := range services {
-		rename(&services[i].From, &services[i].To)
-	}
-	return topology, services
 }
 
 func TestCutAFibreAndWatchTheRepair(t *testing.T) {
-	topology, services := backbone(t)
-	for i := range services {
-		services[i].Setup = pcep.SetupRSVP // so that only a PCUpd can move a path, and not the IGP
+	for name, open := range map[string]func(testing.TB, string) *browser{"chromium": open, "firefox": openFirefox} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := serveDemo(t, rename("Berlin", hostile), onlyRSVP)
+			b := open(t, s.url(""))
+			cutAndWatch(b)
+			if name == "chromium" {
+				b.checkConsole()
+				return
+			}
+			for _, view := range mainViews {
+				b.visit(view.address, view.shows)
+			}
+			planADrain(b)
+		})
 	}
-	b := open(t, serve(t, topology, services))
+}
+
+func cutAndWatch(b *browser) {
 	b.see("#panel", "Needs attention", "1 LSP without a path", "2 groups sharing a risk", "Oresund Bridge")
 
 	b.press("5")
@@ -92,17 +71,17 @@ func TestCutAFibreAndWatchTheRepair(t *testing.T) {
 	b.see("#content", "Stockholm › Malmo › "+hostile+" › Frankfurt", "They share Oresund Bridge", "proved")
 	b.seeOnMap("Malmo", "Stockholm", "path-0")
 	b.seeOnMap("Oslo", "Stockholm", "path-1")
-	b.seeOnMap("Malmo", hostile, "bad")
 
 	const direct = "Warsaw › " + hostile + " › Frankfurt"
-	b.press("/" + kb.Backspace + "bank-waw") // chromedp types a key even if the page has taken it
+	b.press("/")
+	b.press(kb.Backspace + "bank-waw") // chromedp types a key even if the page has taken it
 	b.see("#hits", "bank-waw-fra")
 	b.press(kb.Enter)
 	b.see("#panel", "bank-waw-fra", "Disjoint", direct)
 	b.seeOnMap(hostile, "Frankfurt", "path-0", "path-1")
 	b.clickMap(hostile, "Frankfurt")
 	b.see("#panel", hostile+" – Frankfurt", "Cut this fibre", "bank-waw-fra-")
-	b.click(".danger")
+	b.click("#content", "Cut this fibre")
 	b.until("the group on other paths", func() bool {
 		shown := b.text("#panel")
 		return strings.Contains(shown, "Disjoint: no shared") && strings.Contains(shown, "Its path failed") &&
@@ -113,65 +92,80 @@ func TestCutAFibreAndWatchTheRepair(t *testing.T) {
 	b.seeOnMap(hostile, "Frankfurt", "bad")
 
 	b.see("#totals", "67 links")
-	b.click("#cuts button")
+	b.click("#cuts", "Mend")
 	b.see("#totals", "68 links")
 
 	if n := evaluate[int](b, `return document.querySelectorAll('[onerror], img[src="x"]').length`); n > 0 {
-		t.Errorf("the name became %d elements", n)
+		b.tb.Errorf("the name became %d elements", n)
 	}
-	b.checkConsole("")
 }
 
-// Without coordinates, too, every view must open from its address.
-func TestEachViewHasAnAddress(t *testing.T) {
-	topology, services := backbone(t)
-	for _, n := range topology.Nodes {
-		n.Position = ted.Optional[ted.Position]{}
-	}
-	name := url.QueryEscape(hostile)
-	b := open(t, serve(t, topology, services)+"#/group?name=bank-osl-ams")
-	b.see("#panel", "Not protected", "No path", "Withhold a path")
-	b.see(".card", "Routed")
-	b.click(".card h3 a")
-	b.see("#panel", "Oslo → Amsterdam", "HISTORY", "RSVP-TE")
+// mainViews has an address of each kind of view that the demo fills as it starts.
+var mainViews = []struct{ address, shows string }{
+	{"#/", "Needs attention"},
+	{"#/services", "Create a service"},
+	{"#/service?name=bank-fra-mil", "Protected: no shared"},
+	{"#/new-service?from=Lisbon&to=Paris", "It would be protected"},
+	{"#/groups?state=shared&router=Stockholm", "trading-sto-fra"},
+	{"#/group?name=trading-sto-fra", "Oresund Bridge"},
+	{"#/lsps?condition=no-path", "bank-osl-ams"},
+	{"#/risks?shared=true", "Oresund Bridge"},
+	{"#/risk?id=102", "would lose every member"},
+	{"#/links?name=paris", "London – Paris"},
+	{"#/link?a=London&b=Paris&if=drained", "to drain"},
+	{"#/router?name=Prague", "Prague – Vienna"},
+	{"#/pair?from=Lisbon&to=Paris&disjoint=link&metric=delay&max-hops=9", "Disjoint: no shared link"},
+	{"#/sweep", "Risk · breaks"},
+	{"#/advice", "could protect 2 more groups"},
+	{"#/calendar", "Plan a drain"},
+	{"#/new-drain?node=Lyon", "Not safe to drain"},
+	{"#/proposals", "THE POLICY"},
+	{"#/reoptimise", "would move"},
+	{"#/timeline?group=bank-lis-par", "Got a path"},
+}
 
-	for _, view := range []struct{ address, shows string }{
-		{"#/groups?state=shared", "trading-sto-fra"},
-		{"#/lsps?condition=no-path", "bank-osl-ams"},
-		{"#/risks?shared=true", "Oresund Bridge"},
-		{"#/risk?id=102", "would lose every member"},
-		{"#/risk?id=102&if=drained", "would keep every member on it"},
-		{"#/router?name=" + name, hostile + " – Prague"},
-		{"#/link?a=Prague&b=" + name, "Between Prague and " + hostile},
-		{"#/link?a=Prague&b=Lisbon", "no such link"},
-		{"#/pair?from=Lisbon&to=Paris&disjoint=link&metric=delay", "Disjoint: no shared link"},
-		{"#/pair?from=Lisbon&to=Paris&max-delay=0.1&avoid-node=Prague", "the bound delay <= 100 µs"},
-		{"#/sweep", "Risk · breaks"},
-		{"#/constructor", "no such view"},
-	} {
-		b.visit(view.address)
-		b.see("#panel", view.shows)
-	}
+func TestAddresses(t *testing.T) {
+	t.Parallel()
+	s := serveDemo(t, rename("Berlin", hostile), func(s *scene) {
+		for _, n := range s.topology.Nodes {
+			n.Position = ted.Optional[ted.Position]{} // the map is then laid out
+		}
+	})
+	b, name := open(t, s.url("#/group?name=bank-osl-ams")), url.QueryEscape(hostile)
+	b.see("#panel", "Not protected", "No path", "Withhold a path", "Routed")
+	b.click(".card h2", "bank-osl-ams-a")
+	b.see("#panel", "Oslo → Amsterdam", "HISTORY", "RSVP-TE")
+	b.visit("#/risk?id=102&if=drained", "would keep every member on it")
+	b.visit("#/link?a=Prague&b="+name, "Between "+hostile+" and Prague")
 	b.visit("#/risk?id=101")
 	b.seeOnMap("London", "Paris", "lit")
 	b.press("t")
 	b.seeOnMap("London", "Brussels", "lit")
-	b.checkConsole("")
-}
 
-func TestTheTokenPrompt(t *testing.T) {
-	const secret = "0123456789abcdef0123"
-	t.Setenv("TEST_TOKEN", secret)
-	topology, services := backbone(t)
-	b := open(t, serve(t, topology, services, config.Token{Name: "noc", Role: config.RoleReadOnly, Env: "TEST_TOKEN"})+"#/link?a=London&b=Paris")
-	b.see("#sign-in[open]", "Sign in")
-	b.press("wrong" + kb.Enter)
-	b.see("#sign-in[open]", "refused")
-	b.press(secret + kb.Enter)
-	b.see("#panel", "Channel Tunnel duct", "It fails")
-	b.see("#connection", "Live")
-	if strings.Contains(b.text("#panel"), "Cut this fibre") {
-		t.Error("a read-only token is offered a change")
+	for address, says := range map[string]string{
+		"#/constructor":                           "There is no such view",
+		"#/link?a=Prague&b=Lisbon":                "no such link",
+		"#/link?a=Prag&b=Vienna":                  "Did you mean Prague?",
+		"#/group?name=bank-osl-amz":               "Did you mean bank-osl-ams",
+		"#/group":                                 "The address does not say which group",
+		"#/service?name=none":                     "There is no service “none”",
+		"#/drain?name=none":                       "There is no drain “none”",
+		"#/lsp?id=abc":                            "The address does not say which LSP",
+		"#/lsp?id=99999":                          "This LSP is gone",
+		"#/proposal?id=x":                         "The address does not say which proposal",
+		"#/proposal?id=1":                         "This proposal is gone",
+		"#/risk?id=999":                           "There is no risk “999”",
+		"#/lsps?condition=sad":                    "“sad” is not one of routed",
+		"#/lsps?cursor=x":                         "no such page",
+		"#/lsps?colour=red":                       "no filter “colour”",
+		"#/timeline?when=noon":                    "“noon” is not a date and time",
+		"#/timeline?at=2001-01-01T00:00":          "does not reach back so far",
+		"#/calendar?day=31":                       "is not a date",
+		"#/reoptimise?gain=200":                   "not a number from 0 to 100",
+		"#/pair?from=Lisbon&to=Rome&max-hops=1.5": "Most hops: “1.5” is not a whole number",
+	} {
+		b.visit(address, says)
+		b.miss("#panel", "validation", "query.", "path.", "body.")
 	}
-	b.checkConsole("401")
+	b.checkConsole("404")
 }

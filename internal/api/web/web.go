@@ -12,9 +12,12 @@ import (
 	"io/fs"
 	"net/http"
 	"path"
+	"reflect"
 	"time"
 
 	"github.com/pced/pced/internal/spec"
+	"github.com/pced/pced/internal/spec/intent"
+	"github.com/pced/pced/internal/spec/query"
 )
 
 //go:embed page
@@ -40,9 +43,19 @@ func Handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "/index.html") })
 	mux.HandleFunc("GET /assets/", func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, r.URL.Path) })
-	mux.HandleFunc("GET /assets/constraints.json", func(w http.ResponseWriter, r *http.Request) { serveJSON(w, r, spec.Fields()) })
+	mux.HandleFunc("GET /assets/vocabulary.json", func(w http.ResponseWriter, r *http.Request) { serveJSON(w, r, vocabulary()) })
 	mux.Handle(SiteRoute, Site{})
 	return mux
+}
+
+// vocabulary lists the fields of the page's forms.
+func vocabulary() map[string][]spec.Field {
+	return map[string][]spec.Field{
+		"constraints": spec.Fields(),
+		"terms":       spec.FieldsOf(reflect.TypeFor[query.Query]()),
+		"handling":    spec.FieldsOf(reflect.TypeFor[intent.Handling]()),
+		"resources":   spec.FieldsOf(reflect.TypeFor[spec.Resources]()),
+	}
 }
 
 // SiteRoute is the pattern at which the page reads its [Site]. [Handler] serves

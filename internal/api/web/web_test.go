@@ -17,7 +17,7 @@ func get(t *testing.T, path, etag string) *httptest.ResponseRecorder {
 }
 
 func TestEveryFileIsServed(t *testing.T) {
-	paths := []string{"/", "/assets/site.json", "/assets/constraints.json"}
+	paths := []string{"/", "/assets/site.json", "/assets/vocabulary.json"}
 	err := fs.WalkDir(page, "page/assets", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			paths = append(paths, strings.TrimPrefix(name, "page"))

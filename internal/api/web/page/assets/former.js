@@ -1,5 +1,4 @@
-// Remembers the routes that the page has shown, so that it can draw what a move left behind. An LSP's history cannot
-// tell that: the daemon traces it in today's topology, which lacks the link that failed.
+// Remembers the routes that the page has shown, so that it can draw what a move left behind.
 
 /** @import {Route} from './types.js' */
 

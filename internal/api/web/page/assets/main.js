@@ -12,13 +12,16 @@ import { showLegend, showStatus, standingScene } from './status.js';
 import { Store } from './store.js';
 import { setUpTheme } from './theme.js';
 import { signOut } from './token.js';
+import { VIEWS } from './views/index.js';
 
 /** @import {Link, Router} from './network.js' */
 
 const store = new Store();
 
-/** Exported so that a test can ask where on screen a router is. */
-export const map = new NetworkMap(byId('backdrop', HTMLCanvasElement), byId('map', HTMLCanvasElement));
+const map = new NetworkMap(byId('backdrop', HTMLCanvasElement), byId('map', HTMLCanvasElement), ['zoom', 'cuts', 'events'].map((id) => byId(id, HTMLElement)));
+
+// For the browser's console, and for tests that ask where on screen a router is.
+Object.assign(window, { pced: { map, store } });
 
 let viewScene = new Scene(store.network);
 /** The address to which the last click on the map led. The map must not move from under the pointer. */
@@ -34,7 +37,7 @@ const panel = new Panel(store, (scene, occasion) => {
   viewScene = scene;
   showScenes();
   if (occasion === 'refreshed') return;
-  if (parse(location.hash).view === '' || parse(location.hash).view === 'sweep') map.fit();
+  if (VIEWS.get(parse(location.hash).view)?.whole) map.fit();
   else if (location.hash !== clicked) map.reveal(scene.extent());
   clicked = '';
 });
@@ -49,8 +52,8 @@ byId('sign-out', HTMLElement).addEventListener('click', signOut);
 setUpSearch(store);
 setUpKeys(map, setUpTheme(() => map.recolour()));
 
+store.onStatus = () => showStatus(store);
 void store.run(async () => {
-  showStatus(store);
   if (store.network !== map.network) showScenes();
   await panel.refresh();
 });

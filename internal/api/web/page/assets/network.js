@@ -1,16 +1,22 @@
 // The topology, indexed for drawing and for look-ups by name.
 
-/** @import {LinkName, LinkSpec, NodeSpec, Resources, RiskName, Topology} from './types.js' */
+import { riskName } from './format.js';
+import { fold } from './match.js';
+
+/** @import {Course} from './map/course.js' */
+/** @import {LinkName, LinkSpec, NodeSpec, Resources, RiskSpec, Tags, Topology} from './types.js' */
 
 /**
  * @typedef {NodeSpec & {index: number, links: Link[], x: number, y: number}} Router A LAN is one too.
- * @typedef {RiskName & {links: Link[]}} Risk
+ * @typedef {RiskSpec & {links: Link[], course?: Course}} Risk
  * @typedef {object} Link
  * @property {Router} a
  * @property {Router} b
  * @property {LinkSpec} spec
  * @property {Risk[]} risks
  * @property {number} lane how far it lies from the middle of its parallel links; 0 if it has none
+ * @property {boolean} [parallel]
+ * @property {Course} [course]
  */
 
 export class Network {
@@ -55,24 +61,50 @@ export class Network {
     return this.risksByName.get(key) ?? this.risks.get(Number(key));
   }
 
-  /** Returns the links of a name: several, if they are parallel and it has no interface. @param {LinkName} name */
-  linksNamed({ a, b, interface: id }) {
-    const [from, to] = [this.byName.get(a), this.byName.get(b)];
-    return (from?.links ?? []).filter((link) => otherEnd(link, from) === to && (!id || interfaces(link).includes(id)));
+  /** Returns the links of a name: several, if they are parallel and it does not say which. @param {LinkName} name */
+  linksNamed(name) {
+    return (name.a ? (this.byName.get(name.a)?.links ?? []) : this.links).filter((link) => isNamed(link, name));
   }
 
-  /** Returns a link to draw for one that the topology no longer has. @param {LinkName} name */
-  absentLink({ a, b, interface: id }) {
-    return this.#link({ a, b, a_addr: id });
+  /** Returns a link to draw for one that the topology no longer has. @param {{spec: LinkSpec, course?: Course}} former @returns {Link | undefined} */
+  absentLink({ spec, course }) {
+    const link = this.#link(spec);
+    const rivals = this.linksNamed({ a: spec.a, b: spec.b }).length;
+    return link && { ...link, course, parallel: rivals > 0, lane: rivals && (rivals + 1) / 2 };
   }
 
   /** Returns the links that fail with some resources. @param {Resources} resources */
-  linksOf({ nodes = [], links = [], srlgs = [] }) {
-    return [
+  linksOf({ nodes = [], links = [], srlgs = [], tags = [] }) {
+    const tagged = (/** @type {string} */ tag) => this.links.filter((link) => (
+      [link.spec, link.a, link.b, ...link.risks].some((holder) => tagTexts(holder.tags).some((text) => fold(text) === fold(tag)))
+    ));
+    return [...new Set([
       ...nodes.flatMap((name) => this.byName.get(name)?.links ?? []),
       ...links.flatMap((name) => this.linksNamed(name)),
       ...srlgs.flatMap((key) => this.risk(key)?.links ?? []),
-    ];
+      ...tags.flatMap(tagged),
+    ])];
+  }
+
+  /** Puts resources into words, such as "link Kiel – Oslo, risk Skagerrak cable". @param {Resources} resources */
+  describe({ nodes = [], links = [], srlgs = [], tags = [] }) {
+    const linkText = (/** @type {LinkName} */ name) => {
+      const found = this.linksNamed(name);
+      return found.length === 1 ? titleOf(found[0]) : nameText(name);
+    };
+    return [
+      ...nodes.map((name) => `${this.byName.get(name)?.lan ? 'LAN' : 'router'} ${name}`),
+      ...links.map((name) => `link ${linkText(name)}`),
+      ...srlgs.map((key) => `risk ${riskName(this.risk(key) ?? { id: 0, name: key })}`),
+      ...tags.map((tag) => `all tagged ${tag}`),
+    ].join(', ');
+  }
+
+  /** Returns the routers that links join to one, itself among them. @param {Router} router */
+  island(router) {
+    const reached = new Set([router]);
+    for (const known of reached) for (const link of known.links) reached.add(otherEnd(link, known));
+    return reached;
   }
 }
 
@@ -85,7 +117,7 @@ function assignLanes(links) {
     bundles.set(ends, [...(bundles.get(ends) ?? []), link]);
   }
   for (const bundle of bundles.values()) {
-    bundle.forEach((link, i) => (link.lane = i - (bundle.length - 1) / 2));
+    bundle.forEach((link, i) => Object.assign(link, { lane: i - (bundle.length - 1) / 2, parallel: bundle.length > 1 }));
   }
 }
 
@@ -101,5 +133,25 @@ export const otherEnd = (link, end) => (link.a === end ? link.b : link.a);
 /** Returns the name under which the API knows a link. @param {Link} link @returns {LinkName} */
 export const nameOf = (link) => ({ a: link.a.name, b: link.b.name, interface: interfaces(link)[0] });
 
-/** @param {Link} link */
-export const titleOf = (link) => `${link.a.name} – ${link.b.name}`;
+/** @param {Link} link @param {LinkName} name */
+export function isNamed(link, { a, b, interface: id, circuit }) {
+  const ends = [link.a.name, link.b.name];
+  const joins = a && b ? a !== b && ends.includes(a) && ends.includes(b) : Boolean(circuit);
+  return joins && (!id || interfaces(link).includes(id)) && (!circuit || fold(circuit) === fold(link.spec.circuit ?? ''));
+}
+
+/** @param {LinkName} name */
+export const nameText = ({ a, b, circuit }) => [a && `${a} – ${b}`, circuit && `[${circuit}]`].filter(Boolean).join(' ');
+
+/** A link's circuit ID tells it from parallel ones, or else its interface. @param {Link} link */
+export function titleOf(link) {
+  const { a, b, spec: { circuit }, parallel } = link;
+  const twin = parallel && (!circuit || a.links.some((other) => other !== link && otherEnd(other, a) === b && other.spec.circuit === circuit));
+  return nameText({ a: a.name, b: b.name, circuit }) + (twin && interfaces(link).length > 0 ? ` (${interfaces(link)[0]})` : '');
+}
+
+/** @param {Router} router */
+export const kindOf = (router) => (router.lan ? 'LAN' : 'Router');
+
+/** Returns tags as "country=CH". @param {Tags | undefined} tags */
+export const tagTexts = (tags) => Object.entries(tags ?? {}).flatMap(([key, values]) => [values].flat().map((value) => `${key}=${value}`));

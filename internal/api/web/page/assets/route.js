@@ -1,6 +1,6 @@
 // Each view has an address: the fragment "#/VIEW?PARAMETERS".
 
-/** @import {LinkName} from './types.js' */
+/** @import {LinkName, Resources} from './types.js' */
 
 /** @typedef {{view: string, params: Record<string, string | undefined>}} Address */
 
@@ -18,6 +18,15 @@ export function href(view, params = {}) {
 
 /** @param {LinkName} link @param {string} [group] whose paths stay in view */
 export const linkHref = (link, group) => href('link', { ...link, group });
+
+/** The name and the head-end find an LSP again if a restart has changed its ID. @param {{id: number, name?: string, from?: string}} lsp */
+export const lspHref = ({ id, name, from }) => href('lsp', { id, name, from });
+
+/** Returns the view of the first of some resources. @param {Resources} resources */
+export function resourceHref({ nodes, links, srlgs }) {
+  if (links?.length) return linkHref(links[0]);
+  return srlgs?.length ? href('risk', { id: srlgs[0] }) : href('router', { name: nodes?.[0] });
+}
 
 /** @param {string} hash @returns {Address} */
 export function parse(hash) {

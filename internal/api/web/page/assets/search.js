@@ -1,52 +1,110 @@
-// Finds things by part of their name.
+// Finds routers, links, risks, services, groups and LSPs by what is typed.
 
 import { json } from './api.js';
-import { fold, riskName } from './format.js';
-import { href } from './route.js';
+import { number, riskName } from './format.js';
+import { editsWithin, find, fold, Unknown } from './match.js';
+import { kindOf, nameOf, titleOf } from './network.js';
+import { href, linkHref, lspHref } from './route.js';
 
-/** @import {Network} from './network.js' */
-/** @import {Group, LSP, Page} from './types.js' */
+/** @import {Found} from './match.js' */
+/** @import {Link, Network, Risk, Router} from './network.js' */
+/** @import {LSP, Page} from './types.js' */
 
-/** @typedef {{kind: string, name: string, target: string}} Hit */
+/** @typedef {{kind: string, name: string, target: string, guess?: boolean, edits?: number}} Hit */
 
 const EACH = 5; // hits of one kind
-
-/** @type {WeakMap<object, string>} */
-const folded = new WeakMap();
+const GUESSES = 3;
 
 /**
- * Returns the best matches: where the text comes earliest in the name, and then the shortest names.
- * @template {object} T
- * @param {Iterable<T>} items @param {string} text folded @param {(item: T) => string} nameOf @param {number} limit
+ * Puts the items that have an ID before those that match by name.
+ * @template T
+ * @param {T[]} exact @param {Found<T>} found @returns {Found<T>}
  */
-export function rank(items, text, nameOf, limit) {
-  const found = [];
-  for (const item of items) {
-    let name = folded.get(item);
-    if (name === undefined) folded.set(item, (name = fold(nameOf(item))));
-    const at = name.indexOf(text);
-    if (at >= 0) found.push({ item, at, length: name.length });
-  }
-  return found.sort((p, q) => p.at - q.at || p.length - q.length).slice(0, limit).map(({ item }) => item);
+const withIDs = (exact, found) => (exact.length > 0 ? { items: [...new Set([...exact, ...(found.guess ? [] : found.items)])], guess: false, edits: 0 } : found);
+
+/** @param {Network} network @param {string} text */
+const routersWithID = (network, text) => network.routers.filter((router) => [router.router_id, router.router_id6].includes(text.trim()));
+
+/** @param {Network} network @param {string} text */
+const risksWithID = (network, text) => (/^\s*\d+\s*$/.test(text) ? [network.risks.get(Number(text)) ?? []].flat() : []);
+
+/** @param {Network} network @param {string} text */
+export const findRouters = (network, text) => withIDs(routersWithID(network, text), find(network.routers, text, (router) => router.name));
+
+/** @param {Network} network @param {string} text */
+export const findRisks = (network, text) => withIDs(risksWithID(network, text), find(network.risks.values(), text, riskName));
+
+/** Its ends come twice, so that they match in either order. @param {Network} network @param {string} text */
+export const findLinks = (network, text) => find(network.links, text, (link) => `${link.a.name} ${link.b.name} ${titleOf(link)} ${link.spec.carrier ?? ''}`);
+
+/**
+ * Returns the one item that a name spells. Nothing less will do where the answer decides a path.
+ * @template T
+ * @param {string} kind @param {string} text @param {Found<T>} found @param {(item: T) => string} nameOfItem
+ */
+function spelt(kind, text, { items }, nameOfItem) {
+  const same = items.filter((candidate) => fold(nameOfItem(candidate)) === fold(text.trim()));
+  if (same.length !== 1) throw new Unknown(kind, text, text ? items.slice(0, GUESSES).map(nameOfItem) : []);
+  return same[0];
 }
 
-/** Finds routers, by name or ID, and risks. @param {Network} network @param {string} text @returns {Hit[]} */
+/** @param {Network} network @param {string} [text] @returns {Router} */
+export const routerNamed = (network, text = '') => (
+  network.byName.get(text) ?? routersWithID(network, text)[0] ?? spelt('router', text.trim(), findRouters(network, text), (router) => router.name)
+);
+
+/** @param {Network} network @param {string} [text] @returns {Risk} */
+export const riskNamed = (network, text = '') => (
+  risksWithID(network, text)[0] ?? network.risksByName.get(text) ?? spelt('risk', text.trim(), findRisks(network, text), riskName)
+);
+
+/** Finds what the topology has. @param {Network} network @param {string} text @returns {Hit[]} */
 export function searchNetwork(network, text) {
-  const byID = network.routers.filter((router) => router.router_id === text || router.router_id6 === text);
-  const routers = new Set([...byID, ...rank(network.routers, fold(text), (router) => router.name, EACH)]);
-  return [
-    ...[...routers].map(({ name }) => ({ kind: 'Router', name, target: href('router', { name }) })),
-    ...rank(network.risks.values(), fold(text), riskName, EACH).map((risk) => ({ kind: 'Risk', name: riskName(risk), target: href('risk', { id: risk.id }) })),
+  /**
+   * @template T
+   * @param {Found<T>} found @param {(item: T) => Hit} hitOf @param {string} list the view that has them all
+   */
+  const hits = ({ items, guess, edits }, hitOf, list) => [
+    ...items.slice(0, guess ? GUESSES : EACH).map((item) => ({ ...hitOf(item), guess, edits })),
+    ...(!guess && items.length > EACH ? [more(list, text, items.length - EACH)] : []),
   ];
+  const routers = findRouters(network, text);
+  const places = [
+    ...hits(routers, (router) => ({ kind: kindOf(router), name: router.name, target: href('router', { name: router.name }) }), 'routers'),
+    ...hits(findRisks(network, text), (risk) => ({ kind: 'Risk', name: riskName(risk), target: href('risk', { id: risk.id }) }), 'risks'),
+  ];
+  // A router's own view lists its links, so they are offered only if they fit better than any router.
+  const links = routers.guess ? findLinks(network, text) : { guess: false, edits: 0, items: network.linksNamed({ circuit: text }) };
+  return links.guess && routers.items.length > 0 && routers.edits <= links.edits ? places : places.concat(hits(links, linkHit, 'links'));
 }
 
-/** Finds groups and LSPs, of which only the daemon has all. @param {string} text @param {AbortSignal} signal @returns {Promise<Hit[]>} */
+/** @param {Link} link @returns {Hit} */
+const linkHit = (link) => ({ kind: 'Link', name: titleOf(link), target: linkHref(nameOf(link)) });
+
+/** @param {string} list @param {string} name @param {number} rest @returns {Hit} */
+const more = (list, name, rest) => ({ kind: '', name: `${number(rest)} more ${list === 'lsps' ? 'LSPs' : list}…`, target: href(list, { name }) });
+
+/** Finds what only the daemon has all of. @param {string} text @param {AbortSignal} signal @returns {Promise<Hit[]>} */
 export async function searchDaemon(text, signal) {
-  const options = { query: { name: text, limit: EACH }, signal };
-  /** @type {[Page<Group>, Page<LSP>]} */
-  const [groups, lsps] = await Promise.all([json('groups', options), json('lsps', options)]);
-  return [
-    ...groups.items.map(({ name }) => ({ kind: 'Group', name, target: href('group', { name }) })),
-    ...lsps.items.map(({ id, name }) => ({ kind: 'LSP', name, target: href('lsp', { id }) })),
-  ];
+  /** @param {string} list @param {string} kind @param {(item: LSP) => string} targetOf */
+  const search = async (list, kind, targetOf) => {
+    /** @type {Page<LSP>} */
+    const { items, next, counts = {}, suggestions = [] } = await json(list, { query: { name: text, limit: EACH, count: true }, signal });
+    return [
+      ...items.map((item) => ({ kind, name: item.name, target: targetOf(item) })),
+      ...(next ? [more(list, text, Object.values(counts).reduce((sum, n) => sum + n, -EACH))] : []),
+      ...suggestions.slice(0, GUESSES).map((name) => ({ kind, name, target: href(list, { name }), guess: true, edits: editsWithin(fold(text), fold(name)) })),
+    ];
+  };
+  return (await Promise.all([
+    search('services', 'Service', ({ name }) => href('service', { name })),
+    search('groups', 'Group', ({ name }) => href('group', { name })),
+    search('lsps', 'LSP', lspHref),
+  ])).flat();
+}
+
+/** Keeps the matches, or else the closest guesses. @param {Hit[]} hits */
+export function best(hits) {
+  const least = Math.min(...hits.map((hit) => hit.edits ?? 0));
+  return hits.filter((hit) => (hit.edits ?? 0) === least);
 }

@@ -1,7 +1,7 @@
 // The search field in the header: a combobox, worked by arrows and Enter.
 
 import { byId, h } from './dom.js';
-import { searchDaemon, searchNetwork } from './search.js';
+import { best, searchDaemon, searchNetwork } from './search.js';
 
 /** @import {Hit} from './search.js' */
 /** @import {Store} from './store.js' */
@@ -19,10 +19,11 @@ export function setUpSearch(store) {
     listbox.hidden = input.value.trim() === '' || document.activeElement !== input;
     listbox.replaceChildren(...hits.map((hit, i) => h('li', {
       id: `hit-${i}`, role: 'option', 'aria-selected': String(i === active), click: () => choose(hit),
-    }, h('span', {}, hit.name), h('small', {}, hit.kind))));
-    if (hits.length === 0) listbox.append(h('li', { class: 'note' }, 'Nothing by that name'));
+    }, h('span', {}, hit.name), h('small', {}, hit.guess ? `Did you mean this ${hit.kind.replace(/^[A-Z][a-z]/, (start) => start.toLowerCase())}?` : hit.kind))));
+    if (hits.length === 0) listbox.append(h('li', { class: 'note', role: 'option', 'aria-disabled': 'true' }, 'Nothing by that name'));
     input.setAttribute('aria-expanded', String(!listbox.hidden));
-    input.setAttribute('aria-activedescendant', hits.length > 0 ? `hit-${active}` : '');
+    if (hits.length > 0 && !listbox.hidden) input.setAttribute('aria-activedescendant', `hit-${active}`);
+    else input.removeAttribute('aria-activedescendant');
   };
   /** @param {Hit} hit */
   const choose = (hit) => {
@@ -35,11 +36,12 @@ export function setUpSearch(store) {
     const text = input.value.trim();
     asking.abort();
     const { signal } = (asking = new AbortController());
-    [hits, active] = [text ? searchNetwork(store.network, text) : [], 0];
+    [hits, active] = [text ? best(searchNetwork(store.network, text)) : [], 0];
     render();
     const more = text ? await searchDaemon(text, signal).catch(() => []) : [];
     if (signal.aborted) return;
-    hits = hits.concat(more);
+    hits = best(hits.concat(more));
+    active = Math.max(0, Math.min(active, hits.length - 1));
     render();
   });
   input.addEventListener('keydown', (event) => {

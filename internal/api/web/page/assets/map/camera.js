@@ -1,5 +1,7 @@
 // Which part of the plane is on screen.
 
+import { cornersOf } from './course.js';
+
 /**
  * @typedef {{x: number, y: number}} Point
  * @typedef {Point & {scale: number}} Shot The point in the middle, and pixels to a unit of the plane.
@@ -53,10 +55,7 @@ export class Camera {
 
   /** Returns the closest shot that holds the points. @param {Point[]} points not empty @returns {Shot} */
   framing(points) {
-    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (const { x, y } of points) {
-      [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
-    }
+    const [{ x: left, y: top }, { x: right, y: bottom }] = cornersOf(points);
     const room = (/** @type {number} */ side) => Math.max(side - 2 * MARGIN, side * 0.7);
     const scale = Math.min(room(this.width) / (right - left), room(this.height) / (bottom - top));
     return { x: (left + right) / 2, y: (top + bottom) / 2, scale: Number.isFinite(scale) ? scale : this.scale };

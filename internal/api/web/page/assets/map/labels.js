@@ -2,7 +2,7 @@
 
 import { otherEnd } from '../network.js';
 
-/** @import {Link, Router} from '../network.js' */
+/** @import {Link, Risk, Router} from '../network.js' */
 /** @import {Point} from './camera.js' */
 /** @import {Colour, Palette} from './palette.js' */
 
@@ -25,7 +25,12 @@ export class Labels {
 
   /** Keeps text off a symbol. @param {Point} at @param {number} radius */
   reserve({ x, y }, radius) {
-    for (const cell of cells(x - radius, y - radius, 2 * radius, 2 * radius)) this.#taken.add(cell);
+    this.cover(x - radius, y - radius, 2 * radius, 2 * radius);
+  }
+
+  /** Keeps text out of a box. @param {number} x @param {number} y @param {number} width @param {number} height */
+  cover(x, y, width, height) {
+    for (const cell of cells(x, y, width, height)) this.#taken.add(cell);
   }
 
   /** Writes a router's name. @param {Router} router @param {Point} at @param {boolean} strong */
@@ -40,7 +45,7 @@ export class Labels {
     pen.fillText(text, box.x, box.y + 6.5);
   }
 
-  /** Writes on a coloured plate. @param {string} caption @param {Router | Link} subject @param {Point} at @param {Colour} colour */
+  /** Writes on a coloured plate. @param {string} caption @param {Router | Link | Risk} subject @param {Point} at @param {Colour} colour */
   plate(caption, subject, at, colour) {
     const { pen, palette } = this;
     pen.font = `600 12px ${palette.font}`;
@@ -78,8 +83,9 @@ export class Labels {
 /** @type {WeakMap<Router | Link, number[][]>} */
 const knownSides = new WeakMap();
 
-/** Puts first the sides from which no link leaves. @param {Router | Link} subject */
+/** Puts first the sides from which no link leaves. @param {Router | Link | Risk} subject */
 function sidesOf(subject) {
+  if ('id' in subject) return SIDES;
   const known = knownSides.get(subject);
   if (known) return known;
   const ways = 'spec' in subject ? [[subject.a, subject.b], [subject.b, subject.a]] : subject.links.map((link) => [subject, otherEnd(link, subject)]);

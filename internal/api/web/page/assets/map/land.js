@@ -1,6 +1,7 @@
 // The coasts behind a network that has coordinates.
 
-import { project } from './place.js';
+import { asset } from '../api.js';
+import { project } from './course.js';
 
 /** @import {Camera} from './camera.js' */
 /** @import {Palette} from './palette.js' */
@@ -15,7 +16,7 @@ const MIN_STEP = 2; // pixels
 /** Reads the file that tools/land.js writes. @returns {Promise<Island[]>} */
 export async function loadLand() {
   /** @type {{unit: number, rings: number[][]}} */
-  const { unit, rings } = await (await fetch('assets/land.json')).json();
+  const { unit, rings } = /** @type {{unit: number, rings: number[][]}} */ (await asset('land.json'));
   return rings.map((steps) => {
     const points = new Float32Array(steps.length);
     let [lon, lat, left, top, right, bottom] = [0, 0, Infinity, Infinity, -Infinity, -Infinity];

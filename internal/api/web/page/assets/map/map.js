@@ -13,7 +13,7 @@ import { readPalette } from './palette.js';
 /** @import {Link, Router} from '../network.js' */
 /** @import {Point, Shot} from './camera.js' */
 /** @import {Island} from './land.js' */
-/** @import {Scene} from './scene.js' */
+/** @import {Scene, Tints} from './scene.js' */
 
 const LARGE = 2000; // links
 
@@ -50,20 +50,24 @@ export class NetworkMap {
   #flight;
   /** What the back canvas shows, unless it must be drawn again. @type {(Shot & {time: number}) | undefined} */
   #painted;
-  #dimmed = false;
+  /** @type {{dimmed: boolean, tints?: Tints}} */
+  #look = { dimmed: false };
+  #obstacles;
   #homeScale = 1;
   /** Whether the camera has moved since the last frame, and when a frame last found that. */
   #moved = false;
   #movedAt = 0;
   #scheduled = false;
 
-  /** @param {HTMLCanvasElement} back @param {HTMLCanvasElement} front */
-  constructor(back, front) {
+  /** @param {HTMLCanvasElement} back @param {HTMLCanvasElement} front @param {HTMLElement[]} obstacles lie over the map, and must not hide names */
+  constructor(back, front, obstacles) {
+    this.#obstacles = obstacles;
     this.#back = back;
     this.#front = front;
     this.#palette = readPalette(back);
     this.#resize();
     new ResizeObserver(() => this.#resize()).observe(front);
+    for (const element of obstacles) new ResizeObserver(() => this.#schedule()).observe(element);
     listen(front, {
       pan: (dx, dy, glide) => this.#go(this.camera.panned(dx, dy), glide ? NUDGE : 0),
       zoom: (factor, at) => this.zoom(factor, at),
@@ -75,9 +79,10 @@ export class NetworkMap {
   /** @param {Network} network @param {Scene[]} scenes the lowest first */
   show(network, scenes) {
     const dimmed = scenes.some((scene) => scene.routers.size > 0);
-    if (network !== this.network || dimmed !== this.#dimmed) this.#painted = undefined;
+    const tints = scenes.find((scene) => scene.tints)?.tints;
+    if (network !== this.network || dimmed !== this.#look.dimmed || tints !== this.#look.tints) this.#painted = undefined;
     if (network !== this.network) this.#adopt(network);
-    [this.#scenes, this.#dimmed] = [scenes, dimmed];
+    [this.#scenes, this.#look] = [scenes, { dimmed, tints }];
     this.#schedule();
   }
 
@@ -109,7 +114,8 @@ export class NetworkMap {
 
   /** @param {Network} network */
   #adopt(network) {
-    const replaced = this.network.routers.length === 0 || this.network.geographic !== network.geographic;
+    const kept = network.routers.filter((router) => this.network.byName.has(router.name));
+    const replaced = 2 * kept.length < network.routers.length || this.network.geographic !== network.geographic;
     this.network = network;
     this.#ranked = network.routers.toSorted((p, q) => q.links.length - p.links.length);
     this.#hover(undefined);
@@ -120,7 +126,7 @@ export class NetworkMap {
       void loadLand().then((land) => {
         this.#land = land;
         this.#repaint();
-      });
+      }, () => (this.#land = undefined)); // the next topology tries again
     }
   }
 
@@ -175,7 +181,9 @@ export class NetworkMap {
       this.#fly(now);
       if (this.#moved) [this.#moved, this.#movedAt] = [false, now];
       this.#drawBack(now);
-      new Overlay(this.#clear(this.#front), this.camera, this.#palette).draw(this.#scenes, this.#ranked, this.#hovered);
+      const overlay = new Overlay(this.#clear(this.#front), this.camera, this.#palette);
+      for (const element of this.#obstacles) overlay.labels.cover(element.offsetLeft, element.offsetTop, element.offsetWidth, element.offsetHeight);
+      overlay.draw(this.#scenes, this.#ranked, this.#hovered);
     });
   }
 
@@ -206,7 +214,7 @@ export class NetworkMap {
     }
     const pen = this.#clear(this.#back);
     if (network.geographic) drawLand(pen, this.#land ?? [], camera, this.#palette);
-    drawNetwork(pen, network, camera, this.#palette, this.#dimmed);
+    drawNetwork(pen, network, camera, this.#palette, this.#look);
     this.#back.style.transform = '';
     this.#painted = { ...camera.shot, time: performance.now() };
   }

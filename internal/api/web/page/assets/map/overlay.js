@@ -1,9 +1,9 @@
 // Draws scenes and names over the network.
 
-import { along, isOffScreen, segmentOf } from './geometry.js';
+import { outline, partWay, segmentsOf, totalLength } from './geometry.js';
 import { Labels } from './labels.js';
 
-/** @import {Link, Router} from '../network.js' */
+/** @import {Link, Risk, Router} from '../network.js' */
 /** @import {Camera, Point} from './camera.js' */
 /** @import {Segment} from './geometry.js' */
 /** @import {Colour, Palette} from './palette.js' */
@@ -41,7 +41,7 @@ export class Overlay {
     for (const router of hops) this.#ring(camera.toScreen(router), hops.length > FEW_HOPS ? 3 : 4.5, 'text');
     for (const router of ends) this.#ring(camera.toScreen(router), 7, 'text');
     if (hovered && !('spec' in hovered)) this.#ring(camera.toScreen(hovered), 7, 'accent');
-    for (const { line, segments } of drawn) this.#letter(line, segments);
+    for (const { line, ways } of drawn) this.#letter(line, ways);
     for (const mark of marks) this.#symbol(mark);
 
     const named = new Set([...ends, ...hops, ...marks.filter((mark) => mark.text).map((mark) => mark.at)]);
@@ -49,14 +49,17 @@ export class Overlay {
     const others = visible.slice(0, visible.length > CROWD ? MAX_NAMES / 4 : MAX_NAMES);
     for (const router of others) labels.reserve(camera.toScreen(router), 2);
     for (const router of ends) labels.name(router, camera.toScreen(router), true);
+    // A name needs the room next to its router, where a plate can stand further off.
+    const few = hops.length <= FEW_HOPS;
+    for (const router of few ? hops : []) labels.name(router, camera.toScreen(router), true);
     for (const mark of marks) if (mark.text) labels.plate(mark.text, mark.at, this.#where(mark), mark.colour);
-    for (const router of hops) labels.name(router, camera.toScreen(router), hops.length <= FEW_HOPS);
+    for (const router of few ? [] : hops) labels.name(router, camera.toScreen(router), false);
     for (const router of others) labels.name(router, camera.toScreen(router), false);
   }
 
-  /** @param {Link[]} links @param {Colour} colour */
-  #glow(links, colour) {
-    const segments = links.map((link) => segmentOf(link, this.camera));
+  /** @param {(Link | Risk)[]} things @param {Colour} colour */
+  #glow(things, colour) {
+    const segments = things.flatMap((thing) => segmentsOf(thing, this.camera));
     this.pen.globalAlpha = 0.3;
     this.#stroke(segments, colour, 15);
     this.pen.globalAlpha = 1;
@@ -72,15 +75,15 @@ export class Overlay {
     }
     const drawn = lines.map((line) => ({
       line,
-      segments: line.links.map((link) => {
+      ways: line.links.map((link) => {
         const colours = line.dashed ? [line.colour] : (users.get(link) ?? []);
-        return segmentOf(link, this.camera, (colours.indexOf(line.colour) - (colours.length - 1) / 2) * (LINE_WIDTH + 1));
+        return segmentsOf(link, this.camera, (colours.indexOf(line.colour) - (colours.length - 1) / 2) * (LINE_WIDTH + 1));
       }),
     }));
     this.pen.setLineDash([5, 7]);
-    for (const { line, segments } of drawn) if (line.dashed) this.#stroke(segments, line.colour, 2.5);
+    for (const { line, ways } of drawn) if (line.dashed) this.#stroke(ways.flat(), line.colour, 2.5);
     this.pen.setLineDash([]);
-    for (const { line, segments } of drawn) if (!line.dashed) this.#stroke(segments, line.colour, LINE_WIDTH);
+    for (const { line, ways } of drawn) if (!line.dashed) this.#stroke(ways.flat(), line.colour, LINE_WIDTH);
     return drawn;
   }
 
@@ -88,11 +91,7 @@ export class Overlay {
   #stroke(segments, colour, width) {
     const { pen } = this;
     pen.beginPath();
-    for (const s of segments) {
-      if (isOffScreen(s, this.camera)) continue;
-      pen.moveTo(s.x1, s.y1);
-      pen.lineTo(s.x2, s.y2);
-    }
+    outline(pen, segments, this.camera);
     Object.assign(pen, { strokeStyle: this.palette[colour], lineWidth: width }).stroke();
   }
 
@@ -107,12 +106,11 @@ export class Overlay {
     this.labels.reserve(at, radius - 1);
   }
 
-  /** Puts a member's letter on its longest link. @param {Line} line @param {Segment[]} segments */
-  #letter({ letter, colour }, segments) {
+  /** Puts a member's letter on its longest link. @param {Line} line @param {Segment[][]} ways by link */
+  #letter({ letter, colour }, ways) {
     if (!letter) return;
-    const length = (/** @type {Segment} */ s) => Math.hypot(s.x2 - s.x1, s.y2 - s.y1);
-    const longest = segments.reduce((best, s) => (length(s) > length(best) ? s : best));
-    const at = along(longest, letter.charCodeAt(0) % 2 ? 0.3 : 0.7);
+    const longest = ways.reduce((best, way) => (totalLength(way) > totalLength(best) ? way : best));
+    const at = partWay(longest, letter.charCodeAt(0) % 2 ? 0.3 : 0.7);
     this.#ring(at, 10, 'land', colour);
     Object.assign(this.pen, { font: `700 11px ${this.palette.font}`, textAlign: 'center', fillStyle: this.palette['on-colour'] });
     this.pen.fillText(letter, at.x, at.y + 0.5);
@@ -120,19 +118,19 @@ export class Overlay {
 
   /** @param {Mark} mark */
   #where({ at }) {
-    return 'spec' in at ? along(segmentOf(at, this.camera)) : this.camera.toScreen(at);
+    return 'index' in at ? this.camera.toScreen(at) : partWay(segmentsOf(at, this.camera));
   }
 
   /** Each symbol has a shape of its own, and so needs no colour. @param {Mark} mark */
   #symbol(mark) {
     const { pen, palette } = this;
     const at = this.#where(mark);
-    const { outline, glyph } = SYMBOLS[mark.symbol];
+    const { shape, glyph } = SYMBOLS[mark.symbol];
     pen.save();
     pen.translate(at.x, at.y);
     Object.assign(pen, { fillStyle: palette[mark.colour], strokeStyle: palette.land, lineWidth: 3 });
-    pen.stroke(outline);
-    pen.fill(outline);
+    pen.stroke(shape);
+    pen.fill(shape);
     Object.assign(pen, { strokeStyle: palette['on-colour'], lineWidth: 2 }).stroke(glyph);
     pen.restore();
     this.labels.reserve(at, 9);
@@ -140,7 +138,7 @@ export class Overlay {
 }
 
 const SYMBOLS = {
-  alert: { outline: new Path2D('M0-10.5 10.5 8h-21z'), glyph: new Path2D('M0-3v4.5M0 5v.1') },
-  cross: { outline: new Path2D('M-9 0a9 9 0 1 0 18 0 9 9 0 1 0-18 0'), glyph: new Path2D('M-3.5-3.5l7 7m0-7-7 7') },
-  pause: { outline: new Path2D('M-8-8h16v16h-16z'), glyph: new Path2D('M-2.5-3.5v7m5-7v7') },
+  alert: { shape: new Path2D('M0-10.5 10.5 8h-21z'), glyph: new Path2D('M0-3v4.5M0 5v.1') },
+  cross: { shape: new Path2D('M-9 0a9 9 0 1 0 18 0 9 9 0 1 0-18 0'), glyph: new Path2D('M-3.5-3.5l7 7m0-7-7 7') },
+  pause: { shape: new Path2D('M-8-8h16v16h-16z'), glyph: new Path2D('M-2.5-3.5v7m5-7v7') },
 };

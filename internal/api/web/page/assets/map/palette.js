@@ -2,7 +2,7 @@
 
 const NAMES = /** @type {const} */ ([
   'sea', 'land', 'coast', 'link', 'router', 'label', 'text', 'surface', 'on-colour', 'former',
-  'accent', 'bad', 'warn', 'lit', 'path-0', 'path-1', 'path-2', 'path-3',
+  'accent', 'bad', 'warn', 'lit', 'path-0', 'path-1', 'path-2', 'path-3', 'load-0', 'load-1', 'load-2',
 ]);
 
 /**

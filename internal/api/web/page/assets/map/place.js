@@ -1,17 +1,12 @@
 // Gives every router a position in the plane.
 
 import { otherEnd } from '../network.js';
+import { courseOf, project } from './course.js';
 import { layOutInSites } from './sites.js';
 
 /** @import {Network, Router} from '../network.js' */
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-
-/** Mercator's projection, in degrees of longitude. @param {number} lat @param {number} lon */
-export function project(lat, lon) {
-  const radians = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
-  return { x: lon, y: (-Math.asinh(Math.tan(radians)) * 180) / Math.PI };
-}
 
 /**
  * Uses coordinates if half of the routers have them. Otherwise routers stay where they were, so that a failure does
@@ -42,6 +37,9 @@ export function place(network, previous) {
   const spacing = typicalLength(network) / 12;
   placeByNeighbours(routers, spacing);
   separate(routers, spacing);
+  if (!network.geographic) return;
+  for (const link of network.links) link.course = courseOf(link.spec.route, [link.a, link.b]);
+  for (const risk of network.risks.values()) risk.course = courseOf(risk.route);
 }
 
 /** @param {Router} router */

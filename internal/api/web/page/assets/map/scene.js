@@ -3,27 +3,31 @@
 import { riskName } from '../format.js';
 import { pathColour, pathLetter } from './palette.js';
 
-/** @import {Link, Network, Router} from '../network.js' */
-/** @import {Route, Shared} from '../types.js' */
+/** @import {Link, Network, Risk, Router} from '../network.js' */
+/** @import {RiskName, Route, Shared} from '../types.js' */
 /** @import {Colour} from './palette.js' */
 
 /**
  * @typedef {{links: Link[], colour: Colour, dashed?: boolean, letter?: string}} Line
- * @typedef {{at: Link | Router, colour: Colour, symbol: 'alert' | 'cross' | 'pause', text?: string}} Mark
- * @typedef {{colour: Colour, style: 'solid' | 'dashed' | 'glow', text: string}} Key
+ * @typedef {{at: Link | Risk | Router, colour: Colour, symbol: 'alert' | 'cross' | 'pause', text?: string}} Mark
+ * @typedef {{colour: Colour, style: 'solid' | 'dashed' | 'glow' | `band-${number}`, text: string}} Key
+ * @typedef {{links: Link[], colour: Colour, width: number}} Band
+ * @typedef {{plain: Link[], bands: Band[]}} Tints Every link, by the colour that it has in place of its usual one.
  */
 
 export class Scene {
   /** @type {Line[]} */
   lines = [];
-  /** @type {Map<Colour, Set<Link>>} */
+  /** @type {Map<Colour, Set<Link | Risk>>} */
   glows = new Map();
-  /** @type {Map<Link | Router, Mark>} */
+  /** @type {Map<Link | Risk | Router, Mark>} */
   marks = new Map();
   /** Routers that are ringed and named before others, the ends of paths first. @type {Map<Router, 'end' | 'hop'>} */
   routers = new Map();
   /** The legend, by text. @type {Map<string, Key>} */
   keys = new Map();
+  /** @type {Tints | undefined} */
+  tints;
 
   /** @param {Network} network */
   constructor(network) {
@@ -39,12 +43,17 @@ export class Scene {
 
   /** Draws a group's member. @param {Route | undefined} route @param {number} member @param {string} meaning */
   member(route, member, meaning) {
-    return this.path(route, { colour: pathColour(member), letter: pathLetter(member) }, meaning);
+    return this.path(route, this.lookOf(member), meaning);
   }
 
-  /** @param {Route | undefined} route @param {Omit<Line, 'links'>} look @param {string} meaning */
+  /** @param {number} member */
+  lookOf(member) {
+    return { colour: pathColour(member), letter: pathLetter(member) };
+  }
+
+  /** @param {Pick<Route, 'links'> | undefined} route @param {Omit<Line, 'links'>} look @param {string} meaning */
   path(route, look, meaning) {
-    const links = this.#linksOf(route);
+    const links = this.linksOf(route);
     if (!look.dashed) {
       for (const link of links) this.router(link.a.name, 'hop').router(link.b.name, 'hop');
     }
@@ -60,7 +69,7 @@ export class Scene {
     return this;
   }
 
-  /** @param {Link[]} links @param {Colour} colour @param {string} meaning */
+  /** @param {(Link | Risk)[]} links A risk must have a course. @param {Colour} colour @param {string} meaning */
   glow(links, colour, meaning) {
     if (links.length === 0) return this;
     this.glows.set(colour, new Set([...(this.glows.get(colour) ?? []), ...links]));
@@ -68,7 +77,25 @@ export class Scene {
     return this;
   }
 
-  /** The first mark on a thing stays. @param {Link | Router | undefined} at @param {Omit<Mark, 'at'>} look */
+  /** Colours links, however many. @param {(Band & {meaning: string})[]} bands the lowest first */
+  tint(bands) {
+    const tinted = new Set(bands.flatMap((band) => band.links));
+    this.tints = { plain: this.network.links.filter((link) => !tinted.has(link)), bands };
+    bands.forEach(({ colour, meaning }, i) => this.keys.set(meaning, { colour, style: `band-${i}`, text: meaning }));
+    return this;
+  }
+
+  /**
+   * Shows where a risk lies, or else some of its links.
+   * @param {RiskName} name @param {Colour} colour @param {string} meaning @param {Link[]} [links] all of them by default
+   */
+  risk(name, colour, meaning, links) {
+    const risk = this.network.risks.get(name.id);
+    const places = risk?.course ? [risk] : (links ?? risk?.links ?? []);
+    return this.glow(places, colour, meaning).mark(places[0], { colour, symbol: 'alert', text: riskName(name) });
+  }
+
+  /** The first mark on a thing stays. @param {Link | Risk | Router | undefined} at @param {Omit<Mark, 'at'>} look */
   mark(at, look) {
     if (at && !this.marks.has(at)) this.marks.set(at, { ...look, at });
     return this;
@@ -76,13 +103,11 @@ export class Scene {
 
   /** Marks what paths share. @param {Shared} shared @param {(Route | undefined)[]} routes */
   shared(shared, routes) {
-    const used = routes.flatMap((route) => this.#linksOf(route));
+    const used = routes.flatMap((route) => this.linksOf(route));
     const twice = [...new Set(used.filter((link, i) => used.indexOf(link) !== i))];
     const look = /** @type {const} */ ({ colour: 'bad', symbol: 'alert' });
     for (const risk of shared.srlgs) {
-      const links = [...new Set(used.filter((link) => link.risks.some(({ id }) => id === risk.id)))];
-      this.glow(links, 'bad', 'Shared risk');
-      links.forEach((link, i) => this.mark(link, { ...look, text: i === 0 ? riskName(risk) : undefined }));
+      this.risk(risk, 'bad', 'Shared risk', used.filter((link) => link.risks.some(({ id }) => id === risk.id)));
     }
     this.glow(twice, 'bad', 'Shared risk');
     for (const link of twice) this.mark(link, look);
@@ -93,14 +118,14 @@ export class Scene {
   /** Returns the points that should be in view. */
   extent() {
     const links = [...this.lines.map((line) => line.links), ...this.glows.values()].flatMap((some) => [...some]);
-    return [...this.routers.keys(), ...links.flatMap(({ a, b }) => [a, b])];
+    return [...this.routers.keys(), ...links.flatMap((thing) => thing.course?.corners ?? ('spec' in thing ? [thing.a, thing.b] : []))];
   }
 
-  /** @param {Route | undefined} route */
-  #linksOf(route) {
+  /** Returns a route's links, even those that the topology no longer has. @param {Pick<Route, 'links'> | undefined} route */
+  linksOf(route) {
     return (route?.links ?? []).flatMap(({ from, to, address }) => {
       const name = { a: from, b: to, interface: address };
-      return this.network.linksNamed(name)[0] ?? this.network.absentLink(name) ?? [];
+      return this.network.linksNamed(name)[0] ?? this.network.absentLink({ spec: { a: from, b: to, a_addr: address } }) ?? [];
     });
   }
 }

@@ -1,20 +1,21 @@
 // One group: what was asked, what holds, and what that costs.
 
-import { json } from '../api.js';
-import { number } from '../format.js';
+import { failedWith, item, json } from '../api.js';
 import { formerRoute } from '../former.js';
-import { href } from '../route.js';
-import { anchor, facts, joined, note, section, verdict } from './parts.js';
-import { groupEnds, kindsText, lastMoves, localRepairNote, lspBadge, memberCard, pathText, sharedThings } from './words.js';
+import { Unknown } from '../match.js';
+import { href, lspHref } from '../route.js';
+import { actions, anchor, facts, joined, linkButton, note, section, verdict } from './parts.js';
+import { availabilitySection, surveyNotes } from './plant.js';
+import { costText, groupEnds, kindsText, lastMoves, localRepairNote, lspBadge, memberCard, pathText, sharedThings } from './words.js';
 
 /** @import {Scene} from '../map/scene.js' */
-/** @import {Group, LSP} from '../types.js' */
+/** @import {Group, LSP, Page} from '../types.js' */
 /** @import {View} from './parts.js' */
 
 const MAX_HISTORIES = 8; // members whose last moves are looked up
 
 /** @type {View} */
-export async function group({ params, scene, signal }) {
+export async function group({ params, store, scene, signal }) {
   const g = await loadGroup(params.name ?? '', scene, signal);
   /** @type {LSP[]} */
   const detailed = await Promise.all(g.members.slice(0, MAX_HISTORIES).map(({ id }) => json(`lsps/${id}`, { signal })));
@@ -27,21 +28,40 @@ export async function group({ params, scene, signal }) {
       judge(g),
       localRepairNote(g.shared),
       g.members.map((member, i) => memberCard(i,
-        [anchor(href('lsp', { id: member.id }), member.name), lspBadge(member)],
-        pathText(member, g.name), price(member), lastMoves(detailed[i]?.history))),
+        [anchor(lspHref(member), member.name), lspBadge(member)],
+        pathText(member, g.name), price(member), surveyNotes(member), lastMoves(detailed[i]?.history))),
+      g.availability && availabilitySection(g.availability),
+      actions(linkButton(href('timeline', { group: g.name }), 'Its timeline'), store.mayAct && linkButton(href('reoptimise', { group: g.name }), 'Re-optimise…')),
       section('Terms', facts({
         Asked: `No shared ${kindsText(g.shared.asked)}`,
         'If impossible': g.strict ? 'Withhold a path' : 'Share as little as can be',
+        Service: g.service && anchor(href('service', { name: g.service }), g.service),
         Association: g.association,
       })),
     ],
   };
 }
 
+/**
+ * Fetches one of a list, or throws what may have been meant.
+ * @template T
+ * @param {string} list @param {string} kind @param {string} name @param {AbortSignal} signal
+ * @returns {Promise<T>}
+ */
+export async function fetchNamed(list, kind, name, signal) {
+  if (!name) throw new Unknown(kind, '', []);
+  return /** @type {Promise<T>} */ (json(item(list, name), { signal })).catch(async (error) => {
+    if (!failedWith(error, 404, 422)) throw error;
+    /** @type {Partial<Page<{name: string}>>} */
+    const { items = [], suggestions = [] } = await /** @type {Promise<object>} */ (json(list, { query: { name, limit: 3, count: true }, signal })).catch(() => ({}));
+    throw new Unknown(kind, name, [...items.map((near) => near.name), ...suggestions]);
+  });
+}
+
 /** Fetches a group, and draws it. @param {string} name @param {Scene} scene @param {AbortSignal} signal */
 export async function loadGroup(name, scene, signal) {
   /** @type {Group} */
-  const g = await json(`groups/${encodeURIComponent(name)}`, { signal });
+  const g = await fetchNamed('groups', 'group', name, signal);
   g.members.forEach((member, i) => scene.router(member.from).router(member.to).member(member.path?.route, i, member.name));
   scene.shared(g.shared, g.members.map((member) => member.path?.route));
   return g;
@@ -61,6 +81,10 @@ function judge({ state, shared, unavoidable, outage, violating }) {
       ]);
     case 'degraded':
       return verdict('bad', 'Not protected', 'A member has no working path.');
+    case 'paired':
+      return verdict('good', 'Co-routed', 'Both directions take the same links.');
+    case 'apart':
+      return verdict('bad', 'Directions apart', 'The way there and the way back should take the same links, and do not.');
     case 'unverified':
       return verdict('warn', 'Cannot be verified', 'The topology does not tell where a member runs.');
     default:
@@ -69,8 +93,8 @@ function judge({ state, shared, unavoidable, outage, violating }) {
 }
 
 /** @param {LSP} member */
-function price({ shortest_cost: shortest, extra_cost: extra }) {
+function price({ shortest_cost: shortest, extra_cost: extra, path }) {
   if (shortest === undefined || extra === undefined) return undefined;
   if (extra === 0) return note('No path is cheaper.');
-  return note(`Costs ${number(extra)} more than the shortest path${shortest ? ` (+${Math.round((100 * extra) / shortest)}%)` : ''}.`);
+  return note(`Protection adds ${costText(path?.route?.metric ?? 'te', extra)} to the shortest path${shortest ? ` (+${Math.round((100 * extra) / shortest)}%)` : ''}.`);
 }

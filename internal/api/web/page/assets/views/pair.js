@@ -1,90 +1,113 @@
 // The best pair of paths between two routers. Nothing is set up.
 
 import { json } from '../api.js';
-import { caption, constraintsOf, fields } from '../constraints.js';
+import { constraintsOf, vocabulary } from '../constraints.js';
 import { h } from '../dom.js';
-import { capitalise, fold, reason } from '../format.js';
-import { rank } from '../search.js';
-import { joined, note, verdict } from './parts.js';
+import { capitalise, count, delay } from '../format.js';
+import { fold } from '../match.js';
+import { href, lspHref } from '../route.js';
+import { findRouters, routerNamed } from '../search.js';
+import { fieldInput, folded, form, select, suggestingInput } from './form.js';
+import { actions, anchor, joined, note, problem, section, verdict } from './parts.js';
+import { availabilitySection, surveyNotes } from './plant.js';
 import { kindsText, localRepairNote, memberCard, routeText, sharedThings } from './words.js';
 
-/** @import {Field} from '../constraints.js' */
-/** @import {Answer} from '../types.js' */
+/** @import {Vocabulary} from '../constraints.js' */
+/** @import {Answer, Remedy} from '../types.js' */
 /** @import {Context, View} from './parts.js' */
 
-const SUGGESTIONS = 12;
 const PROTECTIONS = { 'node,srlg': 'Routers and risks', srlg: 'Risks', node: 'Routers', link: 'Links only' };
-/** @type {Record<string, string | undefined>} */
-const EXAMPLES = { MASK: 'as in 0x5', 'A,B': 'as in a,b; c,d', AFFINITIES: 'as in red, 40' };
 
 /** @type {View} */
 export async function pair(context) {
   const { from, to } = context.params;
   context.scene.router(from).router(to);
-  const all = await fields();
+  const words = await vocabulary();
   const content = from && to
-    ? await answer(context, all).catch((error) => verdict('bad', 'No answer', reason(error)))
+    ? await answer(context, words).catch(problem)
     : note(`Click the ${from ? 'last' : 'first'} router on the map, or type its name. This is a dry run: nothing is set up.`);
-  return { title: 'Best pair of paths', controls: form(context, all), content };
+  return { title: 'Best pair of paths', controls: form(context, ...pairInputs(context, words)), content };
 }
 
-/** @param {Context} context @param {Field[]} all */
-async function answer({ params, scene, signal }, all) {
-  const member = { from: params.from, to: params.to, ...constraintsOf(all, params) };
+/** Returns what the address asks of each path, and of the two together. @param {Context} context @param {Vocabulary} words */
+export function pairRequest({ params, store: { network } }, words) {
+  const [from, to] = [params.from, params.to].map((name) => routerNamed(network, name).name);
+  return {
+    member: { from, to, ...constraintsOf(words.constraints, params, network) },
+    terms: { disjoint: (params.disjoint ?? Object.keys(PROTECTIONS)[0]).split(','), ...constraintsOf(words.terms, params, network) },
+  };
+}
+
+/** @param {Context} context @param {Vocabulary} words */
+async function answer(context, words) {
+  const { params, store, scene, signal } = context;
+  const { member, terms } = pairRequest(context, words);
   /** @type {Answer} */
-  const { paths, shared, proved } = await json('compute', { body: { paths: [member, member], disjoint: params.disjoint?.split(',') }, signal });
-  const routes = paths.flatMap((path) => ('no_path' in path ? [] : path)).sort((p, q) => p.cost - q.cost);
+  const found = await json('compute', { body: { paths: [member, member], ...terms }, signal });
+  const routes = found.paths.flatMap((path) => ('no_path' in path ? [] : path)).sort((p, q) => p.cost - q.cost);
   const titles = ['Working', 'Protecting'];
   routes.forEach((route, i) => scene.member(route, i, titles[i]));
-  scene.shared(shared, routes);
-
-  const [missing] = paths.flatMap((path) => ('no_path' in path ? path.no_path : []));
-  const things = joined(sharedThings(shared));
-  const cards = routes.map((route, i) => memberCard(i, h('span', {}, titles[i]), routeText(route)));
-  if (missing) return [verdict('bad', routes.length > 0 ? 'No second path' : 'No path', capitalise(missing.detail)), ...cards];
-  const unproved = 'The search ran out of time, so a better pair may exist.';
-  if (!shared.asked.every((kind) => shared.holds.includes(kind))) {
-    return [verdict('warn', 'One failure can take both', ['They share ', ...things, '. ', proved ? 'It is proved that no pair shares less.' : unproved]), ...cards];
-  }
-  const detail = [proved ? 'It is proved that no such pair is cheaper.' : unproved, ...(things.length > 0 ? [' Not asked about, but shared: ', ...things, '.'] : [])];
-  return [verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, detail), localRepairNote(shared), ...cards];
+  scene.router(member.from).router(member.to).shared(found.shared, routes);
+  return [
+    judge(found),
+    found.displaces && verdict('warn', `It would displace ${count(found.displaces.length, 'LSP')} of lower priority`, joined(found.displaces.map((l) => anchor(lspHref(l), l.name)))),
+    remedyList(words, found.remedies, params),
+    store.mayAct && routes.length > 1 && actions(h('a', { class: 'button primary', href: href('new-service', params) }, 'Create a service from this pair…')),
+    routes.length > 1 && differenceNote(found.shared.delay_difference_us),
+    routes.length > 1 && localRepairNote(found.shared),
+    ...routes.map((route, i) => memberCard(i, h('span', {}, titles[i]), routeText(route), route.reverse && note('The way back takes the same links.'), surveyNotes(route))),
+    routes.length > 1 && availabilitySection(found),
+  ];
 }
 
-/** @param {Context} context @param {Field[]} all */
-function form({ params, store, amend }, all) {
-  const suggestions = h('datalist', { id: 'routers' });
-  /** @param {string} name @param {string} label */
-  const router = (name, label) => {
-    const input = h('input', {
-      name, value: params[name], list: 'routers', autocomplete: 'off', spellcheck: 'false', placeholder: 'Router',
-      input: () => {
-        const found = rank(store.network.routers, fold(input.value), (r) => r.name, SUGGESTIONS);
-        suggestions.replaceChildren(...found.map((r) => h('option', { value: r.name })));
-      },
-    });
-    return h('label', {}, label, input);
-  };
-  /** @param {string} name @param {string} label @param {Record<string, string>} options */
-  const select = (name, label, options) => h('label', {}, label,
-    h('select', { name }, Object.entries(options).map(([value, text]) => h('option', { value, selected: value === params[name] }, text))));
-  /** @param {Field} field */
-  const constraint = (field) => {
-    const { flag, label, doc, arg, choices } = field;
-    if (choices) return select(flag, label, Object.fromEntries([...(flag === 'metric' ? [] : [['', 'default']]), ...choices.map((word) => [word, word])]));
-    if (arg === '') return select(flag, label, { '': 'no', yes: 'yes' });
-    return h('label', { title: capitalise(doc) }, caption(field),
-      h('input', { name: flag, value: params[flag], autocomplete: 'off', spellcheck: 'false', placeholder: EXAMPLES[arg] }));
-  };
-  const others = all.filter(({ key }) => key !== 'metric');
+/**
+ * Says what is to blame, and the nearest values that work.
+ * @param {Vocabulary} words @param {Remedy[] | undefined} remedies
+ * @param {Context['params']} [params] of the form in which each can be tried
+ */
+export function remedyList({ constraints, terms }, remedies, params) {
+  const fieldOf = (/** @type {string} */ flag) => [...constraints, ...terms].find((field) => field.flag === flag);
+  const items = remedies?.map(({ changes, disjoint }) => {
+    const text = changes.map(({ flag, asked = '', nearest, unproved }) => {
+      const label = fieldOf(flag)?.label ?? (flag === 'drains' ? 'the drains in force' : flag);
+      return (nearest ? `${label} ${nearest} instead of ${asked}` : `without “${`${label} ${asked}`.trim()}”`) + (unproved ? ' (a smaller change may do)' : '');
+    }).join(', and ');
+    const tried = { ...params };
+    for (const { flag, asked, nearest } of changes) {
+      const rest = fieldOf(flag)?.list ? tried[flag]?.split(',').filter((part) => fold(part.trim()) !== fold(asked ?? '')) : [];
+      tried[flag] = nearest ?? rest?.join(',');
+    }
+    const triable = params && changes.every(({ flag }) => tried[flag] !== params[flag]);
+    return h('li', {}, h('p', {}, triable ? anchor(href('pair', tried), capitalise(text)) : capitalise(text)), h('span', {}, disjoint ? 'disjoint' : 'not disjoint'));
+  });
+  return items && section('What would work', h('ul', { class: 'tally' }, items));
+}
 
-  /** @param {Event} event */
-  const submit = (event) => {
-    event.preventDefault();
-    amend(Object.fromEntries([...new FormData(element)].map(([name, value]) => [name, String(value)])));
-  };
-  const element = h('form', { class: 'fields', submit, change: submit },
-    router('from', 'From'), router('to', 'To'), select('disjoint', 'Keep apart', PROTECTIONS), all.filter((field) => !others.includes(field)).map(constraint),
-    h('details', { open: others.some(({ flag }) => params[flag]) }, h('summary', {}, 'Constraints'), h('div', { class: 'fields' }, others.map(constraint))),
-    suggestions, h('button', { hidden: true }));
-  return element;
+/** @param {number | undefined} difference in microseconds */
+export const differenceNote = (difference) => difference !== undefined && note(`Their delays differ by ${delay(difference)}.`);
+
+/** @param {Answer} found */
+function judge({ paths, shared, proved, sharing_proved: leastShared }) {
+  const missing = paths.flatMap((path) => ('no_path' in path ? path.no_path : []));
+  if (missing.length > 0) return verdict('bad', missing.length < paths.length ? 'No second path' : 'No path', capitalise(missing[0].detail));
+  const things = joined(sharedThings(shared));
+  const unproved = 'The search reached its limit, so a better pair may exist.';
+  if (shared.tags?.length || !shared.asked.every((kind) => shared.holds.includes(kind))) {
+    return verdict('warn', 'One failure can take both', ['They share ', ...things, '. ', proved || leastShared ? 'It is proved that no pair shares less.' : unproved]);
+  }
+  const detail = [proved ? 'It is proved that no such pair is cheaper.' : unproved, ...(things.length > 0 ? [' Not asked about, but shared: ', ...things, '.'] : [])];
+  return verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, detail);
+}
+
+/** @param {Context} context @param {Vocabulary} words @param {string[]} [open] the flags of more fields that are in sight */
+export function pairInputs(context, { constraints, terms }, open = []) {
+  const { true: shown = [], false: rest = [] } = Object.groupBy([...constraints, ...terms], ({ flag }) => String(flag === 'metric' || open.includes(flag)));
+  const routers = (/** @type {string} */ typed) => findRouters(context.store.network, typed).items.filter(({ lan }) => !lan).map(({ name }) => name);
+  return [
+    suggestingInput(context, 'from', 'From', routers, 'Router'),
+    suggestingInput(context, 'to', 'To', routers, 'Router'),
+    select(context, 'disjoint', 'Keep apart', PROTECTIONS),
+    ...shown.map((field) => fieldInput(context, field)),
+    folded(context, 'Constraints', rest),
+  ];
 }

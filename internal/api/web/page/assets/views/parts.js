@@ -2,6 +2,9 @@
 
 import { h, icon } from '../dom.js';
 import { number, reason } from '../format.js';
+import { Unknown } from '../match.js';
+import { notify } from '../notice.js';
+import { href, parse } from '../route.js';
 
 /** @import {Child} from '../dom.js' */
 /** @import {Scene} from '../map/scene.js' */
@@ -13,6 +16,8 @@ import { number, reason } from '../format.js';
  * @property {Store} store
  * @property {Scene} scene empty, for the view to fill
  * @property {AbortSignal} signal
+ * @property {boolean} opened just now, and not drawn again
+ * @property {(title: string, text: string) => void} meanwhile says what is being waited for
  * @property {(params: Record<string, string | undefined>) => void} amend changes the address, and keeps the controls
  *
  * @typedef {object} Sheet
@@ -39,6 +44,20 @@ export function verdict(tone, headline, detail) {
   return h('div', { class: `verdict ${tone}` }, toneIcon(tone), h('div', {}, h('strong', {}, headline), detail && h('p', {}, detail)));
 }
 
+/** Says why there is no answer, and for a mistyped name what may have been meant. @param {unknown} error */
+export function problem(error) {
+  const { view, params } = parse(location.hash);
+  const { typed = '', guesses = [] } = error instanceof Unknown ? error : {};
+  /** A parameter may be a list. @param {string} guess */
+  const corrected = (guess) => Object.entries(params).map(([key, value = '']) => (
+    [key, value.trim() === typed ? guess : value.replace(/[^,;]+/g, (part) => (part.trim() === typed ? guess : part))]
+  ));
+  return verdict('bad', reason(error), didYouMean(guesses, (guess) => href(view, Object.fromEntries(corrected(guess)))));
+}
+
+/** @param {string[]} guesses @param {(guess: string) => string} targetOf */
+export const didYouMean = (guesses, targetOf) => guesses.length > 0 && ['Did you mean ', ...joined(guesses.map((guess) => anchor(targetOf(guess), guess)), ' or '), '?'];
+
 /** @param {Child} heading @param {...Child} children */
 export const section = (heading, ...children) => h('section', {}, h('h2', {}, heading), ...children);
 
@@ -60,7 +79,7 @@ export const list = (rows, empty) => (rows.length > 0 ? h('ul', { class: 'list' 
 /** Leaves out the facts that are not known. @param {Record<string, Child>} entries */
 export function facts(entries) {
   const known = Object.entries(entries).filter(([, value]) => value || value === 0);
-  return h('dl', { class: 'facts' }, known.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)]));
+  return known.length > 0 && h('dl', { class: 'facts' }, known.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)]));
 }
 
 /** A figure takes its tone only if it is not zero. @param {[figure: number, caption: string, tone?: Tone][]} entries */
@@ -75,17 +94,40 @@ export function choices(options) {
   return h('div', { class: 'choices' }, options.map(([target, text, current]) => h('a', { href: target, 'aria-current': current && 'true' }, text)));
 }
 
+/** The filters that are in force. @param {[without: string, text: string][]} filters */
+export function removable(filters) {
+  const chips = filters.map(([target, text]) => h('a', { href: target, 'aria-label': `${text}: remove this filter` }, text, icon('close')));
+  return chips.length > 0 && h('div', { class: 'filters choices' }, chips);
+}
+
 /** @param {...Child} buttons */
 export const actions = (...buttons) => h('div', { class: 'actions' }, ...buttons);
 
 /** @param {string} target @param {string} text */
 export const linkButton = (target, text) => h('a', { class: 'button', href: target }, text);
 
-/** A button that says beside itself why it failed. @param {string} style @param {Child} text @param {() => Promise<void>} act */
+/** The buttons whose action is under way. @type {WeakSet<HTMLElement>} */
+const acting = new WeakSet();
+
+/**
+ * A button acts only on what is shown: not while the view is being replaced, nor if that happened under the pointer.
+ * @param {string} style @param {Child} text
+ * @param {() => Promise<string | void>} act may return what to tell of its success
+ */
 export function button(style, text, act) {
-  const problem = h('span', { class: 'problem', role: 'alert' });
-  const click = () => act().catch((error) => (problem.textContent = reason(error)));
-  return [h('button', { class: `button ${style}`, type: 'button', click }, text), problem];
+  /** @param {Event} event */
+  const click = async ({ currentTarget }) => {
+    const element = /** @type {HTMLElement} */ (currentTarget);
+    if (acting.has(element) || element.closest('[aria-busy="true"]')) return;
+    acting.add(element);
+    element.ariaDisabled = 'true';
+    await act().then((done) => done && notify('good', done), (error) => notify('bad', reason(error)));
+    acting.delete(element);
+    element.ariaDisabled = null;
+  };
+  const element = h('button', { class: `button ${style}`, type: 'button', click }, text);
+  if (style) element.dataset.key = element.textContent + location.hash;
+  return element;
 }
 
 /** Puts a separator between things. @param {(Node | string)[]} things */

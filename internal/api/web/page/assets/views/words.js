@@ -1,23 +1,39 @@
-// How groups, LSPs and their paths read in every view.
+// How services, groups, LSPs and their paths read in every view.
 
 import { h } from '../dom.js';
-import { capitalise, count, delay, number, riskName, time } from '../format.js';
+import { bandwidth, capitalise, count, delay, either, kilometres, number, riskName, time } from '../format.js';
 import { pathColour, pathLetter } from '../map/palette.js';
-import { href, linkHref } from '../route.js';
+import { href, linkHref, lspHref } from '../route.js';
 import { anchor, badge, joined, note, row } from './parts.js';
 
 /** @import {Child} from '../dom.js' */
-/** @import {Group, LSP, Move, Route, Shared} from '../types.js' */
+/** @import {Group, LSP, Move, Proposal, Route, Service, Shared} from '../types.js' */
 /** @import {Tone} from './parts.js' */
 
 /** @type {Record<string, [Tone, string]>} */
 export const GROUP_STATES = {
-  disjoint: ['good', 'Disjoint'],
-  shared: ['warn', 'Shared risk'],
+  outage: ['bad', 'Outage'],
   degraded: ['bad', 'Member down'],
+  apart: ['bad', 'Directions apart'],
+  shared: ['warn', 'Shared risk'],
   unverified: ['warn', 'Unverified'],
+  disjoint: ['good', 'Disjoint'],
+  paired: ['good', 'Co-routed'],
   incomplete: ['plain', 'Incomplete'],
 };
+
+/** @type {Record<string, [Tone, string]>} */
+export const SERVICE_STATES = {
+  down: ['bad', 'Down'],
+  degraded: ['bad', 'Leg down'],
+  shared: ['warn', 'Shared risk'],
+  unverified: ['warn', 'Unverified'],
+  disjoint: ['good', 'Protected'],
+  up: ['good', 'Up'],
+};
+
+/** @type {Record<string, [Tone, string]>} */
+export const PROPOSAL_STATES = { pending: ['warn', 'Waiting'], observed: ['plain', 'Not sent: observing only'], rejected: ['plain', 'Rejected'] };
 
 /** @type {Record<string, [Tone, string]>} */
 export const CONDITIONS = {
@@ -39,6 +55,21 @@ const CAUSES = {
   partner: 'Moved for the sake of its group',
   improvement: 'Found a cheaper path',
   router: 'Moved by its router',
+  preemption: 'Gave way to a higher priority',
+  revert: 'Went back to its home path',
+};
+
+/** The same causes, of a move that has yet to be made. @type {Record<string, string | undefined>} */
+const PURPOSES = {
+  failure: 'To repair its path',
+  overlap: 'To share less with a partner',
+  drain: 'To leave a drain',
+  constraint: 'To meet its constraints again',
+  placement: 'To get a path',
+  partner: 'For the sake of its group',
+  improvement: 'For a cheaper path',
+  preemption: 'To give way to a higher priority',
+  revert: 'To go back to its home path',
 };
 
 /** @type {Record<string, string | undefined>} */
@@ -65,6 +96,9 @@ export const causeText = (cause) => CAUSES[cause] ?? capitalise(cause);
 /** @param {Move} move */
 export const moveText = (move) => `${causeText(move.cause)}${move.detail ? `: ${move.detail}` : ''}${move.failed ? ' (the router did not move it)' : ''}`;
 
+/** @param {{cause: string, detail?: string}} move */
+export const purposeText = ({ cause, detail }) => `${PURPOSES[cause] ?? capitalise(cause)}${detail ? `: ${detail}` : ''}`;
+
 /** One failure may take two moves to repair. @param {Move[] | undefined} history */
 export function lastMoves(history) {
   const lines = history?.slice(-2).toReversed().map((move) => [h('time', { datetime: move.time }, time(move.time)), h('span', {}, moveText(move))]);
@@ -72,7 +106,7 @@ export function lastMoves(history) {
 }
 
 /** Returns kinds of disjointness as "link, router or risk". @param {string[]} kinds */
-export const kindsText = (kinds) => new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(kinds.map((kind) => KINDS[kind] ?? kind));
+export const kindsText = (kinds) => either(kinds.map((kind) => KINDS[kind] ?? kind));
 
 /** @param {{from: string, to: string}} ends */
 export const endsText = ({ from, to }) => `${from} → ${to}`;
@@ -85,7 +119,8 @@ export function sharedThings(shared) {
   return [
     ...shared.srlgs.map((risk) => anchor(href('risk', { id: risk.id }), riskName(risk))),
     ...shared.nodes.map((name) => anchor(href('router', { name }), name)),
-    ...shared.links.map((name) => h('span', {}, `link ${name}`)),
+    ...shared.links.map((name) => h('span', {}, name.startsWith('LAN ') ? name : `link ${name}`)),
+    ...(shared.tags ?? []).map((tag) => h('span', {}, tag)),
   ];
 }
 
@@ -106,14 +141,34 @@ export function groupRow(group) {
   return row(href('group', { name: group.name }), group.name, detail, groupBadge(group));
 }
 
-/** @param {LSP} lsp */
-export const lspRow = (lsp) => row(href('lsp', { id: lsp.id }), lsp.name || `LSP ${lsp.id}`, endsText(lsp), lspBadge(lsp));
+/** @param {Service} service */
+export function serviceRow({ name, from, to, state, violating, definition: { bandwidth_bps: rate } }) {
+  const mark = violating && state !== 'down' ? badge('bad', 'Breaks a constraint') : badgeOf(SERVICE_STATES, state);
+  return row(href('service', { name }), name, `${from} ⇄ ${to}${rate ? ` · ${bandwidth(rate)}` : ''}`, mark);
+}
 
-/** @param {Route} route */
+/** @param {Proposal} proposal */
+export function proposalRow({ id, since, state, moves }) {
+  const names = [...new Set(moves.map(({ name }) => name))];
+  const title = names.slice(0, 2).join(', ') + (names.length > 2 ? ` and ${number(names.length - 2)} more` : '');
+  return row(href('proposal', { id }), title, `${time(since)} · ${moves[0] ? purposeText(moves[0]) : ''}`, badgeOf(PROPOSAL_STATES, state));
+}
+
+/** @param {LSP} lsp */
+export const lspRow = (lsp) => row(lspHref(lsp), lsp.name || `LSP ${lsp.id}`, endsText(lsp), lspBadge(lsp));
+
+/** Returns an amount of a route's metric. Delay and jitter are in microseconds. @param {string} metric @param {number} cost */
+export function costText(metric, cost) {
+  if (/delay|jitter/.test(metric)) return delay(cost);
+  return metric === 'hops' ? count(cost, 'hop') : `${metric.length <= 3 ? metric.toUpperCase() : capitalise(metric)} ${number(cost)}`;
+}
+
+/** Gives each figure once, though it be the cost too. @param {Route} route */
 const totalsText = (route) => [
-  `${route.metric === 'te' || route.metric === 'igp' ? route.metric.toUpperCase() : capitalise(route.metric)} ${number(route.cost)}`,
+  ...(/delay|hops/.test(route.metric) ? [] : [costText(route.metric, route.cost) + (route.metric === 'jitter' ? ' of jitter' : '')]),
   count(route.hops, 'hop'),
   ...(route.delay_us === undefined ? [] : [delay(route.delay_us)]),
+  ...(route.length_km ? [kilometres(route.length_km)] : []),
   ...(route.containers ? [`${count(route.segments?.length ?? 0, 'SID')} in ${count(route.containers.length, 'container')}`] : []),
 ].join(' · ');
 
@@ -123,19 +178,21 @@ const totalsText = (route) => [
  */
 export function routeText(route, group) {
   const router = (/** @type {string} */ name) => anchor(href('router', { name }), name);
-  const hops = route.links.map(({ from, to, address }) => {
+  const hops = route.links.map(({ from, to, address, circuit }) => {
     const target = linkHref({ a: from, b: to, interface: address }, group);
-    return ['\u00a0', h('a', { class: 'hop', href: target, 'aria-label': `link from ${from} to ${to}`, title: 'Open this link' }, '›'), ' ', router(to)];
+    const title = `Link ${circuit ? `${circuit} ` : ''}from ${from} to ${to}`;
+    return ['\u00a0', h('a', { class: 'hop', href: target, 'aria-label': title, title }, '›'), ' ', router(to)];
   });
   const body = route.nodes
     ? [router(route.nodes[0]), ...hops.flat()]
     : ['Equal-cost branches: ', ...joined(hops.map((hop, i) => h('span', {}, router(route.links[i].from), hop)))];
-  return [h('p', { class: 'route' }, body), note(totalsText(route))];
+  const circuits = [...new Set(route.links.flatMap(({ circuit }) => circuit ?? []))];
+  return [h('p', { class: 'route' }, body), note(totalsText(route)), circuits.length > 0 && note(`Circuits ${circuits.join(', ')}`)];
 }
 
 /** A group's member, in the colour and with the letter that it has on the map. @param {number} member @param {Child} heading @param {...Child} children */
 export function memberCard(member, heading, ...children) {
-  return h('article', { class: `card ${pathColour(member)}` }, h('h3', {}, h('span', { class: 'letter' }, pathLetter(member)), heading), ...children);
+  return h('article', { class: `card ${pathColour(member)}` }, h('h2', {}, h('span', { class: 'letter' }, pathLetter(member)), heading), ...children);
 }
 
 /** Says where an LSP runs, and what is wrong with that. @param {LSP} lsp @param {string} [group] */
