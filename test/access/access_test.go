@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"io/fs"
 	"net"
 	"net/netip"
 	"os"
@@ -269,13 +270,16 @@ func secrets(s *site) {
 	s.reload(strings.NewReplacer("ROUTER_KEY", variableKey, "pce.key", fmt.Sprintf("%q", s.pce.KeyPEM)).Replace(settings))
 	s.AwaitLog(`(?s)(reload failed.*){5}`)
 	shown.WriteString(s.Logged())
-	state, err := os.ReadDir(filepath.Join(s.dir, "state"))
-	s.check(err)
-	for _, file := range state {
-		content, err := os.ReadFile(filepath.Join(s.dir, "state", file.Name()))
-		s.check(err)
+	shown.WriteString(s.Get("/api/v1/history"))
+	state := os.DirFS(filepath.Join(s.dir, "state"))
+	s.check(fs.WalkDir(state, ".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		content, err := fs.ReadFile(state, path)
 		shown.Write(content)
-	}
+		return err
+	}))
 
 	privateKey := strings.Split(string(s.pce.KeyPEM), "\n")[1]
 	for _, secret := range []string{fileKey, variableKey, bgpKey, token, readToken, privateKey} {

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/apitest"
@@ -41,7 +42,7 @@ func TestAlertmanagerTakesNotifications(t *testing.T) {
 	}
 
 	rig := apitest.StartCarrier(t, func(s *config.Config) {
-		s.Control.FlapHold = 1
+		s.Control.FlapHold = time.Millisecond
 		s.Notify = config.Notify{Webhooks: []config.Webhook{{URL: alerts}}, Labels: map[string]string{"network": "core"}}
 	})
 	fetch(t, http.MethodPatch, rig.URL+"/api/v1/intent",
