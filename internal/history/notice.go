@@ -27,6 +27,8 @@ func entryOf(n *controller.Notice) Entry {
 	case controller.GroupChanged:
 		if e.Subject, e.Was, e.State, e.Detail = Group, n.Was, n.Text, ""; n.Outage {
 			e.Detail = "no member works"
+		} else if e.Was == e.State {
+			e.Detail = "a member works"
 		}
 	case controller.ServiceChanged:
 		e.Subject, e.Was, e.State, e.Detail, e.Service = Service, n.Was, n.Text, "", ""

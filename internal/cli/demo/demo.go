@@ -71,6 +71,7 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 	// A visitor cuts one fibre again and again, and waits for paths to return to it.
 	settings.Control.MaxFlapHold = settings.Control.FlapHold
 	settings.Control.ReoptimizeEvery, settings.Control.GainPercent = 15*time.Second, 0
+	settings.Control.Settle = 500 * time.Millisecond // its routers report at once
 	if err := settings.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}

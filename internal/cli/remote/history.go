@@ -115,7 +115,7 @@ func event(e *history.Entry) []string {
 	switch {
 	case e.Kind == history.IntentChanged && e.State == store.Changed:
 		return []string{string(e.Subject) + " " + e.State, difference(e.Old, e.New)}
-	case e.Kind == history.IntentChanged:
+	case e.Kind == history.IntentChanged, e.State != "" && e.State == e.Was:
 		return []string{string(e.Subject) + " " + e.State}
 	case e.State != "":
 		return []string{string(e.Subject) + " " + strings.TrimPrefix(e.Was+" to "+e.State, " to ")}

@@ -63,7 +63,9 @@ var crossingList = listing[whatif.Crossing]{
 func printEffect(p *term.Printer, e *whatif.Effect) {
 	if len(e.Overlaps) > 0 {
 		crossingList.print(p, e.Overlaps)
-		p.Printf("\n")
+		if p.Printf("\n"); !e.At.IsZero() {
+			p.Printf("Below, COST and NOW already count the other drains of that time.\n")
+		}
 	}
 	if printOutcome(p, e.Outcome); e.Unchecked > 0 {
 		p.Printf("%s of its window were not played.\n", term.Count(e.Unchecked, "later part"))

@@ -68,6 +68,8 @@ func (n *Notice) Updates(stored func(name string) *intent.Drain, now time.Time, 
 					updates = append(updates, w.update(d.Name, d, now, opts))
 				}
 			}
+		case len(w.Circuits) == 0 && !w.CalledOff():
+			return nil, fmt.Errorf("%s announces work, but names no circuit in X-MAINTNOTE-OBJECT-ID; make the drain yourself", n.name(next))
 		default:
 			u := w.update(n.name(next), nil, now, opts)
 			if updates = append(updates, u); u.Stores() {

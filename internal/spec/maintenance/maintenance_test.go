@@ -108,6 +108,12 @@ func TestNoImpactIsBelievedOnlyOnRequest(t *testing.T) {
 	d.want(notice, "p:7 changed C-2 14T02:00-14T06:00")
 }
 
+func TestWorkOnNoNamedCircuitIsNotTakenForHarmless(t *testing.T) {
+	if got, err := newDesk(t, "2040-01-01 00:00:00").take(calendar(window)); err == nil || !strings.Contains(err.Error(), "names no circuit") {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestFormsOfOneNotice(t *testing.T) {
 	const circuit = "X-MAINTNOTE-OBJECT-ID:C-ü|"
 	plain := calendar(circuit + window)
