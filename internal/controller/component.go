@@ -65,7 +65,9 @@ func (c *Controller) gather(seed *task) *component {
 	k.Relate(c.db.Index())
 	for i, t := range k.tasks {
 		m := &k.Members[i]
-		c.applyHandling(k, i)
+		if c.applyHandling(k, i); m.Evicted && m.Cause == lspdb.Drained { // no drain takes a path away
+			m.Need = plan.Need{Cause: lspdb.Unfit, Detail: cmp.Or(m.Path.Flaw, k.Discord(k.Paths(), i).String(), overbookedLink)}
+		}
 		if m.Pinned && m.Home == nil {
 			continue
 		}
@@ -86,7 +88,7 @@ func (c *Controller) gather(seed *task) *component {
 func (c *Controller) applyHandling(k *component, i int) {
 	m := &k.Members[i]
 	if at, waits := c.homeAt(m.LSP); waits && at <= c.now.Mono {
-		m.Home = m.LSP.Steering().Home.Path
+		m.Home = m.LSP.Steering().Home.Open
 	}
 	h := c.db.Handling(m.LSP)
 	if h == (intent.Handling{}) {
@@ -194,6 +196,8 @@ func (k *component) own(yield func(int, *task) bool) {
 	}
 }
 
+const overbookedLink = "a link is overbooked"
+
 // need returns why an LSP should have another path, on its own account.
 func (c *Controller) need(l *lspdb.LSP) plan.Need {
 	p, t := l.Expected(), c.task(l.ID)
@@ -215,7 +219,7 @@ func (c *Controller) need(l *lspdb.LSP) plan.Need {
 	case t.resend:
 		unfit = "the operator changed the LSP"
 	case t.evicted != 0 && c.db.Overbooks(l):
-		unfit = "a link is overbooked"
+		unfit = overbookedLink
 	case p.Approximate && len(l.Groups) > 0:
 		unfit = "the topology does not tell where its path runs"
 	default:

@@ -6,7 +6,6 @@ import (
 
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
-	"github.com/pced/pced/ted"
 )
 
 func (c *Controller) setHome(l *lspdb.LSP, home lspdb.Home) {
@@ -65,10 +64,11 @@ func (c *Controller) firstHome(l *lspdb.LSP) lspdb.Home {
 
 // watched returns the home of an LSP that is away, with since when it could be used.
 func (c *Controller) watched(l *lspdb.LSP, home lspdb.Home) lspdb.Home {
-	if home.Away = true; c.drains.active[home.Drain] != nil || !c.live.Usable(l, home.Path) || c.unsound(l, home.Path) {
-		home.OpenSince = ted.Optional[time.Duration]{}
-	} else if !home.OpenSince.Valid {
-		home.OpenSince = ted.Some(c.now.Mono)
+	open := c.live.UsablePart(l, home.Path)
+	if home.Away = true; open == nil || c.drains.active[home.Drain] != nil || c.unsound(l, home.Path) {
+		home.Open, home.OpenSince = nil, 0
+	} else if home.Open == nil || !home.Open.SameArcs(open) {
+		home.Open, home.OpenSince = open, c.now.Mono
 	}
 	return home
 }
@@ -110,10 +110,10 @@ func (c *Controller) isHome(link lspdb.Link) bool {
 // homeAt returns when an LSP should go home, if that is known.
 func (c *Controller) homeAt(l *lspdb.LSP) (time.Duration, bool) {
 	home := l.Steering().Home
-	if !home.OpenSince.Valid || !l.Expected().Works() || l.Expected().Within(home.Path) {
+	if home.Open == nil || !l.Expected().Works() || l.Expected().Within(home.Path) {
 		return 0, false
 	}
-	return home.OpenSince.Value + time.Duration(c.db.Handling(l).RevertAfter), true
+	return home.OpenSince + time.Duration(c.db.Handling(l).RevertAfter), true
 }
 
 // leaveHomes settles where the LSPs that a plan moves are to go back to. They keep their homes

@@ -98,7 +98,7 @@ func (j *Job) Run(ctx context.Context, searcher Searcher, opts compute.Options) 
 }
 
 func (c *Controller) launch(k *component, r rank) {
-	books := slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.Updates > 0 && m.LSP.Bandwidth() > 0 })
+	books := slices.ContainsFunc(k.Members, func(m plan.Member) bool { return (m.Updates > 0 || k.Related()) && m.LSP.Bandwidth() > 0 })
 	j := &Job{Urgency: r.urgency(), component: k, net: *c.Network(books), inputs: k.fingerprint(), searched: c.db.Index(), err: errNotRun}
 	k.Backlog = r == rankBroken && c.queued[Repair]+len(c.dirty[hit]) > 2*c.opts.Jobs
 	if len(k.Groups) == 1 {

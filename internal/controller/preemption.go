@@ -139,10 +139,10 @@ func (c *Controller) awaitRoom(j *Job, k *component) (waits bool, err error) {
 }
 
 // awaitApproval says that a job waits for a person to let a victim go. That may take hours,
-// so the job ends if there may be room elsewhere now.
+// so the job ends if the topology gains something. Freed bandwidth is no such reason, since
+// its own victims free some, and would take it back.
 func (c *Controller) awaitApproval(j *Job, k *component, victim *lspdb.LSP) error {
-	proof := j.plan.Proof
-	if proof.Preempts, proof.Measured = false, false; !c.db.Holds(&proof) {
+	if j.plan.Proof.Version.Topology != c.db.Version.Topology {
 		for _, t := range k.tasks {
 			t.retries = 0
 		}

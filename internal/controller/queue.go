@@ -113,8 +113,13 @@ func (c *Controller) wake(t *task, at time.Duration) {
 	if t.wakeAt == 0 || at < t.wakeAt {
 		t.wakeAt = at
 		c.timers.add(at, func() {
-			if t.wakeAt == at {
-				t.wakeAt = 0
+			if t.wakeAt != at {
+				return
+			}
+			// Those that contend for a gain go in the order of the next retry, as in a what-if.
+			if t.wakeAt = 0; c.retryDue() && c.unsatisfied[t.id] != nil && !c.stands(c.unsatisfied[t.id]) {
+				c.wake(t, max(c.retryAt, c.now.Mono)+time.Millisecond)
+			} else {
 				c.mark(t.id, changed)
 			}
 		})

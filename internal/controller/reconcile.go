@@ -76,8 +76,8 @@ func (c *Controller) reconcile(seed *task, turn rank) *component {
 			}
 		}
 	}
-	r, last := c.diagnose(k), c.unsatisfied[seed.id]
-	if r != rankSatisfied && last != nil && last.inputs == k.fingerprint() {
+	r := c.diagnose(k)
+	if last := c.outcomeOf(k); r != rankSatisfied && last != nil {
 		if again := c.replanAt(last); again > c.now.Mono {
 			c.wake(seed, again)
 			c.sendStatus(k)
@@ -242,6 +242,21 @@ const (
 
 func (c *Controller) searchesFurther(o *outcome) bool {
 	return c.opts.SearchFurther && o.unproved && o.attempts <= maxEffort
+}
+
+// outcomeOf returns what the last plan made of a component as it is now, or nil. It is void
+// once any member has lost it.
+func (c *Controller) outcomeOf(k *component) *outcome {
+	last := c.unsatisfied[k.seed.id]
+	for _, t := range k.own {
+		if o := c.unsatisfied[t.id]; o == nil || last == nil || o.inputs != last.inputs {
+			return nil
+		}
+	}
+	if last.inputs != k.fingerprint() {
+		return nil
+	}
+	return last
 }
 
 func (c *Controller) recordOutcome(k *component, j *Job) {

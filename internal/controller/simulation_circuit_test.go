@@ -89,6 +89,24 @@ func (s *simulation) changeService() {
 	s.Intend(s.intent)
 }
 
+// cutHome fails a link of a revertive service for a while, which chance seldom does.
+func (s *simulation) cutHome() {
+	t := s.tunnelWhere(func(t *controltest.Tunnel) bool { return s.serviceOf(t) != nil && t.Arcs() != nil })
+	if t == nil || s.serviceOf(t).RevertAfter == 0 {
+		return
+	}
+	link := s.Snapshot.Link(pick(s, t.Arcs()).Link())
+	s.Cut(link.A + "-" + link.B)
+	s.calm()
+	s.mend(link)
+	s.calm()
+}
+
+func (s *simulation) mend(link *ted.Link) {
+	s.mendedAt[link.Key()] = s.Now.Mono
+	s.Mend(link.A + "-" + link.B)
+}
+
 // serviceOf returns the service of which an LSP is a part, or nil.
 func (s *simulation) serviceOf(t *controltest.Tunnel) *intent.Service {
 	if len(s.intent.Services) > 0 && strings.HasPrefix(t.Name, s.intent.Services[0].Name+"-") {
@@ -141,11 +159,11 @@ func (c course) reversed() course {
 
 // apart reports whether two directions work, and a packet and its answer may take different links.
 func (s *simulation) apart(there, back course) bool {
-	left := map[ted.NodeID]bool{}
+	left, entered := map[ted.NodeID]bool{}, map[ted.NodeID]bool{}
 	for _, a := range there.arcs {
-		left[s.Snapshot.From(a)] = true
+		left[s.Snapshot.From(a)], entered[s.Snapshot.To(a)] = true, true
 	}
-	return there.arcs != nil && back.arcs != nil && (len(left) < len(there.arcs) ||
+	return there.arcs != nil && back.arcs != nil && (min(len(left), len(entered)) < len(there.arcs) ||
 		!slices.Equal(slices.Sorted(slices.Values(there.reversed().arcs)), slices.Sorted(slices.Values(back.arcs))))
 }
 
@@ -273,6 +291,8 @@ func (s *simulation) checkMove(n controller.Notice) {
 		s.t.Errorf("%s is pinned, and moved for %v", l.Name, n.Cause)
 	case n.Cause == lspdb.Reverted && s.early[l.ID] < time.Duration(v.RevertAfter):
 		s.t.Errorf("%s went home to a link that had been up for %v", l.Name, s.early[l.ID])
+	case n.Cause == lspdb.Reverted && v.RevertAfter > 0:
+		s.seen["return after a wait"]++
 	}
 }
 

@@ -65,7 +65,7 @@ func TestSimulation(t *testing.T) {
 	for _, what := range []string{
 		"lsp_moved", "lsp_no_path", "lsp_stuck", "order_refused", "order_timed_out", "result_stale", "state_expired", "link_damped",
 		"status alone", "path on request", "change during a request", "violation", "overbooking", "what-if with moves", "waiting partner",
-		"move for preemption", "move for revert", "co-routed pair", "service disjoint", "service shared", "service degraded", "service down",
+		"move for preemption", "move for revert", "return after a wait", "co-routed pair", "service disjoint", "service shared", "service degraded", "service down",
 		"approved move", "proposal_rejected", "proposal_withdrawn",
 	} {
 		if seen["history"] >= 1000 && *seedStep == 1 && seen[what] == 0 {
@@ -77,10 +77,18 @@ func TestSimulation(t *testing.T) {
 // TestRareHistories plays those that the first thousand seeds do not come to.
 func TestRareHistories(t *testing.T) {
 	for name, seed := range map[string]uint64{
-		"what-if long after the latest event":            84962,
-		"an unacknowledged path takes a partner's room":  98208,
-		"a created LSP is reported before it is adopted": 2332,
-		"a plan holds members that share":                3445,
+		"what-if long after the latest event":                 84962,
+		"an unacknowledged path takes a partner's room":       98208,
+		"a created LSP is reported before it is adopted":      2332,
+		"a plan holds members that share":                     3445,
+		"both directions pass a router twice":                 18241,
+		"a partner keeps the outcome of a withdrawn proposal": 19693,
+		"a victim frees room while another awaits approval":   21172,
+		"room comes for a direction that cannot move":         23134,
+		"a branch of a home is down":                          27820,
+		"a retry by the clock falls just after a gain":        24760,
+		"a member on a drain blocks one that goes first":      28600,
+		"a pinned LSP overbooks a drained link":               32764,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}
@@ -175,6 +183,7 @@ func (s *simulation) play() {
 		}
 		s.calm()
 	}
+	s.cutHome()
 	if len(s.Rules) > 0 { // a what-if takes no time to approve
 		s.Govern()
 		s.calm()
@@ -351,8 +360,7 @@ func (s *simulation) changeNetwork() {
 	name := link.A + "-" + link.B
 	switch n := s.rng.IntN(9); {
 	case s.Down[link.Key()]:
-		s.mendedAt[link.Key()] = s.Now.Mono
-		s.Mend(name)
+		s.mend(link)
 	case n == 0:
 		s.Alter(name, func(l *ted.Link) { l.SRLGs = srlg.NewSet(srlg.ID(1 + s.rng.IntN(20))) })
 	case n == 1:

@@ -101,14 +101,19 @@ func (index *LinkIndex) Apart(there, back *Path) bool {
 	if !there.Works() || !back.Works() {
 		return false
 	}
+	return index.branches(there) || index.branches(back) || !there.SameArcs(&Path{Arcs: back.Reversed()})
+}
+
+// branches reports whether a path leaves some node by two arcs.
+func (index *LinkIndex) branches(p *Path) bool {
 	var left []ted.NodeID
-	for _, a := range index.Arcs(there) {
+	for _, a := range index.Arcs(p) {
 		if slices.Contains(left, index.Snapshot.From(a)) {
 			return true
 		}
 		left = append(left, index.Snapshot.From(a))
 	}
-	return !there.SameArcs(&Path{Arcs: back.Reversed()})
+	return false
 }
 
 // Join adds the other direction of a co-routed pair to a member that cannot move, so that

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/spec/intent"
-	"github.com/pced/pced/ted"
 )
 
 // extras are the parts of a record that most LSPs lack.
@@ -35,8 +34,10 @@ type Home struct {
 	// keeps its home while it is there too.
 	Drain string
 	Away  bool
-	// OpenSince is, while the LSP is away, since when the path could be used again.
-	OpenSince ted.Optional[time.Duration]
+	// Open is, while the LSP is away, the part of the path that could be used again, or nil.
+	// That is all of it, unless it has equal-cost branches. It has been so since OpenSince.
+	Open      *Path
+	OpenSince time.Duration
 }
 
 // Steering returns what decides when the LSP moves.

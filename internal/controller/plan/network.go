@@ -60,6 +60,27 @@ func (n *Network) Usable(l *lspdb.LSP, p *lspdb.Path) bool {
 	return !slices.ContainsFunc(p.Arcs, down) && n.DrainOf(l, p) == "" && !n.Damped.Meets(p)
 }
 
+// UsablePart returns the usable arcs of a path, or nil unless they lead from the LSP's head to its tail.
+func (n *Network) UsablePart(l *lspdb.LSP, p *lspdb.Path) *lspdb.Path {
+	if n.Usable(l, p) {
+		return p
+	}
+	index := n.DB.Index()
+	part := &lspdb.Path{Arcs: slices.DeleteFunc(slices.Clone(p.Arcs), func(a lspdb.Arc) bool { return !n.Usable(l, &lspdb.Path{Arcs: []lspdb.Arc{a}}) })}
+	arcs, reached := index.Arcs(part), []ted.NodeID{index.Node(l.Source)}
+	for i := 0; i < len(reached); i++ {
+		for _, a := range arcs {
+			if n.Snapshot.From(a) == reached[i] && !slices.Contains(reached, n.Snapshot.To(a)) {
+				reached = append(reached, n.Snapshot.To(a))
+			}
+		}
+	}
+	if !slices.Contains(reached[1:], index.Node(l.Destination)) {
+		return nil
+	}
+	return part
+}
+
 // undrained returns the network without its exclusions.
 func (n *Network) undrained() *Network {
 	net := *n

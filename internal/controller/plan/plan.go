@@ -177,7 +177,7 @@ func (p *planner) solve(from *assignment, free []int) (a *assignment, proved boo
 		p.err = err
 		return from, false
 	}
-	a, displaced := from.clone(), false // by a member that goes first and has no path
+	a = from.clone()
 	for k, i := range free {
 		m, why := &p.Members[i], found[i].NoPath
 		if a.found[i] = found[i]; why != cannotFollow || p.reasons[i] == nil {
@@ -185,11 +185,10 @@ func (p *planner) solve(from *assignment, free []int) (a *assignment, proved boo
 		}
 		switch {
 		case why == nil:
-			displaced = displaced || !m.Path.Works() && p.GoesFirst(i)
 			if path := p.net.PathOf(m.LSP, &found[i]); m.Resend || !path.Same(m.Path) || !m.Path.Works() {
 				a.paths[i] = path
 			}
-		case m.Path.Works() && !p.forfeits[i] && (!displaced || why.Cause != compute.NotDisjoint || why == unverifiable):
+		case m.Path.Works() && !p.forfeits[i] && (why == unverifiable || !p.blocksFirst(a, i)):
 			a, _ = p.solve(from, slices.Delete(slices.Clone(free), k, k+1))
 			return a, false
 		case m.Path.Empty() || why == unverifiable && m.Path.State == lspdb.Unresolved:
@@ -198,6 +197,23 @@ func (p *planner) solve(from *assignment, free []int) (a *assignment, proved boo
 		}
 	}
 	return p.rate(a), proved
+}
+
+// blocksFirst reports whether a member that stays would break a strict group with one that goes
+// first, and has a path only in an assignment.
+func (p *planner) blocksFirst(a *assignment, i int) bool {
+	paths, unit := slices.Clone(a.paths), p.unit(i)
+	for _, k := range unit {
+		paths[k] = p.Members[k].Path
+	}
+	blocks := func(k, first int) bool {
+		return slices.Contains(unit, k) && !p.Members[first].Path.Works() && paths[first].Works() && p.GoesFirst(first)
+	}
+	return slices.ContainsFunc(p.Groups, func(g Group) bool {
+		return g.strict() && slices.ContainsFunc(p.conflicts(p.net, &g, paths, g.Disjoint), func(pair [2]int) bool {
+			return blocks(pair[0], pair[1]) || blocks(pair[1], pair[0])
+		})
+	})
 }
 
 // oneByOne lets each member in turn move alone, where that is better.
@@ -321,12 +337,14 @@ func (p *planner) result(final, proved, least bool) *Plan {
 		}
 	}
 	plan := &Plan{Steps: p.best.steps, Obstacles: make([]*compute.NoPath, len(p.Members)), Final: final, Proved: proved}
-	proof, unmet := &plan.Proof, false
+	proof, unmet, searched := &plan.Proof, false, slices.Clip(p.movable)
 	for _, i := range p.movable {
+		if k, paired := p.Opposite(i); paired && p.Members[k].Updates == 0 { // its constraints count, though it stays
+			searched = append(searched, k)
+		}
 		if p.GoesFirst(i) { // and any booking may change which path is shortest
 			proof.Shortest, plan.Proved = true, plan.Proved && p.Members[i].LSP.Bandwidth() == 0
 		}
-		proof.Measured = proof.Measured || p.Members[i].LSP.Measures() != 0
 		if p.unmet(i) {
 			plan.Obstacles[i], unmet = cmp.Or(p.reasons[i], noBetter), true
 		}
@@ -335,7 +353,8 @@ func (p *planner) result(final, proved, least bool) *Plan {
 		proof.Shared = p.best.shared[0]
 		plan.Least = proof.Shared != compute.Score{} && (least || p.LowerBound == ted.Some(proof.Shared))
 	}
-	own, demand, priority := p.demand(p.movable)
+	proof.Measured = slices.ContainsFunc(searched, func(i int) bool { return p.Members[i].LSP.Measures() != 0 })
+	own, demand, priority := p.demand(searched)
 	if proof.Version, proof.Own, proof.Priority, proof.Volatile = p.net.DB.Version, own, priority, demand > 0; !proof.Volatile || !unmet && slices.Max(p.best.sharing) == 0 {
 		return plan
 	}
