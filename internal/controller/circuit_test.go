@@ -234,3 +234,25 @@ func TestHomeThatBreaksABoundIsNotSound(t *testing.T) {
 		wantLegs(t, lab, "disjoint", "a", "b")
 	}
 }
+
+func TestFirstLegIsTheCheaper(t *testing.T) {
+	for _, sketch := range []string{"s-a:1 a-b:1 b-t:1 s-b:5 a-t:9", "s-a:1 a-b:1 b-t:1 s-b:9 a-t:5"} {
+		for _, setup := range []string{"rsvp-te", "sr-mpls"} {
+			for _, coRouted := range []bool{false, true} {
+				lab := newLab(t, sketch, controller.Options{})
+				lab.Router("s")
+				lab.Router("t")
+				warm(lab)
+				lab.Intend(bank(func(v *intent.Service) { v.Setup, v.Color, v.CoRouted = setup, 1, coRouted }))
+				lab.Settle()
+				cost := map[string]uint64{}
+				for l := range lab.Live().DB.LSPs(0) {
+					cost[l.Name] = l.Reported.Cost
+				}
+				if cost["bank-a"] > cost["bank-b"] || cost["bank-a-back"] > cost["bank-b-back"] {
+					t.Errorf("%s, %s, co-routed %v: %v", sketch, setup, coRouted, cost)
+				}
+			}
+		}
+	}
+}

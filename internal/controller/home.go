@@ -50,13 +50,15 @@ func (c *Controller) tendHome(t *task) {
 }
 
 // firstHome returns the home that an LSP without one should have now, if any. The two
-// directions of a co-routed pair have the same.
+// directions of a co-routed pair have the same, once both work.
 func (c *Controller) firstHome(l *lspdb.LSP) lspdb.Home {
 	if home := c.db.Opposite(l).Steering().Home; home.Path != nil {
 		return lspdb.Home{Path: &lspdb.Path{Arcs: home.Path.Reversed(), State: lspdb.Sound}, Drain: home.Drain}
 	}
-	settled := func(l *lspdb.LSP) bool { return l == nil || l.Pending == nil && l.Wanted == nil && l.Discord == 0 }
-	if p := l.Reported; settled(l) && settled(c.db.Opposite(l)) && p.Works() && p.State == lspdb.Sound && !p.Approximate && c.live.Usable(l, p) {
+	settled := func(l *lspdb.LSP) bool {
+		return l == nil || l.Reported.Works() && l.Pending == nil && l.Wanted == nil && l.Discord == 0
+	}
+	if p := l.Reported; settled(l) && settled(c.db.Opposite(l)) && p.State == lspdb.Sound && !p.Approximate && c.live.Usable(l, p) {
 		return lspdb.Home{Path: p}
 	}
 	return lspdb.Home{}

@@ -47,27 +47,29 @@ func (p *planner) arrange(a *assignment, forCost bool) *assignment {
 	if len(p.movable) == 1 {
 		return p.order(p.trim(a, forCost), false)
 	}
-	for i, k := range p.symmetric(a) { // the search may have given one the path that the other has
-		if p.Members[i].Cause == 0 && a.paths[k].Same(p.Members[i].Path) {
-			a = p.swap(a, i, k)
-		}
+	// The search may have given one the path that another has, or the first of two new ones the dearer.
+	for i, k := range p.symmetric(a, func(i, k int) bool {
+		m := &p.Members[i]
+		return m.Cause == 0 && a.paths[k].Same(m.Path) || i < k && m.Path.Empty() && p.Members[k].Path.Empty() && a.paths[k].Cost < a.paths[i].Cost
+	}) {
+		a = p.swap(a, i, k)
 	}
 	a = p.trim(a, forCost)
 	if direct := p.order(a, false); direct != nil && !direct.crossing {
 		return direct
 	}
-	for i, k := range p.symmetric(a) {
-		if i < k && len(p.movable) <= maxSwapped {
-			if swapped := p.order(p.swap(a, i, k), false); swapped != nil && !swapped.crossing {
-				return swapped
-			}
+	for i, k := range p.symmetric(a, func(i, k int) bool {
+		return i < k && len(p.movable) <= maxSwapped && (p.Members[i].Path.Works() || p.Members[k].Path.Works())
+	}) {
+		if swapped := p.order(p.swap(a, i, k), false); swapped != nil && !swapped.crossing {
+			return swapped
 		}
 	}
 	return p.order(a, true)
 }
 
-// symmetric yields the members that get new paths, and could have each other's.
-func (p *planner) symmetric(a *assignment) func(yield func(i, k int) bool) {
+// symmetric yields the members that get new paths, could have each other's, and pass a test.
+func (p *planner) symmetric(a *assignment, passes func(i, k int) bool) func(yield func(i, k int) bool) {
 	alike := func(i, k int) bool {
 		x, y := p.query(p.net, i), p.query(p.net, k)
 		x.Placed = y.Placed
@@ -82,7 +84,7 @@ func (p *planner) symmetric(a *assignment) func(yield func(i, k int) bool) {
 	return func(yield func(i, k int) bool) {
 		for _, i := range p.movable {
 			for _, k := range p.movable {
-				if i != k && moves(i) && moves(k) && (p.Members[i].Path.Works() || p.Members[k].Path.Works()) && alike(i, k) && backsAlike(i, k) && !yield(i, k) {
+				if i != k && moves(i) && moves(k) && passes(i, k) && alike(i, k) && backsAlike(i, k) && !yield(i, k) {
 					return
 				}
 			}
