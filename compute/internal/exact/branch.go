@@ -8,7 +8,7 @@ import (
 
 // expand replaces a node by children that between them hold all its answers.
 func (s *Solver) expand(n node) {
-	if !n.Less(s.best) {
+	if !n.Less(s.best) || s.resume(n) {
 		return
 	}
 	plans := s.plansOf(n)
@@ -143,15 +143,56 @@ func (s *Solver) detour(n node, member int, r graph.Resource) planID {
 
 // restricted is like detour, for any restriction.
 func (s *Solver) restricted(n node, member int, added restriction) planID {
-	id, limit := s.plansOf(n)[member], graph.Unlimited-1
+	return s.pursue(n, member, s.childOf(member, s.plansOf(n)[member], added))
+}
+
+// pursue searches for the route of a plan that a member of a node could take, and returns the
+// plan unless it cannot lead to a better answer. The work under a least delay grows steeply with
+// the cost, so there it looks only a little beyond the node's, and may leave just a bound.
+func (s *Solver) pursue(n node, member int, id planID) planID {
+	const horizon = 6 // the search looks this fraction further
+	others, limit := n.Cost-s.plans[s.plansOf(n)[member]].cost, graph.Unlimited-1
 	if n.Charge == s.best.Charge {
-		limit = s.plans[id].cost + (s.best.Cost - n.Cost - 1)
+		limit = s.best.Cost - others - 1
 	}
-	id = s.restrict(member, id, added, limit)
-	if p := &s.plans[id]; !p.routed || p.cost > limit {
+	reach := limit
+	if w := s.windowsOf(id); w[0].least|w[1].least > 0 {
+		reach = min(limit, n.Cost+n.Cost/horizon+1-others)
+	}
+	s.search(member, id, reach)
+	if p := &s.plans[id]; p.cost > limit || !p.routed && s.gaveUp {
 		return none
 	}
 	return id
+}
+
+// resume reports whether a node was left with a plan that had no route. If so, it pursues that
+// further, and opens the node again.
+func (s *Solver) resume(n node) bool {
+	if len(s.windows) == 0 {
+		return false
+	}
+	cost, unrouted := uint64(0), none
+	for member, id := range s.plansOf(n) {
+		if cost = min(cost+s.plans[id].cost, graph.Unlimited); !s.plans[id].routed {
+			unrouted = member
+		}
+	}
+	switch {
+	case cost == graph.Unlimited:
+	case cost > n.Cost: // another node has pursued one of its plans
+		n.Cost = cost
+		s.push(n)
+	case unrouted != none:
+		id := s.plansOf(n)[unrouted]
+		if before := s.plans[id].cost; s.pursue(n, unrouted, id) != none {
+			n.Cost += s.plans[id].cost - before
+			s.push(n)
+		}
+	default:
+		return false
+	}
+	return true
 }
 
 func (s *Solver) extraCost(n node, member int, id planID) uint64 {

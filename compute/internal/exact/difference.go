@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/pced/pced/compute/internal/graph"
@@ -67,14 +68,17 @@ func (s *Solver) roomAmong(member int, plans []planID) window {
 }
 
 // routeWithin returns a member's best route over its mask. It heeds the window if the member
-// has a query.
+// has a query. Where there is no route within the limit, the cost is a lower bound.
 func (s *Solver) routeWithin(member int, w window, limit uint64) (graph.Route, graph.Outcome) {
 	m := &s.Members[member]
 	r, outcome := m.Router.Route(m.Open, limit)
+	if outcome == graph.NoRoute {
+		return graph.Route{Cost: limit + 1}, outcome
+	}
 	if outcome != graph.Found || w == anyDelay || m.query() == nil || w.hold(m, r) {
 		return r, outcome
 	}
-	return s.windowed.run(s.contracted(), m, w, limit, s.clock)
+	return s.windowed.run(s.contracted(), m, w, limit, nil, s.clock)
 }
 
 // A breach is a difference that two routes exceed.
@@ -100,21 +104,29 @@ func (s *Solver) breached(plans []planID) (worst *breach) {
 }
 
 // branchOnDelay splits a node whose routes breach a difference. In any answer the longer
-// member has less delay than now, or else the shorter one comes within reach of that.
+// member has less delay than now, or else the shorter one comes within reach of that. First,
+// though, the shorter one must come within reach of the least delay that the longer can have.
 func (s *Solver) branchOnDelay(n node) {
+	if n.Charge != s.breachCharge {
+		s.breaches, s.breachCharge = 0, n.Charge
+	}
+	if s.breaches++; bits.OnesCount(s.breaches) == 1 && n.Charge != s.best.Charge {
+		s.primalHeuristic(s.plansOf(n))
+	}
 	b := *s.breached(s.plansOf(n))
-	shorter, longer := interval{0, b.longDelay - 1}, interval{b.longDelay - b.Max, graph.Unlimited}
+	shorter := interval{0, b.longDelay - 1}
 	if s.Members[b.short].Router == nil {
 		shorter.most = b.shortDelay + b.Max
+	} else if long := &s.Members[b.long]; long.query() != nil {
+		s.contracted()
+		least := s.windowed.leastWeight(long, s.apply(b.long, s.plansOf(n)[b.long]), long.Delays[b.Way])
+		if least > b.shortDelay+b.Max {
+			s.pushWithin(n, b.short, b.Way, interval{least - b.Max, graph.Unlimited})
+			return
+		}
 	}
 	s.pushWithin(n, b.long, b.Way, shorter)
-	if s.Members[b.long].query() != nil { // keeps the two cases apart
-		id := s.plansOf(n)[b.long]
-		same := s.newPlan(id, s.newWindow(b.Way, interval{b.longDelay, graph.Unlimited}))
-		s.setRoute(same, s.routeOf(id))
-		n = s.replanned(n, b.long, same)
-	}
-	s.pushWithin(n, b.short, b.Way, longer)
+	s.pushWithin(n, b.short, b.Way, interval{b.longDelay - b.Max, graph.Unlimited})
 }
 
 // pushWithin opens the nodes in which a member's delay has moved into an interval. One that

@@ -10,7 +10,13 @@ import (
 // turns to make their best reply to the routes of the others. An answer cuts
 // off later searches, and is what remains if the budget ends.
 func (s *Solver) primalHeuristic(plans []planID) {
-	s.trial = append(s.trial[:0], plans...)
+	s.trial = s.trial[:0]
+	for _, id := range plans {
+		for !s.plans[id].routed {
+			id = s.plans[id].parent
+		}
+		s.trial = append(s.trial, id)
+	}
 	for member := range slices.Backward(s.Members) {
 		if s.Members[member].Router == nil || !s.reply(member) {
 			continue
@@ -31,7 +37,7 @@ func (s *Solver) reply(member int) bool {
 		limit = m.Best.Cost
 	}
 	room := s.roomAmong(member, s.trial)
-	if r, found := s.penalizedRoute(member); found && r.Cost <= limit && room.hold(m, r) {
+	if r, found := s.penalizedRoute(member, room); found && r.Cost <= limit && room.hold(m, r) {
 		s.trial[member] = s.planOf(r)
 		return true
 	}
@@ -47,7 +53,7 @@ func (s *Solver) reply(member int) bool {
 				s.Graph.Ban(open, r)
 			}
 		})
-		if r, outcome := s.routeWithin(member, room, limit); outcome == graph.Found {
+		if r, outcome := m.Router.Route(open, limit); outcome == graph.Found {
 			s.trial[member] = s.planOf(r)
 			return true
 		}
@@ -97,7 +103,7 @@ func (s *Solver) markShared(member int, rules []Rule, group uint64) {
 	}
 }
 
-func (s *Solver) penalizedRoute(member int) (graph.Route, bool) {
+func (s *Solver) penalizedRoute(member int, room window) (graph.Route, bool) {
 	m := &s.Members[member]
 	router, can := m.Router.(PenaltyRouter)
 	if !can {
@@ -111,6 +117,11 @@ func (s *Solver) penalizedRoute(member int) (graph.Route, bool) {
 		}
 	})
 	r, found := router.PenalizedRoute(m.Open, s.penalties)
+	if room != anyDelay && m.query() != nil && !(found && room.hold(m, r)) {
+		var outcome graph.Outcome
+		r, outcome = s.windowed.run(s.contracted(), m, room, graph.Unlimited, s.penalties, s.clock)
+		found = outcome == graph.Found
+	}
 	for _, a := range s.penalized {
 		s.penalties[a] = 0
 	}

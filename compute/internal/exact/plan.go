@@ -85,35 +85,32 @@ func (s *Solver) usesOf(id planID) []graph.Resource {
 	return s.uses[p.uses.start:p.uses.end]
 }
 
-// childOf returns the plan that adds a restriction to another, if it has been made.
-func (s *Solver) childOf(id planID, added restriction) planID {
+// childOf returns the plan that adds a restriction to a member's.
+func (s *Solver) childOf(member int, id planID, added restriction) planID {
 	child := s.plans[id].child
 	for child != none && s.plans[child].restriction != added {
 		child = s.plans[child].sibling
 	}
-	return child
-}
-
-// restrict returns the plan that adds a restriction to a member's. It has a route unless
-// every route costs more than limit, or the router gave up.
-func (s *Solver) restrict(member int, id planID, added restriction, limit uint64) planID {
-	child := s.childOf(id, added)
 	if child == none {
 		child = s.newPlan(id, added)
 		if m := &s.Members[member]; m.Router == nil || m.endsAt(added.ban) {
 			s.plans[child].cost = graph.Unlimited
 		}
 	}
-	if p := &s.plans[child]; !p.routed && p.cost <= limit {
-		open := s.apply(member, id)
+	return child
+}
+
+// search gives a plan its route, unless every route costs more than limit or the router gives up.
+func (s *Solver) search(member int, id planID, limit uint64) {
+	if p := &s.plans[id]; !p.routed && p.cost <= limit {
+		open := s.apply(member, p.parent)
 		mark := open.Mark()
-		if added.ban != none {
-			s.Graph.Ban(open, added.ban)
+		if p.ban != none {
+			s.Graph.Ban(open, p.ban)
 		}
-		s.route(member, child, limit)
+		s.route(member, id, limit)
 		open.Reopen(mark)
 	}
-	return child
 }
 
 func (m *Member) endsAt(r graph.Resource) bool {
@@ -133,7 +130,7 @@ func (s *Solver) route(member int, id planID, limit uint64) {
 	case outcome == graph.GaveUp:
 		s.gaveUp = true
 	case limit < ceiling:
-		s.plans[id].cost = limit + 1
+		s.plans[id].cost = r.Cost
 	default:
 		s.plans[id].cost = graph.Unlimited
 	}

@@ -57,9 +57,12 @@ type Solver struct {
 	picked    [3]conflict
 	crowd     []booking
 	breach    breach
-	trial     []planID
-	penalties []uint64 // by arc; all zero between uses
-	penalized []ted.ArcID
+	// The number of nodes of the latest charge whose only fault was a breach.
+	breaches     uint
+	breachCharge Charge
+	trial        []planID
+	penalties    []uint64 // by arc; all zero between uses
+	penalized    []ted.ArcID
 
 	chains   chains
 	windowed windowSearch
@@ -179,7 +182,7 @@ func (s *Solver) reset(p *Problem) {
 	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
 	s.windows, s.chains.built = s.windows[:0], false
 	s.open.reset()
-	s.floor = Score{}
+	s.floor, s.breaches, s.breachCharge = Score{}, 0, Charge{}
 	s.steps, s.sunk, s.best, s.skipped, s.gaveUp = 0, none, noAnswer, noAnswer, false
 	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
 	s.masks = s.masks[:0]

@@ -14,6 +14,10 @@ const (
 	rateShift = 16
 	// localCrossings is how often a junction is guarded along one cycle before it is everywhere.
 	localCrossings = 2
+	// grains is the number of steps in which a rough search tells apart the delay that it must gain.
+	grains = 32
+	// maxDearer ends the look for a better walk. Those that meet a limit better tend to cost more.
+	maxDearer = 4
 )
 
 // A windowSearch finds the cheapest path whose delay lies in a window. A least delay makes
@@ -26,14 +30,18 @@ type windowSearch struct {
 	*chains
 	from, to int32
 	limit    uint64
+	beyond   uint64   // the least estimate above the limit
 	costs    []uint64 // by leg; Unlimited if it is closed
 	toGo     []uint64 // by junction: the least cost to the tail
 	limits   []sumLimit
 	heeded   int // the first so many limits
+	// rough asks for any good path, soon. A junction then keeps one path for each grain of delay.
+	rough bool
+	grain uint64
 
 	walks   []walk
 	sums    []uint64  // for each walk, its sum under each heeded limit
-	settled [][]int32 // by junction
+	settled [][]rival // by junction, in the order of their keys
 
 	bit       []junctionSet // by junction: itself, if it is guarded
 	remembers []junctionSet // by junction: the guarded ones that a walk keeps in mind there
@@ -42,6 +50,7 @@ type windowSearch struct {
 
 	weighed map[*graph.Weights][]uint64 // by leg
 	heap    graph.Heap
+	blocks  blockSearch
 	scratch []uint64
 	legs    []int32
 	arcs    []ted.ArcID
@@ -66,6 +75,12 @@ type walk struct {
 	visited junctionSet
 	via     int32 // the last leg
 	parent  int32
+}
+
+// A rival is a settled walk. The higher its key, the better it meets the first limit.
+type rival struct {
+	key, cost uint64
+	id, via   int32
 }
 
 // A junctionSet has a bit for each guarded junction.
@@ -101,13 +116,14 @@ func (s *windowSearch) byLeg(w *graph.Weights) []uint64 {
 	return s.weighed[w]
 }
 
-// run is like [Router.Route], for a member that has a query.
-func (s *windowSearch) run(c *chains, m *Member, w window, limit uint64, clock *graph.Clock) (graph.Route, graph.Outcome) {
-	s.pose(m, w, limit)
+// run is like [Router.Route], for a member that has a query. Where there is no route within the
+// limit, the cost is a lower bound. With penalties on arcs it is rough, and promises nothing.
+func (s *windowSearch) run(c *chains, m *Member, w window, limit uint64, penalties []uint64, clock *graph.Clock) (graph.Route, graph.Outcome) {
+	s.pose(m, w, limit, penalties)
 	for {
 		last, outcome := s.bestWalk(clock)
 		if outcome != graph.Found {
-			return graph.Route{}, outcome
+			return graph.Route{Cost: s.beyond}, outcome
 		}
 		s.legs = s.legs[:0]
 		for id := last; id != 0; id = s.walks[id].parent {
@@ -125,15 +141,21 @@ func (s *windowSearch) run(c *chains, m *Member, w window, limit uint64, clock *
 			for _, leg := range s.legs {
 				s.arcs = c.appendArcs(s.arcs, leg)
 			}
-			return graph.Route{Arcs: s.arcs, Cost: s.walks[last].cost}, graph.Found
+			return graph.Route{Arcs: s.arcs, Cost: m.query().Objective.Sum(s.arcs)}, graph.Found
 		}
 	}
 }
 
-func (s *windowSearch) pose(m *Member, w window, limit uint64) {
+func (s *windowSearch) pose(m *Member, w window, limit uint64, penalties []uint64) {
 	q := m.query()
 	s.from, s.to, s.limit = s.junction[m.From], s.junction[m.To], min(limit, graph.Unlimited-1)
 	s.costs = append(s.costs[:0], s.byLeg(q.Objective)...)
+	s.rough = penalties != nil
+	for a, penalty := range penalties {
+		if leg := s.legOf[a]; penalty > 0 && leg != none {
+			s.costs[leg] = min(s.costs[leg]+penalty, graph.Unlimited)
+		}
+	}
 	s.close(s.costs, m.Open)
 	for _, leg := range s.out[s.from] {
 		s.costs[leg^1] = graph.Unlimited
@@ -141,6 +163,7 @@ func (s *windowSearch) pose(m *Member, w window, limit uint64) {
 	for _, leg := range s.out[s.to] {
 		s.costs[leg] = graph.Unlimited
 	}
+	s.blocks.closeDeadEnds(s.chains, s.from, s.to, s.costs)
 	s.toGo = s.distancesTo(s.toGo, s.to, s.costs, &s.heap)
 	s.limits, s.heeded = s.limits[:0], 0
 	for way, delays := range w {
@@ -175,6 +198,10 @@ func (s *windowSearch) heedBroken() bool {
 		if l.floor && sum < l.amount || !l.floor && sum > l.amount {
 			s.measure(l)
 			s.limits[i], s.limits[s.heeded] = s.limits[s.heeded], *l
+			if last := &s.limits[s.heeded]; last.floor {
+				s.limits[0], *last = *last, s.limits[0]
+				s.grain = 1 + (s.limits[0].amount-min(s.limits[0].toGo[s.from], s.limits[0].amount))/grains
+			}
 			s.heeded++
 			return true
 		}
@@ -188,7 +215,7 @@ func (s *windowSearch) measure(l *sumLimit) {
 	for leg, cost := range s.costs {
 		if weight := l.weights[leg]; cost < graph.Unlimited {
 			if s.scratch[leg] = weight; weight > 0 {
-				l.rate = min(l.rate, cost<<rateShift/weight)
+				l.rate = min(l.rate, min(cost, 1<<40)<<rateShift/weight)
 			}
 		}
 	}
@@ -235,7 +262,7 @@ func (s *windowSearch) guardCycles() (cycles bool) {
 // bestWalk solves the present relaxation. No walk turns straight back.
 func (s *windowSearch) bestWalk(clock *graph.Clock) (int32, graph.Outcome) {
 	s.walks, s.sums = append(s.walks[:0], walk{via: none}), filled(s.sums, s.heeded, 0)
-	s.settled = emptied(s.settled, len(s.nodes))
+	s.settled, s.beyond = emptied(s.settled, len(s.nodes)), graph.Unlimited
 	s.heap.Reset()
 	for s.extend(0, s.from); s.heap.Len() > 0; {
 		if len(s.walks) > maxWalks || clock.Expired() {
@@ -246,8 +273,8 @@ func (s *windowSearch) bestWalk(clock *graph.Clock) (int32, graph.Outcome) {
 		if at == s.to {
 			return id, graph.Found
 		}
-		if !s.dominated(id, at) {
-			s.settled[at] = append(s.settled[at], id)
+		if own, place, dominated := s.rank(id, at); !dominated {
+			s.settled[at] = slices.Insert(s.settled[at], place, own)
 			s.extend(id, at)
 		}
 	}
@@ -261,15 +288,20 @@ func (s *windowSearch) extend(id, at int32) {
 	w := s.walks[id]
 	for _, leg := range s.out[at] {
 		next, cost := s.head[leg], w.cost+s.costs[leg]
-		if leg == w.via^1 || cost+s.toGo[next] > s.limit || w.visited.and(s.bit[next]) != (junctionSet{}) {
+		if leg == w.via^1 || cost+s.toGo[next] >= graph.Unlimited || w.visited.and(s.bit[next]) != (junctionSet{}) || s.rough && s.visits(id, next) {
 			continue
 		}
 		start := len(s.sums)
 		if estimate := cost + s.addSums(id, leg); estimate > s.limit {
-			s.sums = s.sums[:start]
+			s.sums, s.beyond = s.sums[:start], min(s.beyond, estimate)
 		} else {
-			s.heap.Push(estimate, int32(len(s.walks)))
+			added := int32(len(s.walks))
 			s.walks = append(s.walks, walk{cost, w.visited.and(s.remembers[next]).or(s.bit[next]), leg, id})
+			if _, _, dominated := s.rank(added, next); dominated {
+				s.walks, s.sums = s.walks[:added], s.sums[:start]
+			} else {
+				s.heap.Push(estimate, added)
+			}
 		}
 	}
 }
@@ -298,25 +330,70 @@ func (s *windowSearch) addSums(id, leg int32) (rest uint64) {
 	return rest
 }
 
-// dominated reports whether settled walks are as good as this one for each of its extensions.
-// That takes one that came over the same leg, or two that came over different ones.
-func (s *windowSearch) dominated(id, at int32) bool {
-	w, own, other := &s.walks[id], s.sumsOf(id), int32(none)
-rivals:
-	for _, k := range slices.Backward(s.settled[at]) {
-		for i, sum := range s.sumsOf(k) {
-			if sum != own[i] && sum < own[i] == s.limits[i].floor {
-				continue rivals
-			}
-		}
-		rival := &s.walks[k]
-		if rival.cost > w.cost || rival.visited.and(w.visited) != rival.visited {
-			continue
-		}
-		if rival.via == w.via || other != none && other != rival.via {
+func (s *windowSearch) visits(id, junction int32) bool {
+	for ; id != 0; id = s.walks[id].parent {
+		if s.head[s.walks[id].via] == junction {
 			return true
 		}
-		other = rival.via
 	}
 	return false
+}
+
+// rank returns a walk's place among the settled ones, and whether those are as good for each of
+// its extensions. That takes one that came over the same leg, or two that came over different ones.
+func (s *windowSearch) rank(id, at int32) (own rival, place int, dominated bool) {
+	w, rivals := &s.walks[id], s.settled[at]
+	own = rival{0, w.cost, id, w.via}
+	switch {
+	case s.heeded == 0:
+	case !s.limits[0].floor:
+		own.key = ^s.sumsOf(id)[0]
+	case s.rough:
+		own.key = graph.Unlimited - (s.limits[0].amount-s.sumsOf(id)[0]+s.grain-1)/s.grain
+	default:
+		own.key = s.sumsOf(id)[0]
+	}
+	for n := len(rivals); n > 0; { // a binary search, without the calls of that in package slices
+		half := n / 2
+		if rivals[place+half].key < own.key {
+			place += n - half
+		}
+		n = half
+	}
+	other, dearer := int32(none), 0
+	for _, r := range rivals[place:] {
+		if r.cost > own.cost {
+			if dearer++; dearer > maxDearer {
+				break
+			}
+			continue
+		}
+		if s.rough && r.key == own.key || r.via != other && s.covers(r.id, id) {
+			if s.rough || r.via == own.via || other != none {
+				return own, place, true
+			}
+			other = r.via
+		}
+	}
+	return own, place, false
+}
+
+// covers reports whether one walk meets every limit as well as another, and bars no more junctions.
+func (s *windowSearch) covers(a, b int32) bool {
+	own := s.sumsOf(b)
+	for i, sum := range s.sumsOf(a) {
+		if sum != own[i] && sum < own[i] == s.limits[i].floor {
+			return false
+		}
+	}
+	visited := s.walks[a].visited
+	return visited.and(s.walks[b].visited) == visited
+}
+
+// leastWeight returns that of the lightest path that a mask leaves a member.
+func (s *windowSearch) leastWeight(m *Member, open *graph.Mask, w *graph.Weights) uint64 {
+	s.costs = append(s.costs[:0], s.byLeg(w)...)
+	s.close(s.costs, open)
+	s.toGo = s.distancesTo(s.toGo, s.junction[m.To], s.costs, &s.heap)
+	return s.toGo[s.junction[m.From]]
 }
