@@ -77,19 +77,20 @@ func TestSimulation(t *testing.T) {
 // TestRareHistories plays those that the first thousand seeds do not come to.
 func TestRareHistories(t *testing.T) {
 	for name, seed := range map[string]uint64{
-		"what-if long after the latest event":                  84962,
-		"an unacknowledged path takes a partner's room":        98208,
-		"a created LSP is reported before it is adopted":       2332,
-		"a plan holds members that share":                      3445,
-		"both directions pass a router twice":                  18241,
-		"a partner keeps the outcome of a withdrawn proposal":  19693,
-		"a victim frees room while another awaits approval":    21172,
-		"room comes for a direction that cannot move":          23134,
-		"a branch of a home is down":                           27820,
-		"a retry by the clock falls just after a gain":         24760,
-		"a member on a drain blocks one that goes first":       28600,
-		"a pinned LSP overbooks a drained link":                32764,
-		"one direction is placed before the other is reported": 41278,
+		"what-if long after the latest event":                   84962,
+		"an unacknowledged path takes a partner's room":         98208,
+		"a created LSP is reported before it is adopted":        2332,
+		"a plan holds members that share":                       3445,
+		"both directions pass a router twice":                   18241,
+		"a partner keeps the outcome of a withdrawn proposal":   19693,
+		"a victim frees room while another awaits approval":     21172,
+		"room comes for a direction that cannot move":           23134,
+		"a branch of a home is down":                            27820,
+		"a retry by the clock falls just after a gain":          24760,
+		"a member on a drain blocks one that goes first":        28600,
+		"a pinned LSP overbooks a drained link":                 32764,
+		"one direction is placed before the other is reported":  41278,
+		"the directions of a victim wait for each other's room": 47332,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

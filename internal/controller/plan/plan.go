@@ -111,6 +111,9 @@ func place(c *Component, net *Network, search Searcher) (*Plan, error) {
 			p.economise(alone, gain.Value)
 		}
 	}
+	if p.best.rank[0] > 0 && p.evict() {
+		return p.result(false, false, false), p.err
+	}
 	return p.result(final || len(p.best.steps) == 0, least || p.satisfied(), least), p.err
 }
 
@@ -227,6 +230,21 @@ func (p *planner) oneByOne(forCost bool) *assignment {
 		}
 	}
 	return a
+}
+
+// evict withdraws the paths of members that must not stay, and cannot reach a new one since
+// they would wait for each other's bandwidth. It reports whether there were any.
+func (p *planner) evict() bool {
+	before, a := p.best, p.best.clone()
+	for _, i := range p.movable {
+		if m := &p.Members[i]; m.Evicted && a.paths[i] == m.Path && m.Path.Works() {
+			a.paths[i], a.found[i] = new(lspdb.Path), compute.Path{}
+		}
+	}
+	if p.rate(a).rank[0] < before.rank[0] {
+		p.consider(a)
+	}
+	return p.best != before
 }
 
 // cheaper reports whether a differs from b in nothing but a lower cost.
