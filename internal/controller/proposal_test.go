@@ -12,6 +12,7 @@ import (
 	"github.com/pced/pced/internal/controller/controltest"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
+	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 )
 
@@ -120,6 +121,22 @@ func TestNewPolicyStopsARollout(t *testing.T) {
 	lab.Govern(plan.Rule{Mode: plan.Proposed})
 	if lab.Wait(time.Hour); len(lab.Updates) != 1 || lab.Counts().Undecided != 1 {
 		t.Errorf("%d updates, and %d proposals", len(lab.Updates), lab.Counts().Undecided)
+	}
+}
+
+func TestServiceKeepsItsRulesBeforeItsLSPIsAdopted(t *testing.T) {
+	lab := fourWays(t)
+	lab.Govern(plan.Rule{Causes: []lspdb.Cause{lspdb.Broken}, Services: []string{"bank"}, Mode: plan.LeftAlone})
+	r := lab.Router("s")
+	r.Deaf = true
+	lab.Intend(bank(func(v *intent.Service) { v.CoRouted, v.Disjoint = false, nil }))
+	for len(r.Inbox) < 2 {
+		lab.Wait(time.Second)
+	}
+	r.Obey() // the initiation that timed out, while the next is open
+	lab.Cut("s-a")
+	if lab.Wait(time.Hour); len(lab.Updates) > 0 || !r.Tunnels[0].Record().Initiated {
+		t.Errorf("%d updates for %+v", len(lab.Updates), r.Tunnels[0].Record())
 	}
 }
 
