@@ -91,6 +91,7 @@ func TestRareHistories(t *testing.T) {
 		"a pinned LSP overbooks a drained link":                 32764,
 		"one direction is placed before the other is reported":  41278,
 		"the directions of a victim wait for each other's room": 47332,
+		"a direction without a path is in discord":              55498,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

@@ -151,7 +151,7 @@ func (c *comparison) describe(l change, f fate) LSP {
 	if f != removed {
 		d.Obstacle = view.DescribeObstacle(l.is)
 	}
-	if f != removed && f != lost {
+	if f != removed && f != lost && !l.is.Target().Empty() {
 		d.After = c.now.DescribePath(l.is, l.is.Target())
 	}
 	return d
