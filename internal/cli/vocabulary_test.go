@@ -164,9 +164,9 @@ func TestEveryConstraintIsInTheAPIAndOnThePage(t *testing.T) {
 			Schemas map[string]struct{ Properties map[string]property }
 		}
 	}
-	var form []spec.Field
+	var form struct{ Constraints []spec.Field }
 	get("/api/v1/openapi.json", &api)
-	get("/assets/constraints.json", &form)
+	get("/assets/vocabulary.json", &form)
 	eachConstraint(t, func(t *testing.T, field spec.Field, _ spec.Constraints) {
 		for _, schema := range []string{"QueryMember", "IntentLSP", "LSP"} {
 			p := property{Ref: schema}
@@ -177,7 +177,7 @@ func TestEveryConstraintIsInTheAPIAndOnThePage(t *testing.T) {
 				t.Errorf("the schema %s does not describe it", schema)
 			}
 		}
-		if !slices.ContainsFunc(form, func(f spec.Field) bool { return f.Key == field.Key && f.Flag == field.Flag }) {
+		if !slices.ContainsFunc(form.Constraints, func(f spec.Field) bool { return f.Key == field.Key && f.Flag == field.Flag }) {
 			t.Error("the page's form lacks it")
 		}
 	})
