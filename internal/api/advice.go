@@ -107,6 +107,12 @@ func (r *AdviceRequest) pose(p *advise.Problem, snap *ted.Snapshot, db *lspdb.Fr
 	for _, risk := range risks {
 		warnings = append(warnings, fmt.Sprintf("the network has no risk %q, so none of its links is taken to share it", risk))
 	}
+	books := slices.ContainsFunc(p.Demands, func(d advise.Demand) bool {
+		return slices.ContainsFunc(d.Request.Members, func(m compute.Member) bool { return m.Bandwidth > 0 })
+	})
+	if books && slices.ContainsFunc(p.Candidates, func(c topofile.Candidate) bool { return !c.Link.AB.Capacity().Valid }) {
+		warnings = slices.Insert(warnings, 0, "not every quote states a capacity, and one without carries no LSP that books bandwidth")
+	}
 	return warnings, nil
 }
 
