@@ -91,6 +91,9 @@ func (b *browser) checkPhone() {
 		if (panel.width < 320 || panel.height < 260) faults.push('the panel is ' + panel.width + ' by ' + panel.height);
 		if (document.documentElement.scrollWidth > innerWidth) faults.push('the page scrolls sideways');
 
+		const tab = document.querySelector('#tabs [aria-current]').getBoundingClientRect();
+		if (tab.left < 0 || tab.right > innerWidth) faults.push('the current tab is out of sight');
+
 		const {map} = window.pced, canvas = document.getElementById('map'), pen = canvas.getContext('2d');
 		const stage = canvas.getBoundingClientRect(), names = [];
 		map.fit(0);

@@ -159,31 +159,44 @@ func (b *browser) value(selector string) string {
 	return evaluate[string](b, `return document.querySelector(args[0]).value`, selector)
 }
 
-// halfway finds the point of the canvas that is the router args[0], or halfway along its link to args[1].
-const halfway = `
-	const {map, store} = window.pced, {partWay, segmentsOf} = await import('/assets/map/geometry.js');
-	await new Promise(requestAnimationFrame);
-	const canvas = document.getElementById('map'), ends = {a: args[0], b: args[1]};
-	const link = map.network.linksNamed(ends)[0] ?? store.down.find(({a, b}) => args.includes(a.name) && args.includes(b.name)) ?? map.network.absentLink({spec: ends});
-	const {x, y} = args[0] === args[1] ? map.camera.toScreen(link.a) : partWay(segmentsOf(link, map.camera));`
-
-// clickMap clicks the link between two routers, or one router that is named twice.
-func (b *browser) clickMap(one, other string) {
-	b.tb.Helper()
-	at := evaluate[[2]float64](b, halfway+`const box = canvas.getBoundingClientRect(); return [box.x + x, box.y + y]`, one, other)
-	testenv.Check(b.tb, b.clickAt(at[0], at[1]))
+// A spot is a script that sets x and y to a point of the canvas, with its arguments.
+type spot struct {
+	script string
+	args   []any
 }
 
-// seeOnMap waits until the middle of a link is painted in one of the theme's colours.
-func (b *browser) seeOnMap(one, other string, colours ...string) {
+// halfway is the middle of the link between two routers, or one router that is named twice.
+func halfway(one, other string) spot {
+	return spot{`
+		const {partWay, segmentsOf} = await import('/assets/map/geometry.js'), ends = {a: args[0], b: args[1]};
+		const link = map.network.linksNamed(ends)[0] ?? store.down.find(({a, b}) => args.includes(a.name) && args.includes(b.name)) ?? map.network.absentLink({spec: ends});
+		const {x, y} = args[0] === args[1] ? map.camera.toScreen(link.a) : partWay(segmentsOf(link, map.camera));`, []any{one, other}}
+}
+
+func place(lat, lon float64) spot {
+	return spot{`const {x, y} = map.camera.toScreen((await import('/assets/map/course.js')).project(args[0], args[1]));`, []any{lat, lon}}
+}
+
+const nextFrame = `
+	const {map, store} = window.pced, canvas = document.getElementById('map');
+	await new Promise(requestAnimationFrame);`
+
+func (b *browser) clickSpot(at spot) {
 	b.tb.Helper()
-	b.until(fmt.Sprintf("%s-%s in %s", one, other, colours), func() bool {
-		return evaluate[bool](b, halfway+`
+	point := evaluate[[2]float64](b, nextFrame+at.script+`const box = canvas.getBoundingClientRect(); return [box.x + x, box.y + y]`, at.args...)
+	testenv.Check(b.tb, b.clickAt(point[0], point[1]))
+}
+
+// seeSpot waits until a spot is painted in one of the theme's colours.
+func (b *browser) seeSpot(at spot, colours ...string) {
+	b.tb.Helper()
+	b.until(fmt.Sprintf("%v in %s", at.args, colours), func() bool {
+		return evaluate[bool](b, nextFrame+at.script+`
 			const {readPalette} = await import('/assets/map/palette.js');
 			const backdrop = document.getElementById('backdrop'), copy = new OffscreenCanvas(21, 21).getContext('2d');
 			for (const layer of [backdrop, canvas]) copy.drawImage(layer, 10 - Math.round(x), 10 - Math.round(y));
 			const {data} = copy.getImageData(0, 0, 21, 21), palette = readPalette(backdrop);
 			const has = (colour) => data.some((_, i) => i % 4 === 0 && 'rgb(' + data.slice(i, i + 3).join(', ') + ')' === colour);
-			return args[2].some((name) => has(palette[name]))`, one, other, colours)
+			return args.at(-1).some((name) => has(palette[name]))`, append(slices.Clip(at.args), colours)...)
 	})
 }

@@ -77,6 +77,16 @@ func TestTheDaemonComesAndGoes(t *testing.T) {
 		b.miss("#panel", "Find a pair from here")
 		b.search("quay", "quay\nLAN")
 	})
+	b.step(t, "what is not known is not called safe", func(b *browser) {
+		b.visit("#/", "No router has a PCEP session")
+		b.miss("#panel", "All is well", "Nothing needs attention")
+		b.visit("#/pair?from=Kiel&to=København&disjoint=link")
+		b.see(".verdict", "Disjoint: no shared", "2 links have no route or risk on record")
+		r.behind.Load().call("PUT intent/drains/works", `{"links": [{"circuit": "C-1"}]}`)
+		b.visit("#/drain?name=works", "Not known to be clear")
+		b.miss("#panel", "Clear", "safe to start")
+		b.visit("#/link?circuit=C-2&if=drained", "Not known to be safe")
+	})
 	b.step(t, "a name is found without its accents", func(b *browser) {
 		b.search("kobenhavn", "København\nRouter")
 		b.visit("#/routers?name=kobenhavn", "København")
@@ -140,6 +150,10 @@ func TestWhatIsShown(t *testing.T) {
 			}
 		}
 	})
+	b.step(t, "a weak point says why it ranks so", func(b *browser) {
+		b.visit("#/sweep")
+		b.see(`#content a[href^="#/risk?id=Oresund"]`, "2 outages", "leaves 3 without a path")
+	})
 	b.step(t, "a withheld path names the risk to blame", func(b *browser) {
 		b.visit("#/group?name=bank-osl-ams")
 		b.see(".problem", "Oresund Bridge")
@@ -184,7 +198,7 @@ func TestWhatIsShown(t *testing.T) {
 		b.press("0")
 		b.script(`document.getElementsByName('to')[0].focus()`)
 		b.press("Rome")
-		b.clickMap("Lyon", "Lyon")
+		b.clickSpot(halfway("Lyon", "Lyon"))
 		b.see("#content", "Lyon › ", " › Rome")
 		if from, to := b.value("[name=from]"), b.value("[name=to]"); from != "Lyon" || to != "Rome" {
 			b.tb.Errorf("the form has %q and %q", from, to)
@@ -213,6 +227,17 @@ func TestWhatIsShown(t *testing.T) {
 		b.visit("#/link?a=Madrid&b=Seville", "Drained", "now drains link Madrid – Seville")
 		b.visit("#/risk?id=108", "Drained: 1 of its 2 links")
 		b.visit("#/risk?id=109", "A drain is planned", "2130")
+	})
+	b.step(t, "a standby does not call a drain clear", func(b *browser) {
+		b.visit("#/drain?name=now", "Clear: safe to start the work")
+		b.script(`
+			window.send = fetch;
+			fetch = async (url, options) => (
+				url.pathname?.endsWith('/summary') ? Response.json({...await (await send(url, options)).json(), leadership: {leader: false}}) : send(url, options));
+			window.pced.store.invalidate()`)
+		b.see("#panel", "Not known to be clear", "standby")
+		b.miss("#panel", "safe to start", "End this drain")
+		b.script(`fetch = send`)
 		s.call("DELETE intent/drains/now", "")
 	})
 	b.step(t, "the keyboard reaches every control, and keeps its place", func(b *browser) {
@@ -281,5 +306,5 @@ func TestWhatACutIsCalled(t *testing.T) {
 		b.see(".list li:first-child .badge", "Cut")
 		b.miss("#panel", "No lasting harm")
 	})
-	b.checkConsole()
+	b.checkConsole("422") // a link's view may ask about it just as it is cut
 }

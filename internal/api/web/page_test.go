@@ -65,12 +65,12 @@ func cutAndWatch(b *browser) {
 
 	b.press("5")
 	b.see("#content", "first router")
-	b.clickMap("Stockholm", "Stockholm")
+	b.clickSpot(halfway("Stockholm", "Stockholm"))
 	b.see("#content", "last router")
-	b.clickMap("Frankfurt", "Frankfurt")
+	b.clickSpot(halfway("Frankfurt", "Frankfurt"))
 	b.see("#content", "Stockholm › Malmo › "+hostile+" › Frankfurt", "They share Oresund Bridge", "proved")
-	b.seeOnMap("Malmo", "Stockholm", "path-0")
-	b.seeOnMap("Oslo", "Stockholm", "path-1")
+	b.seeSpot(halfway("Malmo", "Stockholm"), "path-0")
+	b.seeSpot(halfway("Oslo", "Stockholm"), "path-1")
 
 	const direct = "Warsaw › " + hostile + " › Frankfurt"
 	b.press("/")
@@ -78,8 +78,8 @@ func cutAndWatch(b *browser) {
 	b.see("#hits", "bank-waw-fra")
 	b.press(kb.Enter)
 	b.see("#panel", "bank-waw-fra", "Disjoint", direct)
-	b.seeOnMap(hostile, "Frankfurt", "path-0", "path-1")
-	b.clickMap(hostile, "Frankfurt")
+	b.seeSpot(halfway(hostile, "Frankfurt"), "path-0", "path-1")
+	b.clickSpot(halfway(hostile, "Frankfurt"))
 	b.see("#panel", hostile+" – Frankfurt", "Cut this fibre", "bank-waw-fra-")
 	b.click("#content", "Cut this fibre")
 	b.until("the group on other paths", func() bool {
@@ -88,8 +88,8 @@ func cutAndWatch(b *browser) {
 			strings.Count(shown, "Routed") == 2 && !strings.Contains(b.text(".route"), direct)
 	})
 	b.see(".route", "Warsaw › "+hostile+" › Hamburg")
-	b.seeOnMap(hostile, "Hamburg", "path-0", "path-1")
-	b.seeOnMap(hostile, "Frankfurt", "bad")
+	b.seeSpot(halfway(hostile, "Hamburg"), "path-0", "path-1")
+	b.seeSpot(halfway(hostile, "Frankfurt"), "bad")
 
 	b.see("#totals", "67 links")
 	b.click("#cuts", "Mend")
@@ -138,9 +138,9 @@ func TestAddresses(t *testing.T) {
 	b.visit("#/risk?id=102&if=drained", "would keep every member on it")
 	b.visit("#/link?a=Prague&b="+name, "Between "+hostile+" and Prague")
 	b.visit("#/risk?id=101")
-	b.seeOnMap("London", "Paris", "lit")
+	b.seeSpot(halfway("London", "Paris"), "lit")
 	b.press("t")
-	b.seeOnMap("London", "Brussels", "lit")
+	b.seeSpot(halfway("London", "Brussels"), "lit")
 
 	for address, says := range map[string]string{
 		"#/constructor":                           "There is no such view",

@@ -62,6 +62,7 @@ export class Panel {
 
     this.#element.ariaBusy = String(occasion !== 'refreshed');
     for (const tab of document.querySelectorAll('#tabs a')) tab.ariaCurrent = tab.getAttribute('href') === `#/${entry?.tab}` ? 'page' : null;
+    if (occasion === 'opened') document.querySelector('#tabs [aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
     let failure;
     const sheet = await (async () => {
       if (!entry) throw new Error('there is no such view');

@@ -15,6 +15,7 @@ import { causeText, GROUP_STATES, SERVICE_STATES } from './views/words.js';
 
 const SHOWN_EVENTS = 3;
 const SHOWN_CUTS = 2;
+const RECENT = 5 * 60_000; // milliseconds
 
 const QUIET = ['session_up', 'session_synced'];
 
@@ -75,6 +76,7 @@ export function showLegend(scenes) {
 function news(events) {
   const subject = (/** @type {Happening} */ e) => `${e.kind.split('_')[0]} ${e.lsp ?? e.name ?? e.peer}`;
   return events
+    .filter((event) => Date.now() - Date.parse(event.time) < RECENT)
     .filter((event, i) => events.findIndex((other) => subject(other) === subject(event)) === i)
     .filter(({ kind, cause, detail }) => !(QUIET.includes(kind) || (kind === 'lsp_moved' && cause === 'placement') || (kind.endsWith('_changed') && detail === 'disjoint')));
 }

@@ -56,6 +56,12 @@ export class Store {
     return this.reachable && this.summary?.caller.role === 'operator' && this.summary.leadership.leader;
   }
 
+  /** Why it is not known where LSPs run, if it is not. */
+  get blindness() {
+    if (!this.summary?.leadership.leader) return 'This daemon is a standby, and routers report only to the one that leads.';
+    return this.summary.sessions === 0 ? 'No router has a PCEP session, so none reports its LSPs.' : undefined;
+  }
+
   /**
    * Refreshes for ever. A slow refresh earns a long pause, so that a storm of events costs the daemon little.
    * @param {() => Promise<void>} show is called after each attempt

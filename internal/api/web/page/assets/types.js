@@ -21,7 +21,7 @@
  * @typedef {Records & {name: string, router_id?: string, router_id6?: string, lat?: number, lon?: number,
  *   lan?: boolean, overloaded?: boolean, msd?: number}} NodeSpec
  * @typedef {Records & {a: string, b: string, circuit?: string, carrier?: string, a_addr?: string, b_addr?: string, a_addr6?: string, b_addr6?: string,
- *   a_interface_id?: number, b_interface_id?: number, srlgs?: number[], one_way?: string}
+ *   a_interface_id?: number, b_interface_id?: number, srlgs?: number[], one_way?: string, surveyed?: boolean}
  *   & Partial<Record<`${'' | 'a_' | 'b_'}${Measure}`, number>>} LinkSpec
  * @typedef {'te_metric' | 'igp_metric' | 'delay_us' | 'bandwidth_bps'} Measure
  * @typedef {{name?: string, nodes?: NodeSpec[], links?: LinkSpec[], risks?: RiskSpec[]}} Topology
@@ -83,7 +83,7 @@
  * @typedef {{add: (LinkName & {a: string, b: string, carrier?: string, price?: number, risks?: string[], unsurveyed?: boolean, needed_by: number})[],
  *   demands: number, candidates: number, protected_before: number, protected: number, bound: number, proved: boolean,
  *   gained: string[], exposed: string[], warnings?: string[]}} Advice
- * @typedef {{kind: string, name: string, fail: Resources, broken: number, outages: number, ending?: number, repair?: Totals}} Failure
+ * @typedef {{kind: string, name: string, fail: Resources, broken: number, outages: number, disconnected?: number, ending?: number, repair?: Totals}} Failure
  * @typedef {{tried: number, harmful: number, critical: number, lasting: number, failures: Failure[], links?: Load[],
  *   links_unplayed?: number}} Sweep
  */

@@ -64,8 +64,12 @@ export class Scene {
   line(links, look, meaning) {
     if (links.length === 0) return this;
     this.lines.push({ ...look, links });
-    const text = look.letter ? `${look.letter}  ${meaning}` : meaning;
-    this.keys.set(text, { colour: look.colour, style: look.dashed ? 'dashed' : 'solid', text });
+    return meaning ? this.key(look.colour, look.dashed ? 'dashed' : 'solid', look.letter ? `${look.letter}  ${meaning}` : meaning) : this;
+  }
+
+  /** Adds to the legend. @param {Colour} colour @param {Key['style']} style @param {string} text */
+  key(colour, style, text) {
+    this.keys.set(text, { colour, style, text });
     return this;
   }
 
@@ -73,15 +77,14 @@ export class Scene {
   glow(links, colour, meaning) {
     if (links.length === 0) return this;
     this.glows.set(colour, new Set([...(this.glows.get(colour) ?? []), ...links]));
-    this.keys.set(meaning, { colour, style: 'glow', text: meaning });
-    return this;
+    return this.key(colour, 'glow', meaning);
   }
 
   /** Colours links, however many. @param {(Band & {meaning: string})[]} bands the lowest first */
   tint(bands) {
     const tinted = new Set(bands.flatMap((band) => band.links));
     this.tints = { plain: this.network.links.filter((link) => !tinted.has(link)), bands };
-    bands.forEach(({ colour, meaning }, i) => this.keys.set(meaning, { colour, style: `band-${i}`, text: meaning }));
+    bands.forEach(({ colour, meaning }, i) => this.key(colour, `band-${i}`, meaning));
     return this;
   }
 

@@ -49,7 +49,7 @@ function filePicker({ amend }) {
     amend({ quotes: file.name, run: String(Date.now()) });
   };
   const input = h('input', { type: 'file', accept: '.csv,.tsv,.yaml,.yml,.json', change });
-  return h('label', {}, 'Quotes: a CSV of circuits, with prices and ducts', input);
+  return h('label', {}, 'Quotes: a CSV of circuits, with capacities, prices and ducts', input);
 }
 
 /** @param {string | undefined} text @param {string} what @param {RegExp} pattern */
@@ -79,7 +79,7 @@ async function answer(context) {
   return [
     judge(a, thing),
     ...(a.warnings ?? []).slice(0, NAMED).map((text) => verdict('warn', capitalise(text))),
-    figures([[a.protected_before, 'Possible today'], [a.protected - a.protected_before, 'Gained', 'good'], [a.demands - a.protected, 'Still exposed', 'warn']]),
+    figures([[a.protected_before, 'Can be disjoint today'], [a.protected - a.protected_before, 'Gained', 'good'], [a.demands - a.protected, 'Still exposed', 'warn']]),
     ...a.add.map((link, i) => memberCard(i, h('span', {}, nameText(link)),
       note([link.carrier, link.price !== undefined && (file ? `price ${number(link.price)}` : `${kilometres(link.price)} in a straight line`), `needed by ${count(link.needed_by, thing)}`].filter(Boolean).join(' · ')),
       link.unsurveyed ? h('p', {}, 'Its route is not known. It helps only if it shares no duct with your other links.') : note(`Risks: ${link.risks?.join(', ') ?? 'none'}`))),

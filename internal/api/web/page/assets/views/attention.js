@@ -21,7 +21,8 @@ const SEVERITIES = { critical: 'bad', warning: 'warn' };
 
 /** @type {View} */
 export async function attention(context) {
-  const { summary, drains, demo, network } = context.store;
+  const { store } = context;
+  const { summary, drains, demo, blindness } = store;
   if (!summary) throw new Error('the daemon does not answer');
   const current = drains.filter((drain) => phaseOf(drain) !== 'over');
   const outages = summary.attention.find(({ kind }) => kind === 'groups_outage')?.count ?? 0;
@@ -29,16 +30,16 @@ export async function attention(context) {
   const down = lsps['no-path'] + lsps.broken;
   const concerns = await Promise.all(summary.attention.map((concern) => describe(concern, context)));
   return {
-    title: summary.attention.some((concern) => SEVERITIES[concern.severity]) ? 'Needs attention' : 'All is well',
+    title: summary.attention.some((concern) => SEVERITIES[concern.severity]) ? 'Needs attention' : blindness ? 'No LSP is known' : 'All is well',
     content: [
       figures([
         outages > 0 ? [outages, outages === 1 ? 'Outage' : 'Outages', 'bad'] : [groups.disjoint, 'Groups disjoint', 'good'],
         [groups.shared, 'Sharing a risk', 'warn'],
         [down, down === 1 ? 'LSP down' : 'LSPs down', 'bad'],
       ]),
-      concerns.length > 0 ? concerns : verdict('good', 'Nothing needs attention', 'No group shares a risk, every LSP has a path, and the topology is fresh.'),
-      summary.sessions === 0 && note(['No router has a PCEP session. You can still ', anchor(href('pair'), 'find the best pair'), ' between any two.']),
-      current.length > 0 && section('Drains', list(current.slice(0, SHOWN).map((drain) => drainRow(network, drain))), note(anchor(href('calendar'), 'Open the calendar'))),
+      blindness && verdict('plain', blindness, ['You can still ', anchor(href('pair'), 'find the best pair'), ' between any two routers.']),
+      concerns.length > 0 ? concerns : !blindness && verdict('good', 'Nothing needs attention', 'No group shares a risk, every LSP has a path, and the topology is fresh.'),
+      current.length > 0 && section('Drains', list(current.slice(0, SHOWN).map((drain) => drainRow(store, drain))), note(anchor(href('calendar'), 'Open the calendar'))),
       demo && h('p', { class: 'hint' }, icon('cut'), 'This network is simulated. Click a link, cut its fibre, and watch the repair.'),
     ],
   };
@@ -73,7 +74,8 @@ function markTrouble(scene, items) {
   const { byName } = scene.network;
   for (const item of items) {
     if ('condition' in item && (item.condition === 'no-path' || item.condition === 'broken')) {
-      scene.mark(byName.get(item.from), { colour: 'bad', symbol: 'cross', text: `${item.from}: LSP down` });
+      const lone = [item.from, item.to].find((name) => byName.get(name)?.links.length === 0);
+      scene.mark(byName.get(lone ?? item.from), { colour: 'bad', symbol: 'cross', text: lone ? `${lone}: cut off` : `${item.from}: LSP down` });
     }
     if (!('members' in item) || item.state !== 'shared') continue;
     const { asked, srlgs, nodes } = item.shared;

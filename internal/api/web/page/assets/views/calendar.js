@@ -56,7 +56,7 @@ export async function calendar(context) {
       section(first.toLocaleDateString('en-GB', { month: 'long', year: 'numeric' }), monthGrid(first, drains, picked), actions(turn(-1, 'Earlier'), turn(1, 'Later'),
         store.mayAct && h('a', { class: 'button primary', href: href('new-drain', { start: picked && `${params.day}T01:00`, end: picked && `${params.day}T05:00` }) }, 'Plan a drain'))),
       ...(await conflicts(context)),
-      ...sections.map(([heading, some]) => (picked || some.length > 0) && section(heading, list(some.map((d) => drainRow(network, d)), 'No drain.'))),
+      ...sections.map(([heading, some]) => (picked || some.length > 0) && section(heading, list(some.map((d) => drainRow(store, d)), 'No drain.'))),
       drains.length === 0 && !picked && note('There is no drain.'),
       (store.summary?.drains ?? 0) > drains.length && note(`Only the first ${count(drains.length, 'drain')} are shown.`),
     ],
@@ -109,11 +109,11 @@ export async function drain(context) {
     title: d.name,
     subtitle: d.reason,
     content: [
-      d.active && progress(d),
+      d.active && progress(d, store.blindness),
       ...(phase === 'over' ? [] : await conflicts(context, name)),
       ...(await waitingProposals(context, { drain: name })),
       facts({
-        State: drainBadge(d), Drains: joined(things), Starts: d.start && appointment(d.start), Ends: d.end ? appointment(d.end) : 'When it is ended',
+        State: drainBadge(store, d), Drains: joined(things), Starts: d.start && appointment(d.start), Ends: d.end ? appointment(d.end) : 'When it is ended',
         Afterwards: d.revert ? 'What it moved goes back' : 'LSPs go back only if that saves enough', Owner: d.owner,
       }),
       !confirm && actions(store.mayAct && linkButton(href('drain', { name, confirm: 'yes' }), `${verb} this drain…`), linkButton(href('timeline', { drain: name }), 'Its timeline')),
@@ -124,9 +124,10 @@ export async function drain(context) {
   };
 }
 
-/** @param {Drain} d */
-function progress({ remaining, unknown }) {
+/** @param {Drain} d @param {string} [blindness] */
+function progress({ remaining, unknown }, blindness) {
   if (remaining > 0) return verdict('bad', 'Not safe to start the work', `${count(remaining, 'LSP')} ${remaining === 1 ? 'is' : 'are'} still on it.`);
+  if (blindness) return verdict('warn', 'Not known to be clear', blindness);
   if (unknown) return verdict('warn', 'Part of it is not in the topology', 'It is down already, or misnamed. No LSP is on the rest.');
   return verdict('good', 'Clear: safe to start the work', 'No LSP is on it. A drain moves LSPs, not the IGP’s own traffic.');
 }
@@ -148,7 +149,7 @@ async function ending(context, d, verb) {
 function overlaps({ store }, d) {
   const [from, to] = spanOf(d);
   const others = during(store.drains, from, to).filter((other) => other.name !== d.name && phaseOf(other) !== 'over');
-  return others.length > 0 && section('At the same time', list(others.map((other) => drainRow(store.network, other))));
+  return others.length > 0 && section('At the same time', list(others.map((other) => drainRow(store, other))));
 }
 
 /** Says which other drains a verdict counts: those of its worst moment. @param {Outcome} outcome @param {string} name */
@@ -191,11 +192,11 @@ async function preview(context, fields) {
   drawEffect(scene, effect);
   return [
     note(`Drains ${store.network.describe(resources)}. ${windowText(definition)}.`),
-    drainVerdict(effect),
+    drainVerdict(effect, store.blindness),
     company(effect, definition.name),
     warningNotes(plan),
     effectFigures(effect, true),
-    createButton(context, 'drain', definition, plan, isSafe(effect) && !plan.warnings ? ['primary', 'Create this drain'] : ['danger', 'Create it all the same'], href('drain', { name: definition.name })),
+    createButton(context, 'drain', definition, plan, isSafe(effect) && !plan.warnings && !store.blindness ? ['primary', 'Create this drain'] : ['danger', 'Create it all the same'], href('drain', { name: definition.name })),
     overlaps(context, definition),
     ...effectLists(effect, true),
   ];

@@ -5,7 +5,7 @@ import { appointment, count } from '../format.js';
 import { href } from '../route.js';
 import { anchor, badge, row, verdict } from './parts.js';
 
-/** @import {Link, Network} from '../network.js' */
+/** @import {Link} from '../network.js' */
 /** @import {Store} from '../store.js' */
 /** @import {Drain} from '../types.js' */
 
@@ -21,18 +21,19 @@ export function windowText({ start, end }) {
   return end ? `${appointment(start)} to ${appointment(end)}` : `From ${appointment(start)} until it is ended`;
 }
 
-/** A drain of what the topology lacks has moved nothing, and is not clear. @param {Drain} drain */
-export function drainBadge(drain) {
+/** A drain of what the topology lacks has moved nothing, and is not clear. @param {Store} store @param {Drain} drain */
+export function drainBadge({ blindness }, drain) {
   if (drain.state === 'cancelled') return badge('plain', 'Cancelled');
   if (!drain.active) return badge('plain', phaseOf(drain) === 'over' ? 'Over' : 'Planned');
   if (drain.remaining > 0) return badge('warn', `${count(drain.remaining, 'LSP')} left`);
+  if (blindness) return badge('warn', 'Not known');
   return drain.unknown ? badge('warn', 'Not found') : badge('good', 'Clear');
 }
 
-/** @param {Network} network @param {Drain} drain */
-export function drainRow(network, drain) {
-  const lines = [`Drains ${network.describe(drain)}`, windowText(drain), drain.reason];
-  return row(href('drain', { name: drain.name }), drain.name, lines.map((line) => line && h('span', { class: 'row-cause' }, line)), drainBadge(drain));
+/** @param {Store} store @param {Drain} drain */
+export function drainRow(store, drain) {
+  const lines = [`Drains ${store.network.describe(drain)}`, windowText(drain), drain.reason];
+  return row(href('drain', { name: drain.name }), drain.name, lines.map((line) => line && h('span', { class: 'row-cause' }, line)), drainBadge(store, drain));
 }
 
 /** Tells of the drains, in force or planned, that close some of these links. @param {Store} store @param {Link[]} links */

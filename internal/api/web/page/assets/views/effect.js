@@ -48,10 +48,11 @@ function endingText({ ending = 0, ending_outages: groups = 0 }) {
   return `${count(ending, 'LSP')} ${ending === 1 ? 'starts or ends' : 'start or end'} here${groups > 0 ? `, in ${count(groups, 'group')}` : ''}. No path can save ${it(ending)}.`;
 }
 
-/** @param {Outcome} outcome */
-export function failureVerdict(outcome) {
+/** @param {Outcome} outcome @param {string} [blindness] why LSPs may be unknown */
+export function failureVerdict(outcome, blindness) {
   const harm = worst(outcome, false);
   if (harm) return [verdict(...harm), Boolean(outcome.ending) && note(`Besides, ${endingText(outcome)}`)];
+  if (blindness) return [verdict('plain', 'No harm is known', blindness)];
   if (outcome.ending) return [verdict('warn', 'No lasting harm to what passes through', endingText(outcome))];
   return [verdict('good', 'No lasting harm', outcome.lsps.length > 0 ? 'Every LSP would get a path, and disjoint groups would stay so.' : 'No LSP uses it.')];
 }
@@ -59,8 +60,9 @@ export function failureVerdict(outcome) {
 /** Whether a drain, or another change, would leave all as sound as it is. @param {Outcome} outcome */
 export const isSafe = (outcome) => !worst(outcome, true) && !outcome.ending && outcome.safe !== false;
 
-/** @param {Outcome} outcome */
-export function drainVerdict(outcome) {
+/** @param {Outcome} outcome @param {string} [blindness] why LSPs may be unknown */
+export function drainVerdict(outcome, blindness) {
+  if (isSafe(outcome) && blindness) return [verdict('warn', 'Not known to be safe', blindness)];
   if (isSafe(outcome)) {
     const moves = outcome.lsps.length > 0 ? 'Every LSP would leave first, and disjoint groups would stay so.' : 'No LSP uses it.';
     return [verdict('good', 'Safe to drain', `${moves} A drain moves LSPs, not the IGP’s own traffic.`)];

@@ -5,7 +5,8 @@ import { formerRoute } from '../former.js';
 import { Unknown } from '../match.js';
 import { href, lspHref } from '../route.js';
 import { actions, anchor, facts, joined, linkButton, note, section, verdict } from './parts.js';
-import { availabilitySection, surveyNotes } from './plant.js';
+import { availabilitySection, caveats, surveyNotes } from './plant.js';
+import { reportLink } from './report.js';
 import { costText, groupEnds, kindsText, lastMoves, localRepairNote, lspBadge, memberCard, pathText, sharedThings } from './words.js';
 
 /** @import {Scene} from '../map/scene.js' */
@@ -26,14 +27,18 @@ export async function group({ params, store, scene, signal }) {
     subtitle: groupEnds(g),
     content: [
       judge(g),
-      localRepairNote(g.shared),
       g.members.map((member, i) => memberCard(i,
         [anchor(lspHref(member), member.name), lspBadge(member)],
         pathText(member, g.name), price(member), surveyNotes(member), lastMoves(detailed[i]?.history))),
+      localRepairNote(g.shared),
       g.availability && availabilitySection(g.availability),
-      actions(linkButton(href('timeline', { group: g.name }), 'Its timeline'), store.mayAct && linkButton(href('reoptimise', { group: g.name }), 'Re-optimise…')),
+      actions(
+        g.shared.asked.length > 0 && reportLink(store, g.name),
+        linkButton(href('timeline', { group: g.name }), 'Its timeline'),
+        store.mayAct && linkButton(href('reoptimise', { group: g.name }), 'Re-optimise…'),
+      ),
       section('Terms', facts({
-        Asked: `No shared ${kindsText(g.shared.asked)}`,
+        Asked: g.shared.asked.length > 0 && `No shared ${kindsText(g.shared.asked)}`,
         'If impossible': g.strict ? 'Withhold a path' : 'Share as little as can be',
         Service: g.service && anchor(href('service', { name: g.service }), g.service),
         Association: g.association,
@@ -68,13 +73,13 @@ export async function loadGroup(name, scene, signal) {
 }
 
 /** @param {Group} g */
-function judge({ state, shared, unavoidable, outage, violating }) {
+function judge({ state, shared, unavoidable, outage, violating, members }) {
   if (outage) return verdict('bad', 'Outage', 'No member has a working path.');
   if (violating) return verdict('bad', 'A member breaks a constraint', 'Its card says which.');
   const things = joined(sharedThings(shared));
   switch (state) {
     case 'disjoint':
-      return verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, things.length > 0 && ['Not asked about, but shared: ', ...things, '.']);
+      return verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, caveats(things, members));
     case 'shared':
       return verdict('warn', 'One failure can take several members', [
         'They share ', ...things, '. ', unavoidable ? 'It is proved that no paths share less.' : 'It is not proved that they must.',

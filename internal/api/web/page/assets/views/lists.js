@@ -7,6 +7,7 @@ import { kindOf, titleOf } from '../network.js';
 import { href } from '../route.js';
 import { findRisks, findRouters, riskNamed, routerNamed } from '../search.js';
 import { actions, badge, choices, didYouMean, linkButton, list, note, removable, row } from './parts.js';
+import { reportLink } from './report.js';
 import { CONDITIONS, GROUP_STATES, groupRow, lspRow } from './words.js';
 
 /** @import {Child} from '../dom.js' */
@@ -47,7 +48,7 @@ export async function groups(context) {
   const filters = { router: atRouter('Ends at'), defined: flag('Defined by an operator', 'Only signalled') };
   /** @type {Listing<Group>} */
   const listing = { view: 'groups', title: 'Groups', key: 'state', states: GROUP_STATES, filters, rowOf: groupRow };
-  return filtered({ ...context, params }, listing, async (query) => {
+  const sheet = await filtered({ ...context, params }, listing, async (query) => {
     const [dead, alive] = [{ ...query, state: undefined, outage: true }, { ...query, working: true }];
     const fetchPage = (/** @type {typeof query} */ q) => /** @type {Promise<Page<Group>>} */ (json('groups', { query: q, signal: context.signal }));
     // The daemon lists in no order of gravity, so outages are fetched by themselves.
@@ -55,6 +56,7 @@ export async function groups(context) {
     if (params.state || params.cursor || !page.counts?.outage) return page;
     return { ...page, items: [...(await fetchPage({ ...dead, count: false })).items, ...page.items] };
   });
+  return { ...sheet, content: [sheet.content, actions(reportLink(context.store))] };
 }
 
 /** @type {View} */

@@ -10,12 +10,15 @@ import { memberCard, purposeText, routeText } from './words.js';
 /** @import {Path, ProposedMove} from '../types.js' */
 
 const SHOWN = 12;
+const IN_LEGEND = 4;
 
 /** @param {Scene} scene @param {ProposedMove[]} moves */
 export function drawMoves(scene, moves) {
+  const named = moves.length <= IN_LEGEND;
   moves.slice(0, SHOWN).forEach(({ name, from, to, before, after }, i) => (
-    scene.router(from).router(to).path(before?.route, { colour: 'former', dashed: true }, 'Now').member(after.route, i, `${name}, afterwards`)
+    scene.router(from).router(to).path(before?.route, { colour: 'former', dashed: true }, 'Now').member(after.route, i, named ? `${name}, afterwards` : '')
   ));
+  if (!named) scene.key('path-0', 'solid', 'Afterwards, by the letter of each LSP');
 }
 
 /** @param {ProposedMove[]} moves @param {number} [total] if there are more */

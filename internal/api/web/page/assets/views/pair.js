@@ -9,7 +9,7 @@ import { href, lspHref } from '../route.js';
 import { findRouters, routerNamed } from '../search.js';
 import { fieldInput, folded, form, select, suggestingInput } from './form.js';
 import { actions, anchor, joined, note, problem, section, verdict } from './parts.js';
-import { availabilitySection, surveyNotes } from './plant.js';
+import { availabilitySection, caveats, surveyNotes } from './plant.js';
 import { kindsText, localRepairNote, memberCard, routeText, sharedThings } from './words.js';
 
 /** @import {Vocabulary} from '../constraints.js' */
@@ -52,10 +52,10 @@ async function answer(context, words) {
     judge(found),
     found.displaces && verdict('warn', `It would displace ${count(found.displaces.length, 'LSP')} of lower priority`, joined(found.displaces.map((l) => anchor(lspHref(l), l.name)))),
     remedyList(words, found.remedies, params),
-    store.mayAct && routes.length > 1 && actions(h('a', { class: 'button primary', href: href('new-service', params) }, 'Create a service from this pair…')),
+    store.mayAct && routes.length > 1 && actions(h('a', { class: isDisjoint(found.shared) ? 'button primary' : 'button', href: href('new-service', params) }, 'Create a service from this pair…')),
     routes.length > 1 && differenceNote(found.shared.delay_difference_us),
-    routes.length > 1 && localRepairNote(found.shared),
     ...routes.map((route, i) => memberCard(i, h('span', {}, titles[i]), routeText(route), route.reverse && note('The way back takes the same links.'), surveyNotes(route))),
+    routes.length > 1 && localRepairNote(found.shared),
     routes.length > 1 && availabilitySection(found),
   ];
 }
@@ -86,16 +86,19 @@ export function remedyList({ constraints, terms }, remedies, params) {
 /** @param {number | undefined} difference in microseconds */
 export const differenceNote = (difference) => difference !== undefined && note(`Their delays differ by ${delay(difference)}.`);
 
+/** @param {Answer['shared']} shared */
+const isDisjoint = ({ tags = [], asked, holds }) => tags.length === 0 && asked.every((kind) => holds.includes(kind));
+
 /** @param {Answer} found */
 function judge({ paths, shared, proved, sharing_proved: leastShared }) {
   const missing = paths.flatMap((path) => ('no_path' in path ? path.no_path : []));
   if (missing.length > 0) return verdict('bad', missing.length < paths.length ? 'No second path' : 'No path', capitalise(missing[0].detail));
   const things = joined(sharedThings(shared));
   const unproved = 'The search reached its limit, so a better pair may exist.';
-  if (shared.tags?.length || !shared.asked.every((kind) => shared.holds.includes(kind))) {
+  if (!isDisjoint(shared)) {
     return verdict('warn', 'One failure can take both', ['They share ', ...things, '. ', proved || leastShared ? 'It is proved that no pair shares less.' : unproved]);
   }
-  const detail = [proved ? 'It is proved that no such pair is cheaper.' : unproved, ...(things.length > 0 ? [' Not asked about, but shared: ', ...things, '.'] : [])];
+  const detail = caveats(things, paths.flatMap((path) => ('no_path' in path ? [] : path)), proved ? 'It is proved that no such pair is cheaper.' : unproved);
   return verdict('good', `Disjoint: no shared ${kindsText(shared.holds)}`, detail);
 }
 

@@ -1,5 +1,6 @@
 // The pieces of which views are made.
 
+import { failedWith } from '../api.js';
 import { h, icon } from '../dom.js';
 import { number, reason } from '../format.js';
 import { Unknown } from '../match.js';
@@ -111,7 +112,7 @@ const acting = new WeakSet();
 
 /**
  * A button acts only on what is shown: not while the view is being replaced, nor if that happened under the pointer.
- * @param {string} style @param {Child} text
+ * @param {string} style is empty for one that changes nothing @param {Child} text
  * @param {() => Promise<string | void>} act may return what to tell of its success
  */
 export function button(style, text, act) {
@@ -121,7 +122,9 @@ export function button(style, text, act) {
     if (acting.has(element) || element.closest('[aria-busy="true"]')) return;
     acting.add(element);
     element.ariaDisabled = 'true';
-    await act().then((done) => done && notify('good', done), (error) => notify('bad', reason(error)));
+    await act().then((done) => done && notify('good', done), (error) => (
+      notify('bad', reason(error) + (style && failedWith(error, 0, 408) ? '. It is not known whether that was done.' : ''))
+    ));
     acting.delete(element);
     element.ariaDisabled = null;
   };

@@ -31,7 +31,7 @@ export function linkFacts({ spec, risks }) {
     'One way': spec.one_way && (spec.one_way === 'a_to_b' ? `${spec.a} → ${spec.b}` : `${spec.b} → ${spec.a}`),
     ...recordFacts(spec),
     Route: spec.route ? 'On record' : 'Not on record; drawn straight',
-    Risks: risks.length > 0 ? joined(risks.map((r) => anchor(href('risk', { id: r.id }), riskName(r)))) : 'None known',
+    Risks: risks.length > 0 ? joined(risks.map((r) => anchor(href('risk', { id: r.id }), riskName(r)))) : (spec.surveyed ? 'None, by survey' : 'None known'),
   });
 }
 
@@ -61,6 +61,23 @@ export function availabilitySection(a) {
     causes && [note('What would save most if it never failed:'), h('ul', { class: 'tally' }, causes)]);
 }
 
+/** For a path of which the daemon does not tell. @param {Link[]} links @returns {Survey} */
+export const surveyOf = (links) => ({ unsurveyed: { links: links.filter(({ spec, risks }) => !spec.route && !spec.surveyed && risks.length === 0).map(titleOf), of_links: links.length } });
+
+/**
+ * Returns what a finding of "disjoint" leaves open.
+ * @param {(Node | string)[]} shared what the paths share, though nobody asked @param {Survey[]} paths @param {string} [finding] comes first
+ */
+export function caveats(shared, paths, finding) {
+  const unknown = new Set(paths.flatMap(({ unsurveyed }) => unsurveyed?.links ?? [])).size;
+  const sentences = [
+    finding && [finding],
+    shared.length > 0 && ['Not asked about, but shared: ', ...shared, '.'],
+    unknown > 0 && [`${count(unknown, 'link')} ${unknown === 1 ? 'has' : 'have'} no route or risk on record, so a shared duct there would not show.`],
+  ].flatMap((sentence) => (sentence ? [' ', ...sentence] : []));
+  return sentences.length > 0 && sentences.slice(1);
+}
+
 /** Says what is known of one path, and what is not. @param {Availability & Survey} path */
 export function surveyNotes(path) {
   const { unsurveyed, untagged = [] } = path;
@@ -68,7 +85,7 @@ export function surveyNotes(path) {
     Boolean(path.downtime_minutes_per_year) && note(`Alone: ${availabilityText(path)}.`),
     unsurveyed && note([
       `No route or risk is on record for ${unsurveyed.links.length} of ${count(unsurveyed.of_links, 'link')}`,
-      Boolean(unsurveyed.length_km) && ` (${kilometres(unsurveyed.length_km ?? 0)})`, ', so a shared duct there would not show.',
+      Boolean(unsurveyed.length_km) && ` (${kilometres(unsurveyed.length_km ?? 0)})`, '.',
     ]),
     ...untagged.map(({ key, nodes = [], links = [] }) => note(`The tag ${key} is missing on ${[...nodes, ...links].join(', ')}.`)),
   ];

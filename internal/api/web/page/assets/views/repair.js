@@ -17,7 +17,7 @@ export async function repair({ params, store, scene, signal }) {
   const options = { query: { limit: ALL }, signal };
   /** @type {[Page<LSP>, Page<Group>]} */
   const [allLSPs, allGroups] = await Promise.all([json('lsps', options), json('groups', options)]);
-  const lsps = allLSPs.items.filter(({ id }) => ids.has(id));
+  const lsps = allLSPs.items.filter(({ id }) => ids.has(id)).sort((p, q) => Number(p.condition === 'routed') - Number(q.condition === 'routed'));
   const weak = allGroups.items.filter(({ name, state }) => state !== 'disjoint' && lsps.some((lsp) => lsp.groups?.includes(name)))
     .sort((p, q) => Number(q.outage ?? 0) - Number(p.outage ?? 0));
   for (const lsp of lsps) {

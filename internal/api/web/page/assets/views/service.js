@@ -13,12 +13,13 @@ import { fetchNamed } from './group.js';
 import { filtered, flag } from './lists.js';
 import { differenceNote, pairInputs, pairRequest, remedyList } from './pair.js';
 import { actions, anchor, facts, joined, linkButton, note, problem, section, verdict } from './parts.js';
-import { availabilitySection, surveyNotes } from './plant.js';
+import { availabilitySection, caveats, surveyNotes, surveyOf } from './plant.js';
 import { waitingProposals } from './proposal.js';
+import { reportLink } from './report.js';
 import { endsText, kindsText, lspBadge, memberCard, pathText, routeText, SERVICE_STATES, serviceRow, sharedThings } from './words.js';
 
 /** @import {Vocabulary} from '../constraints.js' */
-/** @import {Fate, Leg, LSP, Outcome, Service} from '../types.js' */
+/** @import {Fate, Leg, LSP, Outcome, Service, Survey} from '../types.js' */
 /** @import {Context, View} from './parts.js' */
 
 /** @type {View} */
@@ -26,7 +27,7 @@ export async function services(context) {
   const sheet = await filtered(context, {
     view: 'services', title: 'Services', key: 'state', states: SERVICE_STATES, rowOf: serviceRow, filters: { violating: flag('Breaks a constraint') },
   });
-  return { ...sheet, content: [sheet.content, context.store.mayAct && actions(linkButton(href('new-service'), 'Create a service'))] };
+  return { ...sheet, content: [sheet.content, actions(context.store.mayAct && linkButton(href('new-service'), 'Create a service'), reportLink(context.store))] };
 }
 
 /** @type {View} */
@@ -62,6 +63,7 @@ export async function service(context) {
         Owner: s.definition.owner,
       })),
       actions(
+        s.definition.disjoint && reportLink(store, name),
         linkButton(href('timeline', { service: name }), 'Its timeline'),
         store.mayAct && [linkButton(href('reoptimise', { service: name }), 'Re-optimise…'), !confirm && linkButton(href('service', { name, confirm: 'yes' }), 'Delete…')],
       ),
@@ -70,14 +72,14 @@ export async function service(context) {
 }
 
 /** @param {Service} s */
-function judge({ state, violating, shared, shared_back: back, unavoidable }) {
+function judge({ state, violating, shared, shared_back: back, unavoidable, legs }) {
   if (state === 'down') return verdict('bad', 'Down', 'In at least one direction, no leg works.');
   if (violating) return verdict('bad', 'A leg breaks a constraint', 'Its card says which.');
   const things = new Map([shared, back].flatMap((way) => (way ? sharedThings(way) : [])).map((thing) => [thing.textContent, thing]));
   const named = joined([...things.values()]);
   switch (state) {
     case 'disjoint':
-      return verdict('good', `Protected: no shared ${kindsText(shared?.asked ?? [])}`, named.length > 0 && ['Not asked about, but shared: ', ...named, '.']);
+      return verdict('good', `Protected: no shared ${kindsText(shared?.asked ?? [])}`, caveats(named, legs));
     case 'up':
       return verdict('good', 'Up', 'It has one leg, as asked, so any failure on it stops the traffic until it is repaired.');
     case 'shared':
@@ -153,7 +155,7 @@ async function preview(context, words) {
   const state = effect.services?.find(({ name }) => name === definition.name)?.after;
   const sound = state === 'disjoint' && effect.safe;
   return [
-    outlook(state, own, ownGroups),
+    outlook(state, own, ownGroups, legs.map((l) => surveyOf(scene.linksOf(l.after?.route)))),
     harmVerdict(effect),
     warningNotes(plan),
     createButton(context, 'service', definition, plan, sound ? ['primary', 'Create this service'] : ['danger', 'Create it all the same'], href('service', { name: definition.name })),
@@ -164,13 +166,13 @@ async function preview(context, words) {
   ];
 }
 
-/** @param {string | undefined} state @param {Fate[]} lsps @param {Outcome['groups']} groups */
-function outlook(state, lsps, groups) {
+/** @param {string | undefined} state @param {Fate[]} lsps @param {Outcome['groups']} groups @param {Survey[]} legs */
+function outlook(state, lsps, groups, legs) {
   const blocked = lsps.find((l) => l.obstacle);
   const why = blocked && `${endsText(blocked)}: ${blocked.obstacle?.detail}.`;
   switch (state) {
     case 'disjoint':
-      return verdict('good', `It would be protected: no shared ${kindsText(groups[0]?.shared.asked ?? [])}`);
+      return verdict('good', `It would be protected: no shared ${kindsText(groups[0]?.shared.asked ?? [])}`, caveats(groups[0] ? joined(sharedThings(groups[0].shared)) : [], legs));
     case 'shared':
       return verdict('warn', 'One failure could take both legs', ['They would share ', ...joined(sharedThings((groups.find((g) => g.after === 'shared') ?? groups[0]).shared)), '.']);
     case 'degraded':

@@ -27,6 +27,9 @@ const KINDS = {
   session_synced: 'Reported its LSPs', history_lost: 'Part of the record is lost',
 };
 
+/** A service, its group and a drain may have one name. @type {Record<string, string | undefined>} */
+const HOLDERS = { service: 'Service ', group: 'Group ', drain: 'Drain ' };
+
 /** @type {View} */
 export async function timeline(context) {
   const { params, scene, signal } = context;
@@ -49,6 +52,7 @@ export async function timeline(context) {
       textInput(context, 'when', 'Moment', { type: 'datetime-local', step: '1', class: 'moment' })),
     content: [
       chips,
+      picked && h('ol', { class: 'timeline picked' }, h('li', {}, h('a', { href: to({ entry: undefined, at: undefined }), 'aria-current': 'true' }, entryText(picked)))),
       ...past,
       section(typed ? `Up to ${time(typed)}` : 'The latest first', rows.length > 0 ? h('ol', { class: 'timeline' }, rows) : note('Nothing is on record.')),
       actions(Boolean(params.cursor) && linkButton(to({ cursor: undefined }), 'Latest'), Boolean(next) && linkButton(to({ cursor: next }), 'Earlier')),
@@ -58,11 +62,11 @@ export async function timeline(context) {
 
 /** @param {Entry} entry */
 function entryText(entry) {
-  const { time: when, name, before, after, detail, who, approver, reason } = entry;
+  const { time: when, kind, name, before, after, detail, who, approver, reason } = entry;
   const cause = [detail, reason && `“${reason}”`, who && `by ${who}`, approver && `approved by ${approver}`].filter(Boolean).join(', ');
   return [
     h('time', { datetime: when }, time(when)),
-    h('strong', {}, name && `${name}: `, happening(entry)),
+    h('strong', {}, name && `${HOLDERS[kind.split('_')[0]] ?? ''}${name}: `, happening(entry)),
     cause && h('span', {}, capitalise(cause)),
     before && h('span', {}, `From ${wayText(before)}`),
     after && h('span', {}, `${before ? 'To' : 'On'} ${wayText(after)}`),

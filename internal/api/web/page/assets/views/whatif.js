@@ -40,7 +40,7 @@ export async function whatIf({ params, scene, signal, store }, view, resources) 
       linkButton(href('new-drain', drainParams(store, resources)), 'Plan a drain'),
       store.demo && button('danger', [icon('cut'), view === 'link' ? 'Cut this fibre' : 'Cut all its fibres'], () => cut(store, resources, params.group)),
     ),
-    section('What if', modes, drain ? drainVerdict(outcome) : failureVerdict(outcome), effectFigures(outcome, drain)),
+    section('What if', modes, drain ? drainVerdict(outcome, store.blindness) : failureVerdict(outcome, store.blindness), effectFigures(outcome, drain)),
     ...effectLists(outcome, drain),
   ];
 }

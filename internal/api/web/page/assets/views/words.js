@@ -48,7 +48,7 @@ export const CONDITIONS = {
 /** @type {Record<string, string | undefined>} */
 const CAUSES = {
   failure: 'Its path failed',
-  overlap: 'It shared a risk with a partner',
+  overlap: 'It shared a risk within its group',
   drain: 'Left a drain',
   constraint: 'Its path no longer met its constraints',
   placement: 'Got a path',
@@ -62,7 +62,7 @@ const CAUSES = {
 /** The same causes, of a move that has yet to be made. @type {Record<string, string | undefined>} */
 const PURPOSES = {
   failure: 'To repair its path',
-  overlap: 'To share less with a partner',
+  overlap: 'To share less within its group',
   drain: 'To leave a drain',
   constraint: 'To meet its constraints again',
   placement: 'To get a path',
@@ -130,7 +130,7 @@ export function localRepairNote({ local_repair: repair }) {
   if (repair.verdict === 'ruled-out') return note('No local repair (TI-LFA) can take one member onto the links or risks of another.');
   if (repair.verdict === 'unknown') return note('It is not known where a local repair would take a member.');
   const links = [...new Set(repair.detours?.map(({ failed }) => failed))];
-  const named = links.slice(0, 3).join(', ') + (links.length > 3 ? ` or ${count(links.length - 3, 'other link')}` : '');
+  const named = either(links.length > 3 ? [...links.slice(0, 2), `one of ${number(links.length - 2)} other links`] : links);
   return note(`If ${named} fails, local repair (TI-LFA) could make the members share more until the IGP converges.`);
 }
 
@@ -163,9 +163,9 @@ export function costText(metric, cost) {
   return metric === 'hops' ? count(cost, 'hop') : `${metric.length <= 3 ? metric.toUpperCase() : capitalise(metric)} ${number(cost)}`;
 }
 
-/** Gives each figure once, though it be the cost too. @param {Route} route */
+/** Gives each figure once, though it be the cost too. A past route has no cost. @param {Route} route */
 const totalsText = (route) => [
-  ...(/delay|hops/.test(route.metric) ? [] : [costText(route.metric, route.cost) + (route.metric === 'jitter' ? ' of jitter' : '')]),
+  ...(/delay|hops/.test(route.metric) || !route.cost ? [] : [costText(route.metric, route.cost) + (route.metric === 'jitter' ? ' of jitter' : '')]),
   count(route.hops, 'hop'),
   ...(route.delay_us === undefined ? [] : [delay(route.delay_us)]),
   ...(route.length_km ? [kilometres(route.length_km)] : []),
@@ -187,7 +187,7 @@ export function routeText(route, group) {
     ? [router(route.nodes[0]), ...hops.flat()]
     : ['Equal-cost branches: ', ...joined(hops.map((hop, i) => h('span', {}, router(route.links[i].from), hop)))];
   const circuits = [...new Set(route.links.flatMap(({ circuit }) => circuit ?? []))];
-  return [h('p', { class: 'route' }, body), note(totalsText(route)), circuits.length > 0 && note(`Circuits ${circuits.join(', ')}`)];
+  return [h('p', { class: 'route' }, body), note(totalsText(route)), circuits.length > 0 && note(['Circuits ', joined(circuits.map((id) => h('span', { class: 'unbroken' }, id)))])];
 }
 
 /** A group's member, in the colour and with the letter that it has on the map. @param {number} member @param {Child} heading @param {...Child} children */
