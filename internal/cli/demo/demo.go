@@ -28,6 +28,7 @@ The demo leaves no files, and takes free ports if its own are busy.`
 
 type options struct {
 	once       bool
+	propose    bool
 	msd        uint8
 	pcepListen string
 	pcepAllow  config.Sources
@@ -49,6 +50,7 @@ func Command() *cobra.Command {
 	}
 	defaults, flags := config.Default(), cmd.Flags()
 	flags.BoolVar(&o.once, "once", false, "exit after the three pairs")
+	flags.BoolVar(&o.propose, "propose", false, "make the moves for a drain wait for your approval")
 	flags.Uint8Var(&o.msd, "msd", 0, "the most `labels` that the asking router can push (default: no limit)")
 	flags.StringVar(&o.pcepListen, "pcep-listen", defaults.PCEP.Listen, "`address` for PCEP")
 	flags.Func("pcep-allow", "also accept routers from these `prefixes`, or from anyone; needed beyond loopback", o.allow)
@@ -72,6 +74,9 @@ func (o *options) run(ctx context.Context, stdout, stderr io.Writer) error {
 	settings.Control.MaxFlapHold = settings.Control.FlapHold
 	settings.Control.ReoptimizeEvery, settings.Control.GainPercent = 15*time.Second, 0
 	settings.Control.Settle = 500 * time.Millisecond // its routers report at once
+	if o.propose {
+		settings.Approval = []config.ApprovalRule{{Causes: []string{"drain"}, Mode: "propose"}}
+	}
 	if err := settings.Validate(); err != nil {
 		return term.Exit(term.ExitUsage, err)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pced/pced/internal/cli/request"
+	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/internal/demo/live"
 )
 
@@ -64,7 +65,7 @@ func TestTheSuggestionsWork(t *testing.T) {
 	defer stop()
 	output, stdout := io.Pipe()
 	cmd := Command()
-	cmd.SetArgs([]string{"--pcep-listen", anyPort, "--http-listen", anyPort})
+	cmd.SetArgs([]string{"--pcep-listen", anyPort, "--http-listen", anyPort, "--propose"})
 	cmd.SetOut(stdout)
 	done := make(chan error, 1)
 	go func() {
@@ -88,6 +89,12 @@ func TestTheSuggestionsWork(t *testing.T) {
 		if response.Body.Close(); response.StatusCode != http.StatusOK {
 			t.Errorf("%s: %s", url, response.Status)
 		}
+	}
+	site, _, _ := strings.Cut(strings.TrimPrefix(urls[0], "http://"), "/")
+	summary := testenv.Must(http.Get("http://" + site + "/api/v1/summary"))
+	defer summary.Body.Close()
+	if body := string(testenv.Must(io.ReadAll(summary.Body))); !strings.Contains(body, `"mode":"propose"`) {
+		t.Errorf("--propose left no policy in %s", body)
 	}
 	ask := request.Command()
 	ask.SetArgs(strings.Fields(asking[1]))
