@@ -63,6 +63,8 @@ func (s *Sheet) add(line int, cells []string) {
 func Parse(data []byte) ([]Sheet, error) {
 	if archive.IsZIP(data) {
 		return parseWorkbook(data)
+	} else if bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) { // a compound file
+		return nil, errors.New("the workbook is in the old xls format, or has a password: save it as plain xlsx or CSV")
 	}
 	text, err := textfile.DecodeWithin(data, MaxSize)
 	if err != nil {

@@ -38,8 +38,16 @@ func parseWorkbook(data []byte) (sheets []Sheet, err error) {
 	}
 	defer book.Close()
 	w := workbook{book, maxCells}
-	for _, name := range book.GetSheetList() {
+	names := book.GetSheetList()
+	parts, err := w.sheetParts()
+	if err != nil {
+		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	}
+	for _, name := range names {
 		sheet, err := w.read(name)
+		if err == nil {
+			err = w.fillMerged(&sheet, parts[name])
+		}
 		if err != nil {
 			return nil, fmt.Errorf("sheet %.40q: %w", name, err)
 		}

@@ -27,19 +27,28 @@ type row struct {
 	err            error
 }
 
-func (r *row) fail(f field, err error) {
+func (r *row) fail(f field, err error) { r.failIn(r.at[f], err) }
+
+func (r *row) failIn(column int, err error) {
 	if r.err == nil && err != nil {
-		r.err = fmt.Errorf("column %q: %w", r.columns[r.at[f]].Heading, err)
+		r.err = fmt.Errorf("column %q: %w", r.columns[column].Heading, err)
 	}
 }
 
 // raw returns a field's cell, or "" if there is none or it says that it has no value.
 func (r *row) raw(f field) string {
-	text := r.cells.Cell(r.at[f])
-	if !r.has(f) || textfile.IsMissing(text) && (f != endA && f != endZ && f != siteName || text == "-") {
+	if !r.has(f) {
+		return ""
+	}
+	return r.rawIn(r.at[f])
+}
+
+func (r *row) rawIn(column int) string {
+	text, f := r.cells.Cell(column), field(r.columns[column].Field)
+	if textfile.IsMissing(text) && (f != endA && f != endZ && f != siteName || text == "-") {
 		return ""
 	} else if lostValue.MatchString(text) {
-		r.fail(f, fmt.Errorf("the spreadsheet has lost the value: %s", text))
+		r.failIn(column, fmt.Errorf("the spreadsheet has lost the value: %s", text))
 	}
 	return text
 }
@@ -54,11 +63,36 @@ func (r *row) name(f field) string {
 	return name
 }
 
-// list returns the names in a cell.
-func (r *row) list(f field) (names []string) {
-	for name := range textfile.Items(r.raw(f), ",;|\n") {
+// betweenEnds matches what may stand between two ends in one cell, the surest first.
+var betweenEnds = []*regexp.Regexp{regexp.MustCompile(`(?i) (?:to|[-–—/]) | ?(?:<-*>|-*>|[↔→]) ?`), regexp.MustCompile(`[-–—/]`)}
+
+// ends reads a cell such as "Kiel - Oslo".
+func (r *row) ends() (a, z string) {
+	text := r.name(bothEnds)
+	for _, separator := range betweenEnds {
+		if parts := separator.Split(text, 3); len(parts) == 2 {
+			return strings.TrimSpace(parts[0]), strings.TrimSpace(parts[1])
+		} else if len(parts) > 2 {
+			break
+		}
+	}
+	r.fail(bothEnds, fmt.Errorf(`%.40q is not two ends such as "Kiel - Oslo": if the column holds something else, give --column '%s=ignore'`,
+		text, r.columns[r.at[bothEnds]].Heading))
+	return "", ""
+}
+
+// list returns the names in a field's cell.
+func (r *row) list(f field) []string {
+	if !r.has(f) {
+		return nil
+	}
+	return r.listIn(r.at[f])
+}
+
+func (r *row) listIn(column int) (names []string) {
+	for name := range textfile.Items(r.rawIn(column), ",;|\n") {
 		if names = append(names, name); len(name) > maxName || len(names) > maxListed {
-			r.fail(f, fmt.Errorf("more than the limit of %d names, or of %d bytes in one", maxListed, maxName))
+			r.failIn(column, fmt.Errorf("more than the limit of %d names, or of %d bytes in one", maxListed, maxName))
 			return nil
 		}
 	}
@@ -209,17 +243,17 @@ func (r *row) percent() *float64 {
 }
 
 // angle matches degrees, perhaps with minutes, seconds and a hemisphere.
-var angle = regexp.MustCompile(`^([-+−NSEW]?)\s*([\d.]+)\s*(?:°\s*(?:([\d.]+)\s*['′’]\s*(?:([\d.]+)\s*(?:["″”]|'')?)?)?)?\s*([NSEW]?)$`)
+var angle = regexp.MustCompile(`^([-+−NSEW]?)\s*([\d.]+(?:E[-+]\d+)?)\s*(?:[°º]\s*(?:([\d.]+)\s*['′’]\s*(?:([\d.]+)\s*(?:["″”]|'')?)?)?)?\s*([NSEW]?)$`)
 
-func (r *row) degrees(f field, limit float64, hemispheres string) (sum float64) {
-	parts := angle.FindStringSubmatch(strings.ToUpper(strings.ReplaceAll(r.raw(f), ",", ".")))
+func (r *row) degrees(f field, text string, limit float64, hemispheres string) (sum float64) {
+	parts := angle.FindStringSubmatch(strings.ToUpper(strings.ReplaceAll(text, ",", ".")))
 	ok := parts != nil && strings.Trim(parts[1]+parts[5], "-+−"+hemispheres) == ""
 	for i := 0; ok && i < 3; i++ {
 		value, err := strconv.ParseFloat(cmp.Or(parts[2+i], "0"), 64)
 		sum, ok = sum+value/math.Pow(60, float64(i)), err == nil
 	}
 	if !ok || sum > limit {
-		r.fail(f, fmt.Errorf("%.40q is not an angle of at most %v degrees", r.raw(f), limit))
+		r.fail(f, fmt.Errorf("%.40q is not an angle of at most %v degrees", text, limit))
 	} else if strings.ContainsAny(parts[1]+parts[5], "-−SW") {
 		sum = -sum
 	}
@@ -230,7 +264,27 @@ func (r *row) position(lat, lon field) ted.Optional[ted.Position] {
 	if hasLat, hasLon := r.raw(lat) != "", r.raw(lon) != ""; hasLat != hasLon {
 		r.err = cmp.Or(r.err, errors.New("a position needs both a latitude and a longitude"))
 	} else if hasLat {
-		return ted.Some(ted.Position{Lat: r.degrees(lat, 90, "NS"), Lon: r.degrees(lon, 180, "EW")})
+		return ted.Some(ted.Position{Lat: r.degrees(lat, r.raw(lat), 90, "NS"), Lon: r.degrees(lon, r.raw(lon), 180, "EW")})
+	}
+	return ted.Optional[ted.Position]{}
+}
+
+// twoAngles matches a latitude and a longitude in one cell, the surest way first.
+var twoAngles = []*regexp.Regexp{
+	regexp.MustCompile(`^(.+?)\s*(?:;|,\s)\s*(.+)$`), regexp.MustCompile(`^(.+\d\W*[NS]),?\s*(.+)$`),
+	regexp.MustCompile(`^(\S+)\s+(\S+)$`), regexp.MustCompile(`^([^,]*\.[^,]*),([^,]+)$`),
+}
+
+// latLon reads a position as maps copy it, such as "54.32, 10.13".
+func (r *row) latLon() ted.Optional[ted.Position] {
+	text := r.raw(position)
+	for _, pattern := range twoAngles {
+		if parts := pattern.FindStringSubmatch(text); parts != nil {
+			return ted.Some(ted.Position{Lat: r.degrees(position, parts[1], 90, "NS"), Lon: r.degrees(position, parts[2], 180, "EW")})
+		}
+	}
+	if text != "" {
+		r.fail(position, fmt.Errorf(`%.40q is not a position such as "54.32, 10.13"`, text))
 	}
 	return ted.Optional[ted.Position]{}
 }

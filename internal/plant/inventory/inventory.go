@@ -59,6 +59,9 @@ type Inventory struct {
 	leftOut     map[string]bool        // by ID
 	risks       map[string]*risk
 	memberships []membership
+
+	// sawDuctEnds says that a table with ends was taken for one of ducts, which noDuctEnds forbids.
+	sawDuctEnds, noDuctEnds bool
 }
 
 // A File is a name and its contents.
@@ -86,9 +89,11 @@ var (
 )
 
 // Parse is [Load] for the contents of files.
-func Parse(opts Options, files ...File) (*Inventory, error) {
+func Parse(opts Options, files ...File) (*Inventory, error) { return parse(opts, files, false) }
+
+func parse(opts Options, files []File, noDuctEnds bool) (*Inventory, error) {
 	v := &Inventory{
-		Options: opts, sites: map[string]*site{}, byID: map[string][]*circuit{}, byEnds: map[[3]string]*circuit{},
+		Options: opts, noDuctEnds: noDuctEnds, sites: map[string]*site{}, byID: map[string][]*circuit{}, byEnds: map[[3]string]*circuit{},
 		leftOut: map[string]bool{}, risks: map[string]*risk{},
 	}
 	var features []*geofile.Feature
@@ -109,12 +114,18 @@ func Parse(opts Options, files ...File) (*Inventory, error) {
 			return nil, fmt.Errorf("--column: no table has the heading %q", c.Heading)
 		}
 	}
-	if len(v.circuits) == 0 {
+	if len(v.circuits) == 0 && v.sawDuctEnds { // so those are the circuits
+		return parse(opts, files, true)
+	} else if len(v.circuits) == 0 {
 		return nil, fmt.Errorf("found no circuit in service, with two ends%s", firstWarning(v.Warnings))
 	}
 	v.checkNames()
 	v.deriveMetrics()
-	return v, v.fillDucts()
+	if err := v.fillDucts(); err != nil {
+		return nil, err
+	}
+	v.checkLists()
+	return v, nil
 }
 
 func firstWarning(warnings []string) string {
@@ -176,6 +187,37 @@ func (v *Inventory) fillDucts() error {
 		}
 	}
 	return nil
+}
+
+// joiner matches what people also put between the ducts of one cell.
+var joiner = regexp.MustCompile(`(?i)\s*(?:/|-*>|→|\+|&)\s*| and `)
+
+// checkLists looks for names such as "D1 / D2" that may be lists. Where a part is a risk of its
+// own, the circuit goes in that too.
+func (v *Inventory) checkLists() {
+	further, nameOf := map[*risk][]*risk{}, map[string]string{}
+	warned := false
+	for _, key := range slices.Sorted(maps.Keys(v.risks)) {
+		whole := v.risks[key]
+		parts := joiner.Split(whole.Name, -1)
+		for _, part := range parts {
+			if own, other := v.risks[srlg.Fold(part)], nameOf[srlg.Fold(part)]; len(parts) == 1 || part == "" {
+				continue
+			} else if own != nil {
+				further[whole] = append(further[whole], own)
+				v.warn("%q may be a list, so its circuits are in %q too: put semicolons between ducts", whole.Name, own.Name)
+			} else if other != "" && other != whole.Name && !warned {
+				warned = true
+				v.warn("%q and %q count as two ducts: if they are lists, put semicolons between ducts", other, whole.Name)
+			}
+			nameOf[srlg.Fold(part)] = whole.Name
+		}
+	}
+	for _, c := range v.circuits {
+		for _, r := range c.risks {
+			c.risks = append(c.risks, further[r]...)
+		}
+	}
 }
 
 // checkNames warns where one site, duct or carrier may be spelt in two ways, which would

@@ -30,16 +30,22 @@ func (v *Inventory) readSheets(file string, sheets []table.Sheet) error {
 		if sheet.Name != "" {
 			source, line = fmt.Sprintf("%s, sheet %s", file, textfile.OneLine(sheet.Name)), "row"
 		}
-		switch h, rows := findHeader(sheet.Rows, v.Columns); {
+		h, rows := v.findHeader(sheet.Rows)
+		switch {
 		case len(sheet.Rows) == 0:
 		case sheet.Hidden:
 			v.warn("%s is hidden, and was not read", source)
+			continue
 		case h == nil:
 			v.warn("%s was not read: it has no headings of circuits, sites or ducts; --column names others", source)
-		case h.clash != nil:
-			return fmt.Errorf("%s: %s %d: %w", source, line, h.Line, h.clash)
-		default:
-			if err := v.readTable(source, line, sheet.Separator, h, rows); err != nil {
+		}
+		for ; h != nil; h, rows = v.findHeader(rows) {
+			if h.clash != nil {
+				return fmt.Errorf("%s: %s %d: %w", source, line, h.Line, h.clash)
+			}
+			var own []table.Row
+			own, rows = v.untilNextTable(h, rows)
+			if err := v.readTable(source, line, sheet.Separator, h, own); err != nil {
 				return err
 			}
 		}
@@ -75,7 +81,10 @@ func (v *Inventory) readTable(source, line string, separator rune, h *header, ro
 
 func (v *Inventory) readCircuit(r *row, where string) {
 	c := &circuit{where: where, ID: r.name(circuitID), A: r.name(endA), B: r.name(endZ)}
-	if c.A+c.B == "" {
+	if c.A+c.B == "" && r.raw(bothEnds) != "" && filled(r.cells) > 1 {
+		c.A, c.B = r.ends()
+	}
+	if c.A+c.B == "" || (c.A == "" || c.B == "") && filled(r.cells) == 1 { // a subheading or a sum
 		v.warn("%s has no ends, and was left out", where)
 		return
 	} else if c.A == "" || c.B == "" {
@@ -104,7 +113,7 @@ func (v *Inventory) readCircuit(r *row, where string) {
 func (v *Inventory) readSite(r *row, where string) {
 	s := site{
 		Name: r.name(siteName), RouterID: r.address(routerID), Availability: r.percent(),
-		position: r.position(latitude, longitude), tags: r.tags(), listed: true,
+		position: cmp.Or(r.position(latitude, longitude), r.latLon()), tags: r.tags(), listed: true,
 	}
 	if s.Name == "" {
 		v.warn("%s names no site, and was left out", where)
@@ -117,6 +126,8 @@ func (v *Inventory) readDuct(r *row, where string) {
 	risks, details := v.risksIn(r), risk{Kind: r.name(ductKind), LengthKm: r.kilometres(), Availability: r.percent(), tags: r.tags()}
 	if r.err == nil && risks == nil && r.raw(circuitID) != "" && r.at[circuitID] > max(r.at[ducts], r.at[srlgs]) {
 		r.err = errors.New("the row has a circuit and no duct; if cells are merged, fill them in")
+	} else if risks != nil && r.raw(circuitID) == "" {
+		v.warn("%s puts no circuit in %v", where, risks[0].ref())
 	}
 	for _, risk := range risks {
 		r.err = cmp.Or(r.err, risk.merge(details))
@@ -126,8 +137,12 @@ func (v *Inventory) readDuct(r *row, where string) {
 
 // risksIn returns the risks that a row names. A number is an SRLG, but not among ducts.
 func (v *Inventory) risksIn(r *row) (risks []*risk) {
-	for _, f := range []field{ducts, srlgs} {
-		for _, name := range r.list(f) {
+	for i, c := range r.columns {
+		f := field(c.Field)
+		if f != ducts && f != srlgs {
+			continue
+		}
+		for _, name := range r.listIn(i) {
 			entry := risk{Name: name}
 			digits, saysSRLG := strings.CutPrefix(strings.ToLower(name), "srlg")
 			if number, isNumber := textfile.ParseUint(digits); isNumber && (f == srlgs || saysSRLG) {
