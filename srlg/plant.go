@@ -12,6 +12,9 @@ type Circuit struct {
 	Route        Route
 	// Surveyed says that the link's risks are known, even if it has neither one nor a route.
 	Surveyed bool
+	// Partial says that the link may have more risks than are listed, unless it has a route.
+	// It never goes with Surveyed.
+	Partial bool
 }
 
 // Availability is the share of time that something works.

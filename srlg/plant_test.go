@@ -82,7 +82,7 @@ func TestFaultsOfThePlant(t *testing.T) {
 		"circuits: [{circuit: c, route: '54,10,55,11'}]":    "expected a longitude and a latitude",
 		"circuits: [{circuit: c, route: '10,95'}]":          "expected a longitude and a latitude",
 		"circuits: [{circuit: c, route: [[10, 54]]}]":       "route: expected lines",
-		"circuits: [{circuit: c, lenght_km: 3}]":            `did you mean "length_km"`,
+		"circuits: [{circuit: c, length_kn: 3}]":            `did you mean "length_km"`,
 		"cuts: {per_km_year: 0.1}":                          "give both",
 		plantYAML + "  - {name: duct, length_km: 13}\n":     "line 10: \"duct\" has another",
 		"routers: [{name: a, tags: {a: [" + many + "]}}]\n": "limit of 256 tags",

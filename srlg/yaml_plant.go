@@ -98,6 +98,7 @@ func (b *builder) readCircuit(v *textfile.Value) error {
 	e.Circuit = Circuit{ID: e.Link.Circuit, Carrier: carrier[0], LengthKm: d.lengthKm, Tags: d.tags, Availability: d.availability, Route: d.route}
 	if surveyed := v.Get("surveyed"); surveyed != nil {
 		e.Surveyed, err = surveyed.Bool()
+		e.Partial = !e.Surveyed
 	}
 	b.circuits = append(b.circuits, e)
 	return err

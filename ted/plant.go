@@ -17,9 +17,10 @@ func (l *Link) Plant() srlg.Circuit {
 	return *l.Circuit
 }
 
-// Surveyed reports whether anything is known of the link's risks or its route.
+// Surveyed reports whether the link's route is known, or else its risks.
 func (l *Link) Surveyed() bool {
-	return len(l.SRLGs) > 0 || l.Circuit != nil && (l.Circuit.Surveyed || !l.Circuit.Route.IsZero())
+	c := l.Plant()
+	return c.Surveyed || !c.Route.IsZero() || len(l.SRLGs) > 0 && !c.Partial
 }
 
 // NodeUnavailability returns the share of time that a node does not work, from 0 to 1.

@@ -38,12 +38,14 @@ var formats = []format{
 	{name: "GraphML", syntax: xmlSyntax, fits: has("graphml"), read: readGraphML},
 	{name: "SNDlib XML", syntax: xmlSyntax, fits: isSNDlib, read: readSNDlib},
 	{name: "GEXF", syntax: xmlSyntax, fits: has("gexf"), advice: "export the graph as GraphML"},
+	{name: "KML", syntax: xmlSyntax, fits: has("kml"), advice: "give it to pced risks derive"},
 	{name: "SNDlib's native format", syntax: sndlibSyntax, fits: isMap, advice: "use the network's XML file"},
 	{name: "FRR's IS-IS database", syntax: isisSyntax, fits: func(*value) bool { return true }, read: readISIS},
 	{name: "GML", syntax: gmlSyntax, fits: isMap, read: readGML},
 	{name: "FRR's TE database JSON", syntax: yamlSyntax, fits: has("ted"), read: readFRR},
 	{name: "NetworkX adjacency JSON", syntax: yamlSyntax, fits: has("adjacency"), advice: "write it with node_link_data"},
 	{name: "Cytoscape JSON", syntax: yamlSyntax, fits: has("elements"), advice: "export the graph as GraphML"},
+	{name: "GeoJSON", syntax: yamlSyntax, fits: isGeoJSON, advice: "give it to pced risks derive, or to pced inventory import if it is OFDS"},
 	{name: "node-link JSON", syntax: yamlSyntax, fits: isNodeLink, read: readNodeLink},
 	{name: "pced's own file (JSON or YAML)", syntax: yamlSyntax, fits: isMap, read: readNative},
 }
@@ -54,6 +56,10 @@ func startsWith(mark string) func([]byte) bool {
 
 func has(key string) func(*value) bool {
 	return func(root *value) bool { return root.Get(key) != nil }
+}
+
+func isGeoJSON(root *value) bool {
+	return root.Get("features") != nil && root.Get("nodes") == nil
 }
 
 func isMap(v *value) bool { return v.Kind == textfile.Map }
@@ -78,5 +84,5 @@ func read(text []byte) (*draft, error) {
 			readable = append(readable, f.name)
 		}
 	}
-	return nil, fmt.Errorf("not a topology: expected one of %s", strings.Join(readable, ", "))
+	return nil, fmt.Errorf("not a topology: expected one of %s; pced inventory import reads a spreadsheet", strings.Join(readable, ", "))
 }

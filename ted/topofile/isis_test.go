@@ -14,7 +14,7 @@ import (
 
 // isisSample returns what FRR 8.4.4 printed for "show isis hostname" and "show isis database
 // detail" in the network of test/routers/isis_test.go.
-func isisSample(t testing.TB) (hostnames, database string) {
+func isisSample() (hostnames, database string) {
 	text := string(testenv.Must(os.ReadFile("testdata/frr-isis.txt")))
 	at := strings.Index(text, "Area core:")
 	return text[:at], text[at:]
@@ -40,7 +40,7 @@ var isisWant = []string{
 }
 
 func TestISISAsItIsSaved(t *testing.T) {
-	hostnames, database := isisSample(t)
+	hostnames, database := isisSample()
 	for name, text := range map[string]string{
 		"alone": database, "with host names": hostnames + database, "from two routers": database + database,
 		"from a terminal":  strings.ReplaceAll("oslo# show isis database detail\n"+database+"oslo# ", "\n", "\r\n"),
@@ -64,7 +64,7 @@ func TestISISAsItIsSaved(t *testing.T) {
 }
 
 func TestISISParallelLinksWithoutAddresses(t *testing.T) {
-	_, database := isisSample(t)
+	_, database := isisSample()
 	got, _ := isisLinks(t, regexp.MustCompile(`.*Interface IP Address.*\n`).ReplaceAllString(database, ""))
 	wantSame(t, len(isisWant), len(got.Links))
 	for _, l := range got.Links[:4] {
@@ -75,7 +75,7 @@ func TestISISParallelLinksWithoutAddresses(t *testing.T) {
 }
 
 func TestISISWithAFailedRouter(t *testing.T) {
-	hostnames, database := isisSample(t)
+	hostnames, database := isisSample()
 	// Its neighbours no longer list kiel, whose own LSP is still there.
 	database = regexp.MustCompile(`  Extended Reachability: 0000.0000.0003.00.*\n(    .*\n)*`).ReplaceAllString(database, "")
 	if _, err := Parse([]byte(database)); err == nil || !strings.Contains(err.Error(), "show isis hostname") {
@@ -86,9 +86,9 @@ func TestISISWithAFailedRouter(t *testing.T) {
 }
 
 func TestISISRefusals(t *testing.T) {
-	_, database := isisSample(t)
+	_, database := isisSample()
 	for want, text := range map[string]string{
-		"cut short":           database[:strings.Index(database, "kiel.00-00")],
+		"cut short":           strings.Split(database, "kiel.00-00")[0],
 		"the file has 4":      strings.Replace(database, "kiel.00-00", "--More--", 1),
 		"database detail":     regexp.MustCompile(`(?m)^  [A-Z ]  ?\D.*\n|^  [A-Z].*\n`).ReplaceAllString(database, ""),
 		"keep one":            database + strings.Replace(database, "Area core", "Area edge", 1),
@@ -102,7 +102,7 @@ func TestISISRefusals(t *testing.T) {
 }
 
 func FuzzISIS(f *testing.F) {
-	hostnames, database := isisSample(f)
+	hostnames, database := isisSample()
 	level1, _, _ := strings.Cut(database, "IS-IS Level-2")
 	f.Add(level1)
 	f.Add(hostnames + level1)

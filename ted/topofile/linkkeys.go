@@ -15,6 +15,8 @@ type linkEntry struct {
 	ted.Link
 	line  int
 	risks *value // numbers and names, until the file's risks are known
+	// riskNames holds what to write in place of some numbers.
+	riskNames map[srlg.ID]string
 }
 
 type direction = ted.Direction
@@ -152,7 +154,13 @@ func writeSRLGs(o object, l *linkEntry) object {
 	if len(l.SRLGs) == 0 {
 		return o
 	}
-	return o.with("srlgs", listOf(riskID).write(l.SRLGs))
+	risks := make([]any, len(l.SRLGs))
+	for i, id := range l.SRLGs {
+		if risks[i] = riskID.write(id); l.riskNames[id] != "" {
+			risks[i] = l.riskNames[id]
+		}
+	}
+	return o.with("srlgs", risks)
 }
 
 var byPriority = codec[*[8]uint64]{

@@ -192,6 +192,10 @@ func fill(t *rapid.T, v reflect.Value, field string) {
 	case v.Kind() == reflect.String:
 		awkward := rapid.SampledFrom([]string{"null", "007", "a: b", "#", " x", "~", `"\`, "1.2.3.4", "<<", "\u2028", "\ufeff"})
 		set(rapid.OneOf(awkward, rapid.StringMatching(`\PC{1,4}`)).Draw(t, field))
+		// Nodes' names end in a digit, and the reader corrects a neighbour that is one in another spelling.
+		if folded := srlg.Fold(v.String()); field == "Neighbor" && folded != strings.TrimRight(folded, "0123") {
+			set(v.String() + ".")
+		}
 	case v.Kind() == reflect.Bool:
 		set(true)
 	case v.CanFloat():
@@ -260,9 +264,27 @@ func drawnLink(t *rapid.T, a, b string) *ted.Link {
 	}
 	if l.Plant() == (srlg.Circuit{}) {
 		l.Circuit = nil
+	} else if l.Circuit.Surveyed {
+		l.Circuit.Partial = false
 	}
 	l.AB.Absent = l.AB.Absent && !l.BA.Absent
 	return l
+}
+
+func TestYAMLListsRisksByNameWhereThatReadsBack(t *testing.T) {
+	topology, err := Parse([]byte(`
+risks: [{name: Elbe}, {name: "7"}, {name: twice}, {name: Twice, id: 8}, {name: Belt, id: 9}]
+nodes: [a, b]
+links: [{a: a, b: b, srlgs: [Elbe, twice, Belt]}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	topology.Links[0].SRLGs = srlg.NewSet(9, srlg.NamedID("Elbe"), srlg.NamedID("7"), srlg.NamedID("twice"))
+	wantRoundTrip(t, topology)
+	var text strings.Builder
+	if err := WriteYAML(&text, topology); err != nil || strings.Count(text.String(), "Elbe") != 2 {
+		t.Errorf("%v:\n%s", err, &text)
+	}
 }
 
 func TestRoundTrip(t *testing.T) {

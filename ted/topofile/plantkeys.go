@@ -12,7 +12,7 @@ var circuitFields = []field[linkEntry]{
 	ofCircuit(bind("length_km", kilometres, func(c *srlg.Circuit) *float64 { return &c.LengthKm })),
 	ofCircuit(bind("tags", tags, func(c *srlg.Circuit) *srlg.Tags { return &c.Tags })),
 	ofCircuit(bind("availability_percent", availability, func(c *srlg.Circuit) *srlg.Availability { return &c.Availability })),
-	ofCircuit(bind("surveyed", flag, func(c *srlg.Circuit) *bool { return &c.Surveyed })),
+	ofCircuit(field[srlg.Circuit]{key: "surveyed", read: readSurveyed, write: writeSurveyed}),
 	ofCircuit(bind("route", route, func(c *srlg.Circuit) *srlg.Route { return &c.Route })),
 }
 
@@ -35,6 +35,19 @@ func ofCircuit(f field[srlg.Circuit]) field[linkEntry] {
 			return f.write(o, l.Circuit)
 		},
 	}
+}
+
+func readSurveyed(v *value, c *srlg.Circuit) (err error) {
+	c.Surveyed, err = v.Bool()
+	c.Partial = !c.Surveyed
+	return err
+}
+
+func writeSurveyed(o object, c *srlg.Circuit) object {
+	if !c.Surveyed && !c.Partial {
+		return o
+	}
+	return o.with("surveyed", c.Surveyed)
 }
 
 var cutsKeys = record([]string{"per_km_year", "repair_hours"},
@@ -82,7 +95,8 @@ func writeTags(set srlg.Tags) any {
 		if last < 0 || d[last].key != tag.Key {
 			d = append(d, member{tag.Key, tag.Value})
 		} else if values, several := d[last].value.([]any); several {
-			d[last].value = append(values, tag.Value)
+			values = append(values, tag.Value)
+			d[last].value = values
 		} else {
 			d[last].value = []any{d[last].value, tag.Value}
 		}

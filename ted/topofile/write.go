@@ -8,13 +8,15 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pced/pced/internal/input/textfile"
+	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
 )
 
 // WriteJSON writes a topology as pced's own file, one node or link to a line.
 func WriteJSON(w io.Writer, t *ted.Topology) error {
 	p := printer{Writer: bufio.NewWriter(w)}
-	for i, m := range describe(t) {
+	for i, m := range describe(t, nil) {
 		p.separate(i, "{\n ", ",\n ")
 		p.key(m.key)
 		list, _ := m.value.([]any)
@@ -36,7 +38,7 @@ func WriteJSON(w io.Writer, t *ted.Topology) error {
 // WriteYAML is [WriteJSON] in YAML, which is easier to edit and slower to read.
 func WriteYAML(w io.Writer, t *ted.Topology) error {
 	p := printer{Writer: bufio.NewWriter(w), yaml: true}
-	for _, m := range describe(t) {
+	for _, m := range describe(t, riskNames(t.Risks)) {
 		p.key(m.key)
 		list, _ := m.value.([]any)
 		if len(list) == 0 {
@@ -52,8 +54,23 @@ func WriteYAML(w io.Writer, t *ted.Topology) error {
 	return p.Flush()
 }
 
-// describe is the inverse of reading and [draft.finish].
-func describe(t *ted.Topology) object {
+// riskNames returns the names that can stand for their risks: those of which the IDs were made.
+func riskNames(risks []srlg.Risk) map[srlg.ID]string {
+	names, uses := map[srlg.ID]string{}, map[string]int{}
+	for _, r := range risks {
+		uses[srlg.Fold(r.Name)]++
+	}
+	for _, r := range risks {
+		_, notNumber := riskID.read(&value{Kind: textfile.Scalar, Text: r.Name})
+		if r.ID == srlg.NamedID(r.Name) && notNumber != nil && uses[srlg.Fold(r.Name)] == 1 && srlg.Fold(r.Name) != "" {
+			names[r.ID] = r.Name
+		}
+	}
+	return names
+}
+
+// describe is the inverse of reading and [draft.finish]. Links list some risks by name.
+func describe(t *ted.Topology, riskNames map[srlg.ID]string) object {
 	d := draft{name: t.Name, stale: t.Stale, warnings: t.Warnings, risks: t.Risks, cuts: t.Cuts, flexAlgos: t.FlexAlgos, affinityNames: t.AffinityNames, incomplete: t.Incomplete}
 	if i := slices.IndexFunc(t.Nodes, func(n *ted.Node) bool { return !n.LAN && len(n.SRGB) > 0 && len(n.SRGB) <= maxRanges }); i >= 0 {
 		d.srgb = t.Nodes[i].SRGB
@@ -62,7 +79,7 @@ func describe(t *ted.Topology) object {
 		d.nodes = append(d.nodes, &nodeEntry{Node: *n})
 	}
 	for _, l := range t.Links {
-		d.links = append(d.links, &linkEntry{Link: *l})
+		d.links = append(d.links, &linkEntry{Link: *l, riskNames: riskNames})
 	}
 	clashes := d.checkClashes() != nil
 	for _, n := range d.nodes {

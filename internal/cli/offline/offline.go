@@ -47,7 +47,18 @@ func (n *network) load(cmd *cobra.Command) (*ted.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	return load(cmd, path, cmp.Or(n.risks, os.Getenv("PCED_RISKS")))
+	catalogue := cmp.Or(n.risks, os.Getenv("PCED_RISKS"))
+	snap, err := load(cmd, path, catalogue)
+	if err == nil && catalogue == "" && hasOnlyRoutes(snap.Topology()) {
+		warn(cmd, []string{"the links have routes and no risks, so they may share ducts unseen: find those with pced risks derive -t " + path})
+	}
+	return snap, err
+}
+
+// hasOnlyRoutes reports whether links count as surveyed for routes that nobody seems to have compared.
+func hasOnlyRoutes(t *ted.Topology) bool {
+	return slices.ContainsFunc(t.Links, func(l *ted.Link) bool { return !l.Plant().Route.IsZero() }) &&
+		!slices.ContainsFunc(t.Links, func(l *ted.Link) bool { return len(l.SRLGs) > 0 })
 }
 
 // load reads a topology, with a catalogue unless that is "".

@@ -3,9 +3,13 @@ package offline_test
 import (
 	"encoding/json"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/pced/pced/internal/cli"
@@ -48,4 +52,30 @@ func TestCommands(t *testing.T) { run(t, "*.txtar") }
 func TestWithSolver(t *testing.T) {
 	testenv.Tool(t, "cbc")
 	run(t, filepath.Join("solver", "*.txtar"))
+}
+
+// TestGuideToADiversityReport runs the guide's commands on its files, and holds them to the
+// output that it shows.
+func TestGuideToADiversityReport(t *testing.T) {
+	guide := string(testenv.Must(os.ReadFile(testenv.Repository(t, "docs", "guides", "diversity-report.md"))))
+	dir := t.TempDir()
+	testenv.Check(t, os.CopyFS(dir, os.DirFS(testenv.Repository(t, "docs", "guides", "diversity-report"))))
+	steps := regexp.MustCompile("(?s)```console\n\\$ (.*?)\n(.*?)```").FindAllStringSubmatch(guide, -1)
+	if len(steps) != 4 {
+		t.Fatalf("the guide has %d commands", len(steps))
+	}
+	for _, step := range steps {
+		cmd := exec.Command("pced", strings.Fields(step[1])[1:]...)
+		cmd.Dir = dir
+		got, err := cmd.CombinedOutput()
+		if diff := cmp.Diff(step[2], string(got)); diff != "" || err != nil {
+			t.Fatalf("%s: %v (-guide +got):\n%s", step[1], err, diff)
+		}
+	}
+	page := string(testenv.Must(os.ReadFile(filepath.Join(dir, "report.html"))))
+	for _, want := range []string{"NF-1003", "Elbelink", "Elbe tunnel", "488.0 km", "52 m apart", "No. Every path", "99.98856%"} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the report lacks %q", want)
+		}
+	}
 }

@@ -137,7 +137,7 @@ func describe(snap *ted.Snapshot, c *topofile.Candidate) Purchase {
 	circuit := c.Plant()
 	p := Purchase{A: c.A, B: c.B, Circuit: circuit.ID, Carrier: circuit.Carrier, LengthKm: circuit.LengthKm}
 	// Its route would have to be compared with the others', which pced risks derive does.
-	if p.Unsurveyed = len(c.SRLGs) == 0 && !circuit.Surveyed; c.Price.Valid {
+	if p.Unsurveyed = (len(c.SRLGs) == 0 || circuit.Partial) && !circuit.Surveyed; c.Price.Valid {
 		p.Price = &c.Price.Value
 	}
 	for _, id := range c.SRLGs {

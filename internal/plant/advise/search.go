@@ -91,7 +91,7 @@ func (s *search) leastPrice() bool {
 		if price := s.price(s.best); s.priced && price > 0 {
 			s.limits.price = price * (1 - tolerance)
 		} else {
-			s.limits.count = len(s.best) - 1
+			s.count = len(s.best) - 1
 		}
 		s.need = protected
 	}
@@ -128,7 +128,7 @@ func (s *search) explore(chosen []int, allowed set, step func()) (unexplored int
 }
 
 func (s *search) room(chosen []int) limits {
-	return limits{s.limits.count - len(chosen), s.limits.price - s.price(chosen)}
+	return limits{s.count - len(chosen), s.limits.price - s.price(chosen)}
 }
 
 // An outlook is what the known cuts say of a choice and of additions to it.
@@ -251,7 +251,7 @@ func (s *search) try(chosen []int) {
 		// What keeps one demand exposed usually keeps many so.
 		wide, alike := s.widen(exposed[0], with, s.expired), exposed
 		if !wide.within(with) {
-			alike = append(exposed[:1:1], s.exposed(exposed[1:], wide, nil)...)
+			alike = slices.Concat(exposed[:1], s.exposed(exposed[1:], wide, nil))
 		}
 		c := s.cutOf(s.all.minus(wide))
 		for _, d := range alike {

@@ -116,13 +116,17 @@ type Circuit struct {
 	Ref      `yaml:",inline"`
 	Carrier  string `yaml:"carrier,omitempty"`
 	Details  `yaml:",inline"`
-	Surveyed bool     `yaml:"surveyed,omitempty"`
+	Surveyed *bool    `yaml:"surveyed,omitempty"`
 	Route    []string `yaml:"route,omitempty"`
 }
 
 // CircuitOf returns the entry that gives a link some facts.
 func CircuitOf(ref Ref, c srlg.Circuit) Circuit {
-	return Circuit{ref, c.Carrier, detailsOf(c.LengthKm, c.Availability, c.Tags), c.Surveyed, c.Route.Texts()}
+	entry := Circuit{Ref: ref, Carrier: c.Carrier, Details: detailsOf(c.LengthKm, c.Availability, c.Tags), Route: c.Route.Texts()}
+	if c.Surveyed || c.Partial {
+		entry.Surveyed = &c.Surveyed
+	}
+	return entry
 }
 
 // A Router is an entry under routers.

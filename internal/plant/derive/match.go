@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"math"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -31,7 +32,13 @@ type matcher struct {
 // cannot make two paths look disjoint.
 func (s *Survey) match(radius float64) {
 	m := newMatcher(s, radius)
-	routes := slices.DeleteFunc(s.Routes, func(route *Route) bool { return m.assign(route, "circuit ID", m.byCircuit(route)) })
+	routes := slices.DeleteFunc(s.Routes, func(route *Route) bool {
+		links := m.byCircuit(route)
+		if links == nil && m.byNames(route.features[0]) == nil {
+			links = m.byFolder(route.features[0])
+		}
+		return m.assign(route, "circuit ID", links)
+	})
 	s.Routes = []*Route{}
 	named := maps.Clone(m.byLink)
 	for _, route := range routes {
@@ -124,19 +131,46 @@ var word = regexp.MustCompile(`[\pL\pN][\pL\pN/._-]*`)
 // byCircuit looks for a circuit ID among the properties, and then in the name.
 func (m *matcher) byCircuit(route *Route) []ted.LinkID {
 	f := route.features[0]
-	ids := []string{f.Circuit(), f.Name}
-	if _, isRow := textfile.ParseUint(f.Property("id")); !isRow { // of a GIS
-		ids = append(ids, f.Property("id"))
+	id := f.Property("id")
+	if _, isRow := textfile.ParseUint(id); isRow { // of a GIS
+		id = ""
 	}
-	for _, id := range ids {
-		if links := m.snap.CircuitLinks(id); links != nil {
-			return links
-		} else if links := m.circuits[textfile.Squeeze(id)]; len(links) == 1 {
+	for _, id := range []string{f.Circuit(), f.Name, id} {
+		if links := m.withID(id); links != nil {
 			return links
 		}
 	}
-	var links []ted.LinkID
-	for _, id := range word.FindAllString(f.Name, -1) {
+	return m.withIDIn(f.Name)
+}
+
+// byFolder looks for a circuit ID in the names of the folders and the file, as a supplier sends
+// "C-101.kmz" with "Segment 1" and "Segment 2" in it.
+func (m *matcher) byFolder(f *geofile.Feature) []ted.LinkID {
+	for _, name := range slices.Concat(f.Folders, []string{filepath.Base(f.File)}) {
+		name = mapExtension.ReplaceAllString(name, "")
+		if links := m.withID(name); links != nil {
+			return links
+		} else if links := m.withIDIn(name); len(links) == 1 {
+			return links
+		}
+	}
+	return nil
+}
+
+var mapExtension = regexp.MustCompile(`(?i)\.(km[lz]|(geo)?json)(\.gz)?$`)
+
+func (m *matcher) withID(id string) []ted.LinkID {
+	if links := m.snap.CircuitLinks(id); links != nil {
+		return slices.Clone(links)
+	} else if links := m.circuits[textfile.Squeeze(id)]; len(links) == 1 {
+		return slices.Clone(links)
+	}
+	return nil
+}
+
+// withIDIn returns the links whose circuit IDs are words of a name.
+func (m *matcher) withIDIn(name string) (links []ted.LinkID) {
+	for _, id := range slices.Concat(word.FindAllString(name, -1), strings.Split(name, "_")) {
 		if _, isNumber := textfile.ParseUint(id); len(id) > 4 || !isNumber && len(id) > 1 {
 			links = append(links, m.snap.CircuitLinks(id)...)
 		}

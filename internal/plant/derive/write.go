@@ -24,12 +24,12 @@ func (s *Survey) ref(route *Route) (catalogue.Ref, bool) {
 // Catalogue returns the risks and routes. It leaves out the places that fewer than two
 // links of the topology share.
 func (r *Result) Catalogue() *catalogue.File {
-	file := new(catalogue.File)
+	file, atRisk := new(catalogue.File), map[*Route]bool{}
 	for _, risk := range r.Risks {
 		entry := catalogue.Risk{Name: risk.Name, Kind: risk.Kind, Note: risk.Where}
 		for _, route := range risk.members {
 			if ref, ok := r.ref(route); ok {
-				entry.Links = append(entry.Links, ref)
+				entry.Links, atRisk[route] = append(entry.Links, ref), true
 			}
 		}
 		if risk.Kind != areaKind { // how often that fails has nothing to do with its fibres' length
@@ -47,8 +47,10 @@ func (r *Result) Catalogue() *catalogue.File {
 			if entry.Route = geo.Route(route.lines).Texts(); r.snap == nil || r.snap.Link(route.link).Plant().LengthKm == 0 {
 				entry.LengthKm = route.LengthKm
 			}
+		} else if ok && atRisk[route] && (r.snap == nil || !r.snap.Link(route.link).Surveyed()) {
+			entry.Surveyed = new(false) // the risks of a guess, or of a part, are not all that it has
 		}
-		if ok && len(entry.Tags)+len(entry.Route) > 0 {
+		if ok && (len(entry.Tags)+len(entry.Route) > 0 || entry.Surveyed != nil) {
 			file.Circuits = append(file.Circuits, entry)
 		}
 	}

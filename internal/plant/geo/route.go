@@ -19,10 +19,13 @@ func LinkEnds(snap *ted.Snapshot, l ted.LinkID) (a, b Point, ok bool) {
 	return a, b, knowsA && knowsB
 }
 
-// Route returns lines as topologies and catalogues hold them, to within 10 m.
+// Precision is how far, in metres, a stored route may lie from the lines that it was made of.
+const Precision = 10
+
+// Route returns lines as topologies and catalogues hold them.
 func Route(lines []Line) srlg.Route {
 	stored := make([][]srlg.Point, len(lines))
-	for i, line := range Simplify(lines, 10) {
+	for i, line := range Simplify(lines, Precision) {
 		for _, p := range line {
 			lon, lat := Degrees(p)
 			stored[i] = append(stored[i], srlg.Point{Lat: lat, Lon: lon})

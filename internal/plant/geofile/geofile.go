@@ -31,6 +31,8 @@ type Feature struct {
 	Name  string // may be empty, or that of another
 	File  string
 	Where string // in the file, such as "line 12"
+	// Folders has the names of the KML folders and documents around it, the innermost first.
+	Folders []string
 
 	Lines    []geo.Line
 	Points   []geo.Point
@@ -70,8 +72,14 @@ func (f *Feature) set(key, text string) {
 		if f.properties == nil {
 			f.properties = map[string]string{}
 		}
-		f.properties[key] = strings.Clone(textfile.OneLine(strings.ToValidUTF8(text[:min(len(text), maxText)], "")))
+		f.properties[key] = short(text)
 	}
+}
+
+// short returns the start of a text, on one line.
+func short(text string) string {
+	text = strings.TrimSpace(text)
+	return strings.Clone(textfile.OneLine(strings.ToValidUTF8(text[:min(len(text), maxText)], "")))
 }
 
 func (f *Feature) fault(format string, args ...any) {

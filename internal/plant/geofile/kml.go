@@ -20,6 +20,9 @@ type kmlReader struct {
 	member string   // of a KMZ, with a comma after it
 	open   []string // the elements around the present one
 	text   []byte   // since the last tag
+	// folders has the names of the open folders and documents, the innermost first. Features
+	// share it, so it is replaced and never changed.
+	folders []string
 
 	feature *Feature // the open placemark, if any
 	key     string   // of its open Data or SimpleData
@@ -34,7 +37,7 @@ func (r *reader) readKML(text []byte, member string) error {
 	// Whatever encoding it declares, the text is UTF-8 by now. Names typed into
 	// exporters often have a bare "&".
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	decoder.Strict, decoder.Entity = false, xml.HTMLEntity
+	decoder.Strict, decoder.Entity, decoder.AutoClose = false, xml.HTMLEntity, []string{"br", "hr", "img"}
 	k := kmlReader{reader: r, member: member}
 	for {
 		token, err := decoder.Token()
@@ -76,8 +79,10 @@ func (k *kmlReader) start(element xml.StartElement, line int) error {
 		if k.feature != nil {
 			return fmt.Errorf("<%s> is inside the feature on %s, which is not closed", name, k.feature.Where)
 		}
-		k.feature = &Feature{Where: k.member + "line " + strconv.Itoa(line)}
+		k.feature = &Feature{Where: k.member + "line " + strconv.Itoa(line), Folders: k.folders}
 		k.feature.set("id", attribute("id"))
+	case "Folder", "Document":
+		k.folders = slices.Concat([]string{""}, k.folders)
 	case "Data", "SimpleData":
 		k.key = attribute("name")
 	case "Polygon", "Track":
@@ -86,9 +91,16 @@ func (k *kmlReader) start(element xml.StartElement, line int) error {
 	return nil
 }
 
+func isFolder(element string) bool { return element == "Folder" || element == "Document" }
+
 func (k *kmlReader) end() error {
 	name, text, f := k.open[len(k.open)-1], k.text, k.feature
 	k.open, k.text = k.open[:len(k.open)-1], k.text[:0]
+	if isFolder(name) {
+		k.folders = k.folders[1:]
+	} else if name == "name" && isFolder(k.open[len(k.open)-1]) {
+		k.folders = slices.Concat([]string{short(string(text))}, k.folders[1:])
+	}
 	if f == nil {
 		return nil
 	}

@@ -29,7 +29,7 @@ func IsOFDS(sheet table.Sheet) bool {
 func (r *reader) readTables(data []byte) error {
 	sheets, err := table.Parse(data)
 	if err != nil {
-		return err
+		return fmt.Errorf("not KML or GeoJSON, and as a table: %w", err)
 	}
 	found := false
 	for _, sheet := range sheets {
@@ -75,6 +75,16 @@ func (r *reader) readRows(sheet string, keys []string, rows []table.Row) error {
 	return nil
 }
 
+var (
+	wktType     = regexp.MustCompile(`(?i)^(?:SRID=4326;)?\s*([a-z]+?)\s*(?:ZM|Z|M)?\s*\(`)
+	wktAltitude = regexp.MustCompile(`([^\s(),]+\s+[^\s(),]+)(?:\s+[^\s(),]+){1,2}`)
+)
+
+// flatten takes from WKT what QGIS and PostGIS add, and package wkt does not read.
+func flatten(text string) string {
+	return wktAltitude.ReplaceAllString(wktType.ReplaceAllString(text, "$1("), "$1")
+}
+
 // readCell reads WKT, a GeoJSON geometry, or "lon;lat" and "lon,lat;lon,lat".
 func (r *reader) readCell(f *Feature, cell string) {
 	var o object
@@ -86,10 +96,10 @@ func (r *reader) readCell(f *Feature, cell string) {
 		r.addPoint(f, point[0])
 	} else if strings.Contains(strings.ToUpper(cell), "COLLECTION") { // whose nesting package wkt does not limit
 		f.fault("a WKT collection is not read")
-	} else if shape, err := wkt.Unmarshal(cell); err == nil {
+	} else if shape, err := wkt.Unmarshal(flatten(cell)); err == nil {
 		r.readShape(f, shape)
 	} else {
-		f.fault("%.40q is not a geometry in two dimensions", cell)
+		f.fault("%.40q is not a geometry", cell)
 	}
 }
 

@@ -2,10 +2,12 @@ package report
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/pced/pced/internal/offline/survey"
+	"github.com/pced/pced/internal/plant/corridor"
 	"github.com/pced/pced/internal/plant/geo"
 	"github.com/pced/pced/internal/spec/query"
 	"github.com/pced/pced/srlg"
@@ -74,7 +76,7 @@ func (r *Report) describeCircuit(a ted.ArcID) circuitFacts {
 	return c
 }
 
-func (r *Report) describeNetwork() *networkSection {
+func (r *Report) describeNetwork(ctx context.Context) (*networkSection, error) {
 	snap := r.Snapshot
 	var circuits []circuitFacts
 	var ids []srlg.ID
@@ -96,13 +98,40 @@ func (r *Report) describeNetwork() *networkSection {
 	if unsurveyed > 0 {
 		n.add("doubt", "Not wholly surveyed", "There is no route or risk data for %d of the %s.", unsurveyed, count(len(circuits), "circuit"))
 	}
+	if pair, err := r.unlistedCorridor(ctx); err != nil {
+		return nil, err
+	} else if pair != "" {
+		n.add("doubt", "Not shown to be diverse", "Some routes run together and have no risk in common, such as those of %s.", pair)
+	}
 	if snap.Topology().Stale {
 		n.add("doubt", "Out of date", "The topology is out of date, since its source was lost.")
 	}
 	if r.Audit != nil && n.Grade == "" {
 		n.add("good", "Diverse", "By the records, each of the %s has disjoint paths.", count(r.Audit.Protected, "pair"))
 	}
-	return n
+	return n, nil
+}
+
+// unlistedCorridor names two links whose routes run together though they share no risk, or
+// returns "". That is so where nobody has derived the risks since a route was added.
+func (r *Report) unlistedCorridor(ctx context.Context) (string, error) {
+	snap := r.Snapshot
+	routes := make([][]geo.Line, snap.NumLinks())
+	for l := range routes {
+		routes[l] = r.route(ted.LinkID(l))
+	}
+	// Stored routes may each be a little closer than those from which the risks came.
+	places, err := corridor.Find(ctx, routes, corridor.Options{Within: closeBy - 2*geo.Precision, MinLength: DefaultEndRadius})
+	for _, place := range places {
+		for i, a := range place.Routes {
+			for _, b := range place.Routes[:i] {
+				if !slices.ContainsFunc(snap.Link(ted.LinkID(a)).SRLGs, func(id srlg.ID) bool { return slices.Contains(snap.Link(ted.LinkID(b)).SRLGs, id) }) {
+					return query.LinkName(snap, ted.LinkID(b)) + " and " + query.LinkName(snap, ted.LinkID(a)), nil
+				}
+			}
+		}
+	}
+	return "", err
 }
 
 func (r *Report) describeRisks(ids srlg.Set) (risks []riskFacts) {

@@ -80,7 +80,10 @@ func (r *Report) Build(ctx context.Context) (*Page, error) {
 		p.Cuts = fmt.Sprintf("%.4g cuts a year in each 1,000 km, and %.4g hours to repair one", 1000*cuts.PerKmYear, cuts.RepairHours)
 	}
 	if r.Whole {
-		p.Network = r.describeNetwork()
+		var err error
+		if p.Network, err = r.describeNetwork(ctx); err != nil {
+			return nil, err
+		}
 	}
 	for i := range r.Services {
 		section, err := r.describeService(ctx, &r.Services[i])

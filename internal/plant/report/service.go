@@ -206,11 +206,35 @@ func (r *Report) closestApproach(legs []legFacts) (closest *approach) {
 
 func (r *Report) commonEnds(a, b *compute.Member) (ends []geo.Point) {
 	for _, n := range [...]ted.NodeID{a.From, a.To} {
-		if p, placed := geo.Position(r.Snapshot.Node(n)); placed && r.EndRadius > 0 && (n == b.From || n == b.To) {
+		if r.EndRadius == 0 || n != b.From && n != b.To {
+			continue
+		} else if p, placed := geo.Position(r.Snapshot.Node(n)); placed {
 			ends = append(ends, p)
+		} else {
+			ends = append(ends, r.meeting(n, a, b)...)
 		}
 	}
 	return ends
+}
+
+// meeting stands in for the position of two legs' common end: it is where the routes of their
+// circuits there end together, if that is one place.
+func (r *Report) meeting(n ted.NodeID, a, b *compute.Member) []geo.Point {
+	endsAt := func(m *compute.Member) (ends []geo.Point) {
+		for _, arc := range m.Fixed {
+			if r.Snapshot.From(arc) == n || r.Snapshot.To(arc) == n {
+				ends = append(ends, geo.Ends(r.route(arc.Link()))...)
+			}
+		}
+		return ends
+	}
+	theirs := endsAt(b)
+	common := slices.DeleteFunc(endsAt(a), func(p geo.Point) bool { return geo.Nearest(p, theirs) > closeBy })
+	// Two circuits in parallel meet at both ends. Any others might meet at the wrong one.
+	if len(common) > 1 && len(a.Fixed)+len(b.Fixed) > 2 {
+		return nil
+	}
+	return common
 }
 
 // judge calls a service diverse only if nothing is shared, close or unknown.

@@ -97,6 +97,7 @@ func merged(own, facts srlg.Circuit, sure bool) srlg.Circuit {
 		own.LengthKm, own.Availability = cmp.Or(facts.LengthKm, own.LengthKm), cmp.Or(facts.Availability, own.Availability)
 		own.Route, own.Surveyed = cmp.Or(facts.Route, own.Route), own.Surveyed || facts.Surveyed
 	}
+	own.Partial = (own.Partial || facts.Partial) && !own.Surveyed
 	return own
 }
 
