@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"internal/spec", "internal/workers"},
 	{"internal/controller", "internal/offline"},
 	{"internal/plant"},
-	{"internal/history", "internal/notify", "internal/pcepserver", "internal/store"},
+	{"internal/pcepserver", "internal/store"},
 	{"internal/api"},
 	{"internal/daemon"},
 	{"internal/demo"},

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pced/pced/internal/api/notify"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/view"
 	"github.com/pced/pced/internal/controller/whatif"
-	"github.com/pced/pced/internal/notify"
 )
 
 // MaxAlerts is how many fire at once. One more then stands for the rest.

@@ -27,9 +27,9 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/pcepserver"
+	"github.com/pced/pced/internal/store/history"
 	"github.com/pced/pced/ted/bgpls"
 )
 

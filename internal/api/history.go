@@ -13,11 +13,11 @@ import (
 	"github.com/pced/pced/internal/api/access"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/view"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/internal/spec/query"
 	"github.com/pced/pced/internal/store"
+	"github.com/pced/pced/internal/store/history"
 	"github.com/pced/pced/ted"
 )
 

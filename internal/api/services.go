@@ -7,8 +7,8 @@ import (
 
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/view"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/spec/query"
+	"github.com/pced/pced/internal/store/history"
 )
 
 // A Service is one with what a search makes of it.

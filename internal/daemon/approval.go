@@ -11,7 +11,7 @@ import (
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
-	"github.com/pced/pced/internal/history"
+	"github.com/pced/pced/internal/store/history"
 )
 
 // approvalRules puts the approval policy into the controller's terms.

@@ -10,12 +10,12 @@ import (
 
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/pemfile"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/pcepserver"
 	"github.com/pced/pced/internal/store"
 	"github.com/pced/pced/internal/store/etcd"
+	"github.com/pced/pced/internal/store/history"
 )
 
 // joinCluster makes a daemon that has an etcd a standby, until it is elected.

@@ -10,7 +10,7 @@ import (
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api"
 	"github.com/pced/pced/internal/controller"
-	"github.com/pced/pced/internal/history"
+	"github.com/pced/pced/internal/store/history"
 	"github.com/pced/pced/ted"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/pced/pced/config"
 	"github.com/pced/pced/internal/api/access"
+	"github.com/pced/pced/internal/api/notify"
 	"github.com/pced/pced/internal/input/pemfile"
-	"github.com/pced/pced/internal/notify"
 )
 
 // notifySettings reads the webhooks' tokens and authorities.

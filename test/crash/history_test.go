@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/pced/pced/internal/controller/view"
-	"github.com/pced/pced/internal/history"
+	"github.com/pced/pced/internal/store/history"
 	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/test/internal/rig"
 )

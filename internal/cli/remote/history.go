@@ -16,9 +16,9 @@ import (
 	"github.com/pced/pced/internal/cli/ask"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/controller"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/store"
+	"github.com/pced/pced/internal/store/history"
 )
 
 func historyCommand(c *client) *cobra.Command {

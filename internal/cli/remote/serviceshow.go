@@ -13,8 +13,8 @@ import (
 	"github.com/pced/pced/internal/cli/ask"
 	"github.com/pced/pced/internal/cli/term"
 	"github.com/pced/pced/internal/controller/view"
-	"github.com/pced/pced/internal/history"
 	"github.com/pced/pced/internal/spec/query"
+	"github.com/pced/pced/internal/store/history"
 )
 
 var serviceList = listing[view.Service]{

@@ -16,7 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 
-	"github.com/pced/pced/internal/notify"
+	"github.com/pced/pced/internal/api/notify"
 )
 
 // A scene is a notifier with a source and a webhook, on synctest's clock.
