@@ -20,14 +20,16 @@ const (
 // the flows fit through what is paid, and then has them routed with nothing else shared. If
 // that fails, the reason is one more core.
 type coreSearch struct {
-	s *Solver
+	s         *Solver
+	firstStep int // of the solver's
 	model
 	ascent ascent
 	router flowRouter
 
-	owners   ownerSearch
-	pair     pairSearch
-	crossing crossingSearch
+	negotiation negotiation
+	owners      ownerSearch
+	pair        pairSearch
+	crossing    crossingSearch
 
 	// best is the score of the best routes found, even if they break a term that flows ignore.
 	best Score
@@ -76,6 +78,7 @@ func (c *coreSearch) run(s *Solver, m Method) Score {
 		if s.mustStop() {
 			return c.leastBound(n)
 		}
+		c.negotiation.keepUp(c, n.bound.Charge)
 		if s.steps >= plungeAt && len(n.branch) > 0 {
 			c.plunge(n)
 			plungeAt = 2 * s.steps
@@ -89,7 +92,7 @@ func (c *coreSearch) run(s *Solver, m Method) Score {
 func (c *coreSearch) start(s *Solver) {
 	c.s, c.best, c.queue, c.stack, c.deferred = s, s.best, nil, nil, nil
 	c.build(s)
-	c.owners.ready = false
+	c.owners.ready, c.negotiation.turns, c.firstStep = false, 0, s.steps
 	c.ascent.reset(&c.model)
 	c.router.reset(c)
 	c.base = filled(c.base, len(c.prices), undecided)
@@ -254,6 +257,9 @@ func (c *coreSearch) children(n *choice) (children []*choice) {
 // pays for what was most in the way.
 func (c *coreSearch) plunge(from *choice) {
 	for n := new(*from); n.bound.Less(c.best) && !c.s.mustStop(); {
+		if c.negotiation.keepUp(c, from.bound.Charge); !n.bound.Less(c.best) {
+			return
+		}
 		if len(n.branch) == 0 {
 			finished := false
 			if n.effort == 0 {

@@ -25,7 +25,7 @@ func (x *crossingSearch) refute(c *coreSearch, owed []uint64, effort int) (why c
 	}
 	x.sat.Backtrack(0)
 	x.sides[0].routed, x.sides[1].routed = false, false
-	for limit := x.conflicts + effort; x.conflicts < limit; {
+	for limit := x.conflicts + effort; x.conflicts < limit && !c.s.clock.ExpiredNow(); {
 		conflict, fresh := x.sat.Propagate(), false
 		if conflict == nil && x.sat.Level() == 0 {
 			if why = x.assume(); why != nil {

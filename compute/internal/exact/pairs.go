@@ -36,6 +36,9 @@ func (p *pairSearch) run(c *coreSearch, floor Score) Score {
 			conflict, fresh = p.step()
 		}
 		if conflict == nil {
+			if c.s.clock.Expired() {
+				return floor
+			}
 			continue
 		}
 		if !p.learn(conflict, fresh, 0) {
@@ -44,7 +47,7 @@ func (p *pairSearch) run(c *coreSearch, floor Score) Score {
 		if p.conflicts == c.s.scaled(restartEvery) && len(p.pools) == 1 {
 			p.breakSymmetry()
 		}
-		if c.s.mustStop() {
+		if c.negotiation.keepUp(c, floor.Charge); c.s.mustStop() {
 			return floor
 		}
 	}

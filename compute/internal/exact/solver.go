@@ -123,7 +123,14 @@ func (s *Solver) runCores(m Method) Score {
 		defer func() { s.clock = whole }()
 		s.clock = new(whole.Share(2))
 	}
-	return s.cores.run(s, m)
+	floor, alone := s.cores.run(s, m), uint64(0)
+	for i := range s.Members {
+		alone += s.Members[i].Best.Cost
+	}
+	if floor != noAnswer {
+		floor.Cost = max(floor.Cost, alone)
+	}
+	return floor
 }
 
 // Allows reports whether the members' Best routes are an answer as they stand.
