@@ -92,6 +92,8 @@ func TestRareHistories(t *testing.T) {
 		"one direction is placed before the other is reported":  41278,
 		"the directions of a victim wait for each other's room": 47332,
 		"a direction without a path is in discord":              55498,
+		"paths for all needs cannot be reached":                 73165,
+		"a path for one need blocks another":                    76030,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

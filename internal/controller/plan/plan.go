@@ -111,7 +111,7 @@ func place(c *Component, net *Network, search Searcher) (*Plan, error) {
 			p.economise(alone, gain.Value)
 		}
 	}
-	if p.best.rank[0] > 0 && p.evict() {
+	if p.best.rank[0] > 0 && p.evict() || !final && !least && p.best == p.stay && p.fewer(must, joint) {
 		return p.result(false, false, false), p.err
 	}
 	return p.result(final || len(p.best.steps) == 0, least || p.satisfied(), least), p.err
@@ -230,6 +230,32 @@ func (p *planner) oneByOne(forCost bool) *assignment {
 		}
 	}
 	return a
+}
+
+// fewer searches with some members free where a search with all was of no use, and reports whether
+// that is better. For each need, it frees all that have none. If the members of the joint
+// assignment would wait for each other's bandwidth, it also frees each that moves there alone.
+func (p *planner) fewer(must []int, joint *assignment) bool {
+	tries := 0
+	try := func(need int, helps func(k int) bool) {
+		free := slices.DeleteFunc(slices.Clone(p.movable), func(k int) bool { return !slices.Contains(p.unit(need), k) && !helps(k) })
+		if p.best == p.stay && p.unmet(need) && len(free) > len(p.unit(need)) && len(free) < len(p.movable) && tries < 2*maxAlternatives {
+			a, _ := p.solve(p.stay, free)
+			p.consider(a)
+			tries++
+		}
+	}
+	for _, i := range must {
+		try(i, func(k int) bool { return !slices.Contains(must, k) })
+	}
+	for _, i := range must {
+		for _, k := range p.movable {
+			if slices.Compare(joint.rank, p.stay.rank) < 0 && joint.paths[i] != p.Members[i].Path && joint.paths[k] != p.Members[k].Path {
+				try(i, func(n int) bool { return slices.Contains(p.unit(k), n) })
+			}
+		}
+	}
+	return p.best != p.stay
 }
 
 // evict withdraws the paths of members that must not stay, and cannot reach a new one since

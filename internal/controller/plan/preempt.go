@@ -38,7 +38,7 @@ type placement[T any] struct {
 	victims []*lspdb.LSP
 }
 
-// maxAlternatives bounds the searches for paths that displace less.
+// maxAlternatives bounds the searches that try to do without one LSP or another.
 const maxAlternatives = 8
 
 // displace returns a placement that misses fewer members than so many, with the LSPs that
