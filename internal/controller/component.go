@@ -27,11 +27,10 @@ type component struct {
 // maxComponent bounds a job. It holds all groups of any one LSP.
 const maxComponent = lspdb.MaxMembers * lspdb.MaxGroupsPerLSP
 
-// gather returns the component around an LSP, with every path up to date.
-func (c *Controller) gather(seed *task) *component {
-	ids, inner := []lspdb.ID{seed.id}, 0 // only the inner ones have all their groups in it, and can move
-	var groups []*lspdb.Group
-	for ; inner < len(ids); inner++ {
+// connected returns the LSPs and groups that are tied to an LSP. Only so many inner ones, which
+// come first, have all their groups among those.
+func (c *Controller) connected(seed lspdb.ID) (ids []lspdb.ID, inner int, groups []*lspdb.Group) {
+	for ids = []lspdb.ID{seed}; inner < len(ids); inner++ {
 		moreIDs, moreGroups := ids, groups
 		for _, m := range c.db.LSP(ids[inner]).Groups {
 			if g := c.db.Group(m.Group); !slices.Contains(moreGroups, g) {
@@ -48,8 +47,14 @@ func (c *Controller) gather(seed *task) *component {
 		}
 		ids, groups = moreIDs, moreGroups
 	}
+	return ids, inner, groups
+}
+
+// gather returns the component around an LSP, with every path up to date.
+func (c *Controller) gather(seed *task) *component {
+	ids, inner, groups := c.connected(seed.id)
 	k := &component{seed: seed, partial: inner < len(ids)}
-	outer := slices.Clone(ids[inner:])
+	outer := slices.Clone(ids[inner:]) // which cannot move
 	slices.Sort(ids)
 	for _, id := range ids {
 		l, t := c.refresh(id), c.task(id)

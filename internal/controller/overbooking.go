@@ -42,7 +42,7 @@ func (c *Controller) noteOverbooked(a lspdb.Arc) *overbooking {
 func (c *Controller) checkClaim(t *task) {
 	switch l := c.db.LSP(t.id); {
 	case !c.db.Overbooks(l):
-		if l.Pending == nil && l.Wanted == nil { // or it may yet stay where it is
+		if l.Pending == nil && l.Wanted == nil && (l.Reported.Empty() || l.Reported.State != lspdb.Cut) { // or it may yet stay where it is
 			t.claims, t.evicted = false, 0
 		}
 	case t.claims && l.Inherited:

@@ -43,14 +43,16 @@ func (c *Controller) advance(j *Job, k *component) {
 	if slices.ContainsFunc(k.Members, func(m plan.Member) bool { return m.LSP.Pending != nil }) {
 		return
 	}
+	final := j.plan.Final
 	for i, t := range k.tasks {
+		final = final && (k.Members[i].Home == nil || j.component.Members[i].Home != nil) // or it has yet to try that
 		if j.component.Members[i].Updates > 0 && j.component.Gain.Valid && !j.plan.Unpriced {
 			c.stopSeeking(t)
 			k.Gain = ted.Optional[float64]{}
 		}
 	}
 	c.release(j)
-	if j.plan.Final {
+	if final {
 		c.recordOutcome(k, j)
 	}
 }

@@ -94,6 +94,8 @@ func TestRareHistories(t *testing.T) {
 		"a direction without a path is in discord":              55498,
 		"paths for all needs cannot be reached":                 73165,
 		"a path for one need blocks another":                    76030,
+		"a member is placed away from a home that is open":      87478,
+		"a path that must give way is cut and mended":           89164,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

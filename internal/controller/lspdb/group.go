@@ -150,7 +150,7 @@ func (index *LinkIndex) Shared(terms Terms, def *intent.Group, n int, member fun
 // Asks returns the terms, and those of a definition that may be nil, as a search takes them.
 func (t Terms) Asks(def *intent.Group) compute.Group {
 	g := compute.Group{Disjoint: t.Disjoint, Strict: t.Strict, Fewest: t.Fewest}
-	if def != nil && !def.GroupTerms.IsZero() {
+	if def != nil && !def.IsZero() {
 		asked := g
 		_ = def.Apply(&asked) // intent is valid
 		return asked

@@ -128,10 +128,11 @@ func (c *Component) follow(net *Network, search Searcher, paths []*lspdb.Path, f
 			continue
 		}
 		k, _ := c.Opposite(i)
-		within, err := net, error(nil)
+		within := net
 		if c.rejoins(i) {
 			within = net.undrained()
 		}
+		var err error
 		if found[i], err = c.along(within, search, now, i, paths[k].Reversed()); err != nil {
 			return nil, nil, err
 		}

@@ -83,7 +83,10 @@ func (v *View) Services(defs []intent.Service, f ServiceFilter, w Window) Page[S
 	return list(w, listing[int]{
 		all: func(cursor int) iter.Seq[int] {
 			return func(yield func(int) bool) {
-				for i := cursor; i < len(defs) && yield(i); i++ {
+				for i := cursor; i < len(defs); i++ {
+					if !yield(i) {
+						return
+					}
 				}
 			}
 		},
