@@ -169,7 +169,7 @@ type spot struct {
 func halfway(one, other string) spot {
 	return spot{`
 		const {partWay, segmentsOf} = await import('/assets/map/geometry.js'), ends = {a: args[0], b: args[1]};
-		const link = map.network.linksNamed(ends)[0] ?? store.down.find(({a, b}) => args.includes(a.name) && args.includes(b.name)) ?? map.network.absentLink({spec: ends});
+		const link = map.network.linksNamed(ends)[0] ?? map.network.down.find(({a, b}) => args.includes(a.name) && args.includes(b.name)) ?? map.network.absentLink({spec: ends});
 		const {x, y} = args[0] === args[1] ? map.camera.toScreen(link.a) : partWay(segmentsOf(link, map.camera));`, []any{one, other}}
 }
 
@@ -178,7 +178,7 @@ func place(lat, lon float64) spot {
 }
 
 const nextFrame = `
-	const {map, store} = window.pced, canvas = document.getElementById('map');
+	const {map} = window.pced, canvas = document.getElementById('map');
 	await new Promise(requestAnimationFrame);`
 
 func (b *browser) clickSpot(at spot) {

@@ -104,5 +104,8 @@ export function textOf({ key, arg }, constraints) {
   return value === true ? 'yes' : /** @type {string | undefined} */ (value);
 }
 
-/** Returns the fields that are set, by their captions. @param {Field[]} fields @param {Constraints} constraints */
-export const stated = (fields, constraints) => Object.fromEntries(fields.map((field) => [caption(field), textOf(field, constraints)]));
+/** Returns the fields that are set, with their units, by their labels. @param {Field[]} fields @param {Constraints} constraints */
+export const stated = (fields, constraints) => Object.fromEntries(fields.map((field) => {
+  const [text, unit] = [textOf(field, constraints), UNITS[field.arg]?.[0]];
+  return [capitalise(field.label), text && unit ? `${text} ${unit}` : text];
+}));

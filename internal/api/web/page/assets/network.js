@@ -24,6 +24,8 @@ export class Network {
   risks = new Map();
   /** Whether positions are places on Earth. */
   geographic = false;
+  /** Links that it no longer has, as they were last seen. @type {Link[]} */
+  down = [];
 
   /** @param {Topology} topology */
   constructor(topology) {

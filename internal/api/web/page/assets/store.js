@@ -29,8 +29,6 @@ export class Store {
   drains = [];
   /** The fibres that are cut in the demo. @type {LinkName[]} */
   cuts = [];
-  /** Those, and the links that have left the topology while the page was open. @type {Link[]} */
-  down = [];
   /** The newest first. @type {Happening[]} */
   events = [];
   demo = false;
@@ -50,6 +48,11 @@ export class Store {
   #waiting = [];
   #dirty = false;
   #wake = () => {};
+
+  /** The fibres that are cut, and the links that have left the topology while the page was open. */
+  get down() {
+    return this.network.down;
+  }
 
   /** Whether the caller may change things, here and now. */
   get mayAct() {
@@ -127,7 +130,7 @@ export class Store {
     const cuts = demo ? (/** @type {Resources} */ (await json('demo/cuts')).links ?? []) : [];
 
     const earlier = same ? [...this.down, ...(network === this.network ? [] : this.network.links)] : [];
-    this.down = absent(network, earlier, cuts);
+    network.down = absent(network, earlier, cuts);
     if (!same) this.generation++;
     this.#version = version;
     Object.assign(this, { summary, demo, network, drains, cuts });

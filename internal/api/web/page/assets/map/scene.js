@@ -1,6 +1,7 @@
 // What a view wants to stand out on the map.
 
 import { riskName } from '../format.js';
+import { isNamed } from '../network.js';
 import { pathColour, pathLetter } from './palette.js';
 
 /** @import {Link, Network, Risk, Router} from '../network.js' */
@@ -121,14 +122,17 @@ export class Scene {
   /** Returns the points that should be in view. */
   extent() {
     const links = [...this.lines.map((line) => line.links), ...this.glows.values()].flatMap((some) => [...some]);
-    return [...this.routers.keys(), ...links.flatMap((thing) => thing.course?.corners ?? ('spec' in thing ? [thing.a, thing.b] : []))];
+    // One short link would fill the screen, and not show where it is.
+    const around = links.length === 1 && 'spec' in links[0] ? [...links[0].a.links, ...links[0].b.links].flatMap(({ a, b }) => [a, b]) : [];
+    return [...this.routers.keys(), ...around, ...links.flatMap((thing) => thing.course?.corners ?? ('spec' in thing ? [thing.a, thing.b] : []))];
   }
 
   /** Returns a route's links, even those that the topology no longer has. @param {Pick<Route, 'links'> | undefined} route */
   linksOf(route) {
     return (route?.links ?? []).flatMap(({ from, to, address }) => {
       const name = { a: from, b: to, interface: address };
-      return this.network.linksNamed(name)[0] ?? this.network.absentLink({ spec: { a: from, b: to, a_addr: address } }) ?? [];
+      return this.network.linksNamed(name)[0] ?? this.network.down.find((link) => isNamed(link, name))
+        ?? this.network.absentLink({ spec: { a: from, b: to, a_addr: address } }) ?? [];
     });
   }
 }

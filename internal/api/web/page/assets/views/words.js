@@ -48,7 +48,7 @@ export const CONDITIONS = {
 /** @type {Record<string, string | undefined>} */
 const CAUSES = {
   failure: 'Its path failed',
-  overlap: 'It shared a risk within its group',
+  overlap: 'Left a shared risk',
   drain: 'Left a drain',
   constraint: 'Its path no longer met its constraints',
   placement: 'Got a path',
@@ -62,7 +62,7 @@ const CAUSES = {
 /** The same causes, of a move that has yet to be made. @type {Record<string, string | undefined>} */
 const PURPOSES = {
   failure: 'To repair its path',
-  overlap: 'To share less within its group',
+  overlap: 'To leave a shared risk',
   drain: 'To leave a drain',
   constraint: 'To meet its constraints again',
   placement: 'To get a path',
