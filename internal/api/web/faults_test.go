@@ -48,8 +48,8 @@ func TestTheDaemonComesAndGoes(t *testing.T) {
 		r.behind.Store(serveDemo(t, func(s *scene) { slices.Reverse(s.topology.Nodes) })) // so that they get other numbers
 		b.see("#connection", "Live")
 		b.see("#panel", "bank-mad-fra-a", "Madrid → Frankfurt", "Routed")
-		b.script(`location.reload()`)
-		testenv.Eventually(t, "the reload", func() bool { text, _ := b.run(`document.title`); return text == "bank-mad-fra-a · pced" })
+		b.script(`window.old = true; location.reload()`)
+		b.until("the reload", func() bool { text, _ := b.run(`window.old ? '' : document.title`); return text == "bank-mad-fra-a · pced" })
 	})
 	b.step(t, "weak points run once the daemon is back", func(b *browser) {
 		away(b)
