@@ -49,7 +49,10 @@ func TestTheDaemonComesAndGoes(t *testing.T) {
 		b.see("#connection", "Live")
 		b.see("#panel", "bank-mad-fra-a", "Madrid → Frankfurt", "Routed")
 		b.script(`window.old = true; location.reload()`)
-		b.until("the reload", func() bool { text, _ := b.run(`window.old ? '' : document.title`); return text == "bank-mad-fra-a · pced" })
+		b.until("the reload", func() bool {
+			text, _ := b.run(`window.old ? '' : document.title`)
+			return text == "bank-mad-fra-a · pced"
+		})
 	})
 	b.step(t, "weak points run once the daemon is back", func(b *browser) {
 		away(b)

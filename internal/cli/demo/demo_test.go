@@ -14,8 +14,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pced/pced/internal/cli/request"
-	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/internal/demo/live"
+	"github.com/pced/pced/internal/testkit/testenv"
 )
 
 const anyPort = live.AnyPort
@@ -91,7 +91,8 @@ func TestTheSuggestionsWork(t *testing.T) {
 		}
 	}
 	site, _, _ := strings.Cut(strings.TrimPrefix(urls[0], "http://"), "/")
-	summary := testenv.Must(http.Get("http://" + site + "/api/v1/summary"))
+	summary, err := http.Get("http://" + site + "/api/v1/summary")
+	testenv.Check(t, err)
 	defer summary.Body.Close()
 	if body := string(testenv.Must(io.ReadAll(summary.Body))); !strings.Contains(body, `"mode":"propose"`) {
 		t.Errorf("--propose left no policy in %s", body)
