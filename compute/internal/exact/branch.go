@@ -53,7 +53,7 @@ func (s *Solver) bestFork(n node) (best fork) {
 		if m.tried == s.began && i > 0 && m.gain <= best.gain {
 			continue
 		}
-		f := s.try(n, c)
+		f := s.try(n, c, best.gain)
 		if m.tried != s.began {
 			m.tried, m.gain = s.began, f.gain
 		}
@@ -116,9 +116,16 @@ func (s *Solver) candidates() []conflict {
 	return picked
 }
 
-func (s *Solver) try(n node, c conflict) fork {
+// try returns the fork of a conflict. If its first child shows that it will hardly gain as much
+// as a rival, it spares the search for the second, and the fork must not be used.
+func (s *Solver) try(n node, c conflict, rival uint64) fork {
 	rule := &s.Rules[c.rule]
-	f := fork{conflict: c, a: s.detour(n, rule.A, c.resource), b: s.detour(n, rule.B, c.resource)}
+	f := fork{conflict: c, a: s.detour(n, rule.A, c.resource)}
+	if extra := s.extraCost(n, rule.A, f.a); extra < rival/12 {
+		f.b, f.gain = f.a, 10*extra
+		return f
+	}
+	f.b = s.detour(n, rule.B, c.resource)
 	most := n.Cost
 	if n.Charge == s.best.Charge {
 		most = s.best.Cost - n.Cost

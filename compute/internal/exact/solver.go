@@ -89,13 +89,17 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 	}
 	s.considerStart()
 	s.shape = Shape{Members: len(s.Members), Poolable: s.poolable()}
-	for heuristicAt, pooled := firstHeuristicStep, false; ; {
+	firstHeuristic := firstHeuristicStep
+	if s.shape.Poolable && len(s.Members) == 2 { // whose steps are cheap, and mostly few
+		firstHeuristic *= 4
+	}
+	for heuristicAt, pooled := firstHeuristic, false; ; {
 		n, open := s.pop()
 		if !open || !n.Less(s.best) || !s.floor.Less(s.best) {
 			return s.solution(s.best)
 		}
 		stop := s.mustStop()
-		if s.steps >= heuristicAt && !stop || stop && (heuristicAt == firstHeuristicStep || s.best == noAnswer) {
+		if s.steps >= heuristicAt && !stop || stop && (heuristicAt == firstHeuristic || s.best == noAnswer) {
 			s.primalHeuristic(s.plansOf(n))
 			heuristicAt = 2 * s.steps
 		}

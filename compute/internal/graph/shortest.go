@@ -58,6 +58,9 @@ type half struct {
 	closed    []bool
 	penalties []uint64 // by arc; may be nil
 	met       *meeting
+
+	estimate uint64     // of the node that is being settled
+	next     ted.NodeID // to settle, with the same estimate, or none
 }
 
 // A meeting is the best path so far: through node, unless that is none.
@@ -75,8 +78,8 @@ type meeting struct {
 func (f *Finder) shortest(open *Mask, penalties []uint64, limit uint64) (Route, bool) {
 	ws, rank := f.ws, f.ws.graph.regions.rank
 	met := meeting{none, limit + 1}
-	near := &half{&ws.forward, &f.Objective.forward, f.distancesToTail(), rank[f.To], open.Closed, penalties, &met}
-	far := &half{&ws.back, &f.Objective.back, f.DistancesFromHead(), rank[f.From], open.Closed, penalties, &met}
+	near := &half{&ws.forward, &f.Objective.forward, f.distancesToTail(), rank[f.To], open.Closed, penalties, &met, 0, none}
+	far := &half{&ws.back, &f.Objective.back, f.DistancesFromHead(), rank[f.From], open.Closed, penalties, &met, 0, none}
 	near.start(len(rank), f.From)
 	far.start(len(rank), f.To)
 	near.heap.Push(f.toTail[f.From], int32(f.From))
@@ -98,29 +101,48 @@ func (f *Finder) shortest(open *Mask, penalties []uint64, limit uint64) (Route, 
 	return Route{Arcs: ws.join(f.From, met.node, f.To), Cost: met.cost}, true
 }
 
+// expand settles a node, and goes straight on to those that it reaches without raising the estimate.
 func (h *half) expand(n int32, dist uint64, far *frontier) {
-	h.relax(h.plain.of(n), dist, far)
-	entrances := h.entrances.of(n)
-	for i := range entrances {
-		if in := &entrances[i]; in.holds(h.goal) || in.across < Unlimited && dist+in.across <= h.dist(in.exit) {
-			h.relax(in.edge[:], dist, far)
+	for h.estimate = dist + h.toGo[n]; ; n, dist = int32(h.next), h.visits[h.next].dist {
+		h.next = none
+		h.relax(h.plain.of(n), dist, far)
+		entrances := h.entrances.of(n)
+		for i := range entrances {
+			if in := &entrances[i]; in.holds(h.goal) || in.across < Unlimited && dist+in.across <= h.dist(in.exit) {
+				h.relax(in.edge[:], dist, far)
+			}
+		}
+		if h.next == none || h.estimate >= h.met.cost {
+			return
 		}
 	}
 }
 
+// relax follows each edge, and any chain of nodes with one way on behind it.
 func (h *half) relax(edges []Edge, dist uint64, far *frontier) {
+	toGo, closed, met := h.toGo, h.closed, h.met
 	for _, e := range edges {
-		d := dist + e.Weight
-		if h.penalties != nil {
-			d += h.penalties[e.Arc]
-		}
-		estimate := d + h.toGo[e.Node]
-		if estimate >= h.met.cost || h.closed[e.Arc] || !h.improve(e.Node, e.Arc, d) {
-			continue
-		}
-		h.heap.Push(estimate, int32(e.Node))
-		if cost := d + far.dist(e.Node); cost < h.met.cost {
-			*h.met = meeting{e.Node, cost}
+		for d := dist; ; {
+			if d += e.Weight; h.penalties != nil {
+				d += h.penalties[e.Arc]
+			}
+			estimate := d + toGo[e.Node]
+			if estimate >= met.cost || closed[e.Arc] || !h.improve(e.Node, e.Arc, d) {
+				break
+			}
+			if cost := d + far.dist(e.Node); cost < met.cost {
+				*met = meeting{e.Node, cost}
+			}
+			if on, back := h.edges.of(int32(e.Node)), e.Arc.Reverse(); len(on) == 2 && (on[0].Arc == back || on[1].Arc == back) {
+				e = on[b2i(on[0].Arc == back)]
+				continue
+			}
+			if estimate == h.estimate && h.next == none {
+				h.next = e.Node
+			} else {
+				h.heap.Push(estimate, int32(e.Node))
+			}
+			break
 		}
 	}
 }
@@ -164,8 +186,8 @@ func (f *Finder) unsteered(open *Mask, limit uint64) (Route, bool) {
 	ws, rank := f.ws, f.ws.graph.regions.rank
 	ws.zeros = Sized(ws.zeros, len(rank))
 	met := meeting{none, limit + 1}
-	near := &half{&ws.forward, &f.Objective.forward, ws.zeros, rank[f.To], open.Closed, nil, &met}
-	far := &half{&ws.back, &f.Objective.back, ws.zeros, rank[f.From], open.Closed, nil, &met}
+	near := &half{&ws.forward, &f.Objective.forward, ws.zeros, rank[f.To], open.Closed, nil, &met, 0, none}
+	far := &half{&ws.back, &f.Objective.back, ws.zeros, rank[f.From], open.Closed, nil, &met, 0, none}
 	near.start(len(rank), f.From)
 	far.start(len(rank), f.To)
 	near.heap.Push(0, int32(f.From))

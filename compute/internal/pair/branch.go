@@ -39,14 +39,21 @@ func (s *Search) giveWay(n *node, member int, resources set) {
 }
 
 // fork branches on a conflict: one path avoids it, or the other does, or they
-// share it. An SRLG or a router goes before a link, since its ban does more.
+// share it. An SRLG or a router goes before a link, and a large SRLG before a small,
+// since its ban does more.
 func (s *Search) fork(n *node, conflicts set) {
 	for _, kind := range [...]graph.Kind{graph.NodeKind, graph.SRLGKind} {
 		if some := conflicts.and(s.net.kinds[kind]); !some.empty() {
 			conflicts = some
 		}
 	}
-	r := only[conflicts.first()]
+	var r set
+	most := 0
+	for c := range conflicts.all {
+		if users := s.net.users[c].count(); users > most {
+			r, most = only[c], users
+		}
+	}
 	s.avoid(n, 1, r)
 	if n.plans[0] != n.plans[1] { // else the two can change places
 		s.avoid(n, 0, r)
@@ -80,7 +87,7 @@ func (s *Search) decideEnd(n *node, conflicts set) bool {
 // tightestEnd finds, of the arcs in conflict at the plans' ends, the one with
 // the fewest alternatives, and then the most conflicts.
 func (s *Search) tightestEnd(n *node, conflicts set) (member, side int, arc uint8, found bool) {
-	const none = capacity * capacity
+	const none, maxChoices = capacity * capacity, 3 // with more, a fork does better
 	least := none
 	for i, id := range n.plans {
 		p := &s.plans[id]
@@ -91,7 +98,7 @@ func (s *Search) tightestEnd(n *node, conflicts set) (member, side int, arc uint
 			w := &s.net.ways[k]
 			next := p.arcs.and(w.nodes[at].leaving).first()
 			count := s.net.uses[next].or(only[w.to[next]]).and(conflicts).count()
-			if rank := int(p.choices[k])*capacity - count; count > 0 && rank < least {
+			if rank := int(p.choices[k])*capacity - count; count > 0 && rank < least && p.choices[k] <= maxChoices {
 				member, side, arc, least = i, k, next, rank
 			}
 		}
