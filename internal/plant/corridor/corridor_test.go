@@ -93,9 +93,9 @@ func longestRun(a, b geo.Line, reach float64) (longest float64) {
 }
 
 // randomRoutes follow a grid of roads, each drawn a little off.
-func randomRoutes(seed int) [][]geo.Line {
+func randomRoutes(seed, count int) [][]geo.Line {
 	random := rand.New(rand.NewPCG(uint64(seed), 0))
-	routes := make([][]geo.Line, 10)
+	routes := make([][]geo.Line, count)
 	for i := range routes {
 		at := [2]float64{float64(random.IntN(3)), float64(random.IntN(3))}
 		var km []float64
@@ -111,7 +111,7 @@ func randomRoutes(seed int) [][]geo.Line {
 func TestAgainstSampling(t *testing.T) {
 	together, apart := 0, 0
 	for seed := range *seeds {
-		routes := randomRoutes(seed)
+		routes := randomRoutes(seed, []int{10, 10, 10, 10, 10, 10, 150}[seed%7])
 		share := map[[2]int]bool{}
 		for _, place := range testenv.Must(corridor.Find(t.Context(), routes, defaults)) {
 			for i, b := range place.Routes {
@@ -121,7 +121,7 @@ func TestAgainstSampling(t *testing.T) {
 			}
 		}
 		for b := range routes {
-			for a := range b {
+			for a := range min(b, 10) {
 				run := func(reach float64) float64 {
 					return max(longestRun(routes[a][0], routes[b][0], reach), longestRun(routes[b][0], routes[a][0], reach))
 				}
@@ -137,5 +137,46 @@ func TestAgainstSampling(t *testing.T) {
 	}
 	if min(together, apart) < *seeds {
 		t.Errorf("%d pairs run together, and %d do not", together, apart)
+	}
+}
+
+// crowded returns routes of 35 km that join one road at different places, each point some km off.
+func crowded(count int, off float64) (routes [][]geo.Line) {
+	random := rand.New(rand.NewPCG(1, 0))
+	for range count {
+		var km []float64
+		for start := 20 * random.Float64(); len(km) < 200; start += 0.35 {
+			km = append(km, start, off*random.NormFloat64())
+		}
+		routes = append(routes, draw(origins[0], km...))
+	}
+	return routes
+}
+
+func TestACrowdedDuctIsFewPlaces(t *testing.T) {
+	const count = 80
+	share := map[[2]int]bool{}
+	places := testenv.Must(corridor.Find(t.Context(), crowded(count, 0.01), defaults))
+	for _, place := range places {
+		for i, b := range place.Routes {
+			for _, a := range place.Routes[:i] {
+				share[[2]int{a, b}] = true
+			}
+		}
+	}
+	if len(share) != count*(count-1)/2 || len(places) > count {
+		t.Errorf("%d pairs share %d places", len(share), len(places))
+	}
+}
+
+// BenchmarkCrowded has routes that are drawn well, and so badly that they keep parting.
+func BenchmarkCrowded(b *testing.B) {
+	for _, off := range []float64{0.01, 0.08} {
+		b.Run(fmt.Sprint(1000*off, "m"), func(b *testing.B) {
+			routes := crowded(150, off)
+			for b.Loop() {
+				b.ReportMetric(float64(len(testenv.Must(corridor.Find(b.Context(), routes, defaults)))), "places")
+			}
+		})
 	}
 }

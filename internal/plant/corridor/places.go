@@ -1,6 +1,7 @@
 package corridor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -12,27 +13,32 @@ import (
 // one place. Routes that were drawn by hand part and meet again all along one road.
 const samePlace = 10_000
 
+// maxMembers is the limit on the routes of all places together.
+const maxMembers = 10_000_000
+
 func (f *finder) findPlaces(ctx context.Context) ([]Place, error) {
-	stretches, crossings := newSweep(f, f.together), newSweep(f, f.crossing)
+	stretches, crossings := newSweep(f, false), newSweep(f, true)
 	g := gatherer{byRoutes: map[string][]int{}}
 	for route := range int32(len(f.tracks)) {
-		if err := ctx.Err(); err != nil {
+		if err := cmp.Or(ctx.Err(), stretches.walk(ctx, route), crossings.walk(ctx, route)); err != nil {
 			return nil, err
 		}
 		t := &f.tracks[route]
-		stretches.walk(route)
 		for _, p := range stretches.pieces[route] {
 			line := t.cut(p.span)
 			g.add(f.kindOf(t, p.routes, line), p.routes, line, samePlace)
 		}
-		crossings.walk(route)
 		for _, p := range crossings.pieces[route] {
 			point, _ := t.pointAt(p.middle())
 			g.add(Crossing, p.routes, geo.Line{point}, 2*f.Within)
 		}
-		f.Progress()
+		if f.Progress(); g.members > maxMembers {
+			return nil, fmt.Errorf("the risks have more than the limit of %d routes together: "+
+				"very many routes lie about %v m apart, so try a greater distance", maxMembers, f.Within)
+		}
 	}
-	return dropSlivers(g.places, len(f.tracks), min(2*f.Within, f.MinLength, f.MinEntry)), nil
+	places := dropSlivers(ctx, g.places, len(f.tracks), min(2*f.Within, f.MinLength, f.MinEntry))
+	return places, ctx.Err()
 }
 
 // kindOf tells an entry from a corridor.
@@ -51,6 +57,7 @@ func (f *finder) kindOf(t *track, routes []int32, line geo.Line) Kind {
 type gatherer struct {
 	places   []Place
 	byRoutes map[string][]int // and kind
+	members  int              // of all places
 }
 
 func (g *gatherer) add(kind Kind, routes []int32, line geo.Line, reach float64) {
@@ -66,12 +73,13 @@ func (g *gatherer) add(kind Kind, routes []int32, line geo.Line, reach float64) 
 	for _, route := range routes {
 		place.Routes = append(place.Routes, int(route))
 	}
+	g.members += len(routes)
 	g.byRoutes[key], g.places = append(g.byRoutes[key], len(g.places)), append(g.places, place)
 }
 
 // dropSlivers leaves out the shortest stretches, which are what remains where two routes
 // see the end of a place differently, if every two of their routes share another.
-func dropSlivers(places []Place, routes int, shortest float64) []Place {
+func dropSlivers(ctx context.Context, places []Place, routes int, shortest float64) []Place {
 	placesOf := make([][]int, routes)
 	for i, place := range places {
 		for _, route := range place.Routes {
@@ -80,23 +88,32 @@ func dropSlivers(places []Place, routes int, shortest float64) []Place {
 			}
 		}
 	}
-	partner, turn := make([]int, routes), 0 // the last turn in which a route was one
-	for i := range places {
-		sliver := &places[i]
-		needs := func(route int) bool {
-			turn++
-			for _, k := range placesOf[route] {
-				// An entry does not stand in for a corridor, since it may be left out.
-				if k != i && (places[k].Kind == Corridor || sliver.Kind == Entry) {
-					for _, other := range places[k].Routes {
-						partner[other] = turn
-					}
+	wanted, turn := make([]int, routes), 0 // the last turn in which a route was sought and not found
+	needs := func(sliver, route int) bool {
+		missing := len(places[sliver].Routes)
+		turn++
+		for _, other := range places[sliver].Routes {
+			wanted[other] = turn
+		}
+		for _, k := range placesOf[route] {
+			// An entry does not stand in for a corridor, since it may be left out.
+			if k == sliver || places[k].Kind == Entry && places[sliver].Kind == Corridor {
+				continue
+			}
+			for _, other := range places[k].Routes {
+				if wanted[other] == turn {
+					wanted[other], missing = 0, missing-1
 				}
 			}
-			return slices.ContainsFunc(sliver.Routes, func(other int) bool { return partner[other] != turn })
+			if missing == 0 {
+				return false
+			}
 		}
-		if sliver.Kind != Crossing && geo.Length(sliver.Lines...) < shortest && !slices.ContainsFunc(sliver.Routes, needs) {
-			sliver.Routes = nil
+		return true
+	}
+	for i := 0; i < len(places) && ctx.Err() == nil; i++ {
+		if p := &places[i]; p.Kind != Crossing && geo.Length(p.Lines...) < shortest && !slices.ContainsFunc(p.Routes, func(route int) bool { return needs(i, route) }) {
+			p.Routes = nil
 		}
 	}
 	return slices.DeleteFunc(places, func(p Place) bool { return p.Routes == nil })

@@ -2,6 +2,7 @@ package corridor
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -19,8 +20,8 @@ type piece struct {
 // that the pieces of earlier routes do not account for.
 type sweep struct {
 	*finder
-	seeds  [][]contact // by route
-	pieces [][]piece   // by route
+	ofCrossings bool
+	pieces      [][]piece // by route
 
 	// By route, for the present step.
 	nearby []neighbour
@@ -30,29 +31,48 @@ type sweep struct {
 // A neighbour is another route as seen from a step. Each flag holds the number of the
 // step for which it is true.
 type neighbour struct {
-	position, distance float64 // of its nearest point
-	located, covered   int
+	position, distance       float64 // of its nearest point
+	partners                 []int32
+	located, listed, covered int
 }
 
-func newSweep(f *finder, seeds [][]contact) *sweep {
-	return &sweep{finder: f, seeds: seeds, pieces: make([][]piece, len(seeds)), nearby: make([]neighbour, len(seeds))}
+func newSweep(f *finder, ofCrossings bool) *sweep {
+	return &sweep{finder: f, ofCrossings: ofCrossings, pieces: make([][]piece, len(f.tracks)), nearby: make([]neighbour, len(f.tracks))}
 }
 
 // shortest is the length, in metres, below which a piece is not worth telling apart.
 func (f *finder) shortest() float64 { return max(2*f.Within, f.MinLength/2, 100) }
 
-func (s *sweep) walk(route int32) {
-	type event struct {
-		position float64
-		other    int32
-		change   int
+// An event is where a contact starts or ends.
+type event struct {
+	position float64
+	other    int32
+	change   int
+}
+
+// events returns those of a route in order. Where they are crowded, as in a duct with hundreds
+// of circuits, those of long contacts are rounded, so that there are fewer steps between them.
+func (s *sweep) events(route int32) (events []event) {
+	contacts, grid, reach := s.together[route], s.shortest(), nowhere
+	if s.ofCrossings {
+		contacts = s.crossing[route]
 	}
-	var events []event
-	for _, c := range s.seeds[route] {
+	for _, c := range contacts {
+		reach = reach.hull(c.span)
+	}
+	const crowd = 64
+	for _, c := range contacts {
+		if len(contacts) > crowd && c.length() > grid {
+			c.span = reach.intersect(span{grid * math.Round(c.from/grid), grid * math.Round(c.to/grid)})
+		}
 		events = append(events, event{c.from, c.other, 1}, event{max(c.to, c.from+0.001), c.other, -1})
 	}
 	slices.SortFunc(events, func(a, b event) int { return cmp.Compare(a.position, b.position) })
-	active := map[int32]int{}
+	return events
+}
+
+func (s *sweep) walk(ctx context.Context, route int32) error {
+	events, active := s.events(route), map[int32]int{}
 	var open []int // the pieces that reach the present step
 	for i, e := range events {
 		if active[e.other] += e.change; active[e.other] == 0 {
@@ -60,15 +80,18 @@ func (s *sweep) walk(route int32) {
 		}
 		if len(active) == 0 || events[i+1].position == e.position {
 			continue
+		} else if err := ctx.Err(); err != nil {
+			return err
 		}
 		others, length := slices.Sorted(maps.Keys(active)), events[i+1].position-e.position
-		steps := math.Ceil(length / s.shortest())
+		steps := max(math.Ceil(length/s.shortest()-1e-6), 1)
 		for k := 0.0; k < steps; k++ {
 			at := span{e.position + length*k/steps, e.position + length*(k+1)/steps}
 			open = s.extend(route, open, at, s.cliques(route, others, at.middle()))
 		}
 	}
 	s.pieces[route] = absorbShort(s.pieces[route], s.shortest())
+	return nil
 }
 
 // extend lengthens the open pieces of some cliques over a span, or starts new ones.
@@ -98,7 +121,7 @@ func (s *sweep) cliques(route int32, others []int32, position float64) (cliques 
 	}
 	for _, other := range others {
 		for _, p := range s.pieces[other] {
-			if n := &s.nearby[other]; n.located == s.step && p.holds(n.position, s.Within) && slices.Contains(p.routes, route) {
+			if n := &s.nearby[other]; n.located == s.step && p.holds(n.position, s.Within) && isSubset([]int32{route}, p.routes) {
 				cover(p.routes)
 			}
 		}
@@ -107,13 +130,7 @@ func (s *sweep) cliques(route int32, others []int32, position float64) (cliques 
 		if s.nearby[seed].covered == s.step {
 			continue
 		}
-		clique := []int32{seed}
-		for _, other := range others {
-			if !slices.ContainsFunc(clique, func(member int32) bool { return !s.meetHere(other, member) }) {
-				clique = append(clique, other)
-			}
-		}
-		clique = append(clique, route)
+		clique := append(s.grow(seed, others), route)
 		slices.Sort(clique)
 		cover(clique)
 		cliques = append(cliques, clique)
@@ -137,11 +154,48 @@ func (s *sweep) locate(route int32, position float64) {
 	})
 }
 
-// meetHere reports whether two neighbours are in contact with each other at this step.
-func (s *sweep) meetHere(a, b int32) bool {
-	n := &s.nearby[a]
-	here := func(c contact) bool { return c.holds(n.position, s.Within) }
-	return n.located == s.step && (slices.ContainsFunc(with(s.seeds[a], b), here) || slices.ContainsFunc(with(s.together[a], b), here))
+// partners returns the routes, ascending, with which a neighbour is in contact at this step.
+func (s *sweep) partners(route int32) []int32 {
+	n := &s.nearby[route]
+	if n.listed == s.step {
+		return n.partners
+	}
+	if n.listed, n.partners = s.step, n.partners[:0]; n.located != s.step {
+		return nil
+	}
+	for _, contacts := range [...][]contact{s.together[route], s.crossing[route]} {
+		for i := range contacts {
+			if c := &contacts[i]; c.holds(n.position, s.Within) {
+				n.partners = append(n.partners, c.other)
+			}
+		}
+		if !s.ofCrossings {
+			break
+		}
+	}
+	slices.Sort(n.partners)
+	return n.partners
+}
+
+// grow returns a clique of a seed and some others. It takes those that are in none yet first.
+func (s *sweep) grow(seed int32, others []int32) (clique []int32) {
+	for others = slices.Clone(others); ; {
+		clique, others = append(clique, seed), keep(others, s.partners(seed))
+		if len(others) == 0 {
+			return clique
+		}
+		seed = others[max(slices.IndexFunc(others, func(r int32) bool { return s.nearby[r].covered != s.step }), 0)]
+	}
+}
+
+// keep leaves those routes that are also among some others. Both are ascending.
+func keep(routes, among []int32) []int32 {
+	return slices.DeleteFunc(routes, func(route int32) bool {
+		for len(among) > 0 && among[0] < route {
+			among = among[1:]
+		}
+		return len(among) == 0 || among[0] != route
+	})
 }
 
 // absorbShort gives each short piece to an adjacent one that has all of its routes. Where

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pced/pced/internal/input/textfile"
 	"github.com/pced/pced/internal/plant/corridor"
 	"github.com/pced/pced/internal/plant/geo"
 	"github.com/pced/pced/internal/plant/geofile"
@@ -104,7 +105,10 @@ func placeName(risk *Risk, taken map[string]int) string {
 	}
 	digest := sha256.Sum256([]byte(strings.Join(risk.Routes, "\n")))
 	// The first digit keeps the catalogue from taking two digests for a slip of the pen.
-	name := fmt.Sprintf("%s %s and %s #%d%x", risk.Kind, shorten(risk.Routes[0]), others, digest[0]%10, digest[1:3])
+	name := fmt.Sprintf("%s %s with %s #%d%x", risk.Kind, shorten(risk.Routes[0]), others, digest[0]%10, digest[1:3])
+	for textfile.HasConjunction(name) { // which would make it take the name for a list
+		name = strings.Join(textfile.Parts(name), " ")
+	}
 	key := srlg.Fold(name)
 	if taken[key]++; taken[key] > 1 {
 		name += fmt.Sprintf("-%d", taken[key])

@@ -103,6 +103,17 @@ func TestNamesStayTheSame(t *testing.T) {
 	}
 }
 
+func TestDerivedNamesAreNotTakenForListsOrSlips(t *testing.T) {
+	const network = "nodes: [a, z]\nlinks: [{a: a, b: z, circuit: 'A/7/B', srlgs: 7}, {a: a, b: z, circuit: 'C and and D'}, {a: a, b: z, circuit: 'E, F'}]"
+	const twice = "0,0 .1,0 .3,.3 .5,0 .6,0"
+	r := run(t, network, parse("x.kml", line("A/7/B", "0,0 1,0"), line("C and and D", twice), line("E, F", ".8,0 .9,0")), defaults)
+	file := testenv.WriteFile(t, t.TempDir(), "risks.yaml", testenv.Must(r.Catalogue().Marshal("")))
+	got := testenv.Must(risks.ApplyFile(testenv.Must(topofile.Parse([]byte(network))), file))
+	if len(r.Risks) != 3 || len(got.Warnings) > 0 || len(got.Links[1].SRLGs) != 2 {
+		t.Errorf("%d risks, of which the second link has %d: %q", len(r.Risks), len(got.Links[1].SRLGs), got.Warnings)
+	}
+}
+
 func TestAreas(t *testing.T) {
 	ring := func(kind, coordinates string) string {
 		return "<" + kind + "><LinearRing><coordinates>" + coordinates + "</coordinates></LinearRing></" + kind + ">"

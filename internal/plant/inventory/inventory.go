@@ -12,6 +12,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/pced/pced/internal/input/archive"
 	"github.com/pced/pced/internal/input/suggest"
@@ -189,8 +190,8 @@ func (v *Inventory) fillDucts() error {
 	return nil
 }
 
-// joiner matches what people also put between the ducts of one cell.
-var joiner = regexp.MustCompile(`(?i)\s*(?:/|-*>|→|\+|&)\s*| and `)
+// arrows stand between the ducts that a circuit takes in turn.
+var arrows = strings.NewReplacer("->", ";", ">", ";", "→", ";")
 
 // checkLists looks for names such as "D1 / D2" that may be lists. Where a part is a risk of its
 // own, the circuit goes in that too.
@@ -199,11 +200,12 @@ func (v *Inventory) checkLists() {
 	warned := false
 	for _, key := range slices.Sorted(maps.Keys(v.risks)) {
 		whole := v.risks[key]
-		parts := joiner.Split(whole.Name, -1)
-		for _, part := range parts {
-			if own, other := v.risks[srlg.Fold(part)], nameOf[srlg.Fold(part)]; len(parts) == 1 || part == "" {
-				continue
-			} else if own != nil {
+		list := arrows.Replace(whole.Name)
+		if !textfile.HasConjunction(list) {
+			continue
+		}
+		for _, part := range textfile.Parts(list) {
+			if own, other := v.risks[srlg.Fold(part)], nameOf[srlg.Fold(part)]; own != nil {
 				further[whole] = append(further[whole], own)
 				v.warn("%q may be a list, so its circuits are in %q too: put semicolons between ducts", whole.Name, own.Name)
 			} else if other != "" && other != whole.Name && !warned {

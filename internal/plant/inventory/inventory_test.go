@@ -150,7 +150,7 @@ func TestNoRiskIsLostInSilence(t *testing.T) {
 		"circuit,duct\nC-1,Elbe,Rhine":                "more cells than there are headings",
 		"circuit,duct\nC-1,Elbe-1\nC-2,Elbe 1":        "count as two ducts",
 		"circuit,duct\nC-1,D1/D2\nC-2,D2/D3":          `"D1/D2" and "D2/D3" count as two ducts`,
-		"circuit,duct\nC-1,Elbe + Rhine\nC-2,Rhine":   "C-1 Kiel-Köln Acme 100G 1234.5km [Elbe + Rhine Rhine]",
+		"circuit,duct\nC-1,Elbe > Rhine\nC-2,Rhine":   "C-1 Kiel-Köln Acme 100G 1234.5km [Elbe > Rhine Rhine]",
 		"circuit,a,z\nC-3,Koln,Oslo":                  `"Köln" and "Koln" count as two sites`,
 		"circuit,a,z,carrier\nC-1,Köln,Kiel,Borg":     `the circuit "C-1" is described otherwise`,
 		"circuit,a,z\nC-3,Kiel,":                      "only one end",
