@@ -121,19 +121,24 @@ func (b *browser) press(keys string) {
 }
 
 // click presses the mouse on the first link or button, within a selector, whose text starts so.
+// It tries again if an update has moved that from under the pointer.
 func (b *browser) click(within, text string) {
 	b.tb.Helper()
-	var at []float64
 	b.until(fmt.Sprintf("%q to click in %s", text, within), func() bool {
-		at = evaluate[[]float64](b, `
+		at := evaluate[[]float64](b, `
 			const target = [...document.querySelectorAll(args[0] + ' :is(a, button, summary)')].find((e) => e.innerText.trim().startsWith(args[1]));
 			if (!target || target.closest('[aria-busy=true]')) return null;
 			target.scrollIntoView({block: 'nearest'});
+			window.clicked = false;
+			target.addEventListener('click', () => { window.clicked = true }, {once: true});
 			const [box] = target.getClientRects();
 			return [box.x + box.width / 2, box.y + box.height / 2]`, within, text)
-		return at != nil
+		if at == nil {
+			return false
+		}
+		testenv.Check(b.tb, b.clickAt(at[0], at[1]))
+		return evaluate[bool](b, `return window.clicked`)
 	})
-	testenv.Check(b.tb, b.clickAt(at[0], at[1]))
 }
 
 // fill types into a field of the view's form, and enters that.

@@ -114,8 +114,9 @@ const acting = new WeakSet();
  * A button acts only on what is shown: not while the view is being replaced, nor if that happened under the pointer.
  * @param {string} style is empty for one that changes nothing @param {Child} text
  * @param {() => Promise<string | void>} act may return what to tell of its success
+ * @param {string} [subject] what it acts on
  */
-export function button(style, text, act) {
+export function button(style, text, act, subject = location.hash) {
   /** @param {Event} event */
   const click = async ({ currentTarget }) => {
     const element = /** @type {HTMLElement} */ (currentTarget);
@@ -129,7 +130,7 @@ export function button(style, text, act) {
     element.ariaDisabled = null;
   };
   const element = h('button', { class: `button ${style}`, type: 'button', click }, text);
-  if (style) element.dataset.key = element.textContent + location.hash;
+  if (style) element.dataset.key = element.textContent + subject;
   return element;
 }
 

@@ -65,4 +65,6 @@ async function cut(store, resources, group) {
 }
 
 /** @param {Store} store @param {string} text @param {Resources} resources */
-export const mendButton = (store, text, resources) => store.demo && store.mayAct && actions(button('primary', text, () => store.dig('mend', resources)));
+export const mendButton = (store, text, resources) => (
+  store.demo && store.mayAct && actions(button('primary', text, () => store.dig('mend', resources), JSON.stringify(resources)))
+);
