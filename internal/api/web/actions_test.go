@@ -83,7 +83,7 @@ func TestSellAService(t *testing.T) {
 		b.see("#notice", "Deleted the service gold")
 		s.lacks(b, "intent", "gold")
 	})
-	b.checkConsole("/services/gold") // its view may be drawn once more after it is deleted
+	b.checkConsole()
 }
 
 // planADrain plans one for the 14th of next month.
@@ -272,7 +272,7 @@ func TestApproval(t *testing.T) {
 		s.await("proposals?state=rejected", "trading-lon-mil")
 		b.visit("#/group?name=trading-lon-mil", "Lyon › Geneva")
 	})
-	b.checkConsole("401", "/proposals/") // its view may be drawn once more after it is carried out
+	b.checkConsole("401")
 }
 
 // Without tokens, only the browser's word on where a request comes from stands in its way.

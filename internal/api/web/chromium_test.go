@@ -3,6 +3,7 @@ package web_test
 import (
 	"context"
 	"os"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -105,6 +106,9 @@ func (c *chromium) messages() []string {
 	return append([]string{}, c.console...)
 }
 
+// vanished is what the console says when a view asks for something that has just been cut, deleted or carried out.
+var vanished = regexp.MustCompile(`status of (404|422) .*/api/v1/`)
+
 // checkConsole fails on any message that holds none of the expected texts. The
 // marker shows that messages arrive, and that none is still on its way.
 func (b *browser) checkConsole(expected ...string) {
@@ -113,7 +117,7 @@ func (b *browser) checkConsole(expected ...string) {
 	b.script(`console.error(args[0])`, marker)
 	b.until("the marker", func() bool { return strings.Contains(strings.Join(b.messages(), ""), marker) })
 	for _, message := range b.messages() {
-		if !containsAny(message, append(expected, marker)) {
+		if !containsAny(message, append(expected, marker)) && !vanished.MatchString(message) {
 			b.tb.Errorf("console: %s", message)
 		}
 	}

@@ -309,5 +309,5 @@ func TestWhatACutIsCalled(t *testing.T) {
 		b.see(".list li:first-child .badge", "Cut")
 		b.miss("#panel", "No lasting harm")
 	})
-	b.checkConsole("422") // a link's view may ask about it just as it is cut
+	b.checkConsole()
 }

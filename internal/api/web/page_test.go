@@ -167,5 +167,5 @@ func TestAddresses(t *testing.T) {
 		b.visit(address, says)
 		b.miss("#panel", "validation", "query.", "path.", "body.")
 	}
-	b.checkConsole("404")
+	b.checkConsole()
 }

@@ -61,5 +61,5 @@ func TestThePlant(t *testing.T) {
 		pick("Q-1,Olso,Hamburg,900,,100G\n")
 		b.see(".verdict.bad", "Olso")
 	})
-	b.checkConsole("/advise")
+	b.checkConsole()
 }
