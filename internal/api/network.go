@@ -176,7 +176,9 @@ func (s *Server) risks(_ context.Context, in *struct {
 	return pageOf(in.Paging, riskIDs.Of(snap), keep, func(id srlg.ID) Risk {
 		risk := Risk{Risk: query.DescribeRisk(snap, id), SharedBy: sharedBy[id]}
 		for _, l := range snap.RiskLinks(id) {
-			risk.Links = append(risk.Links, intent.LinkOf(snap.Link(l).Key()))
+			link := intent.LinkOf(snap.Link(l).Key())
+			link.Circuit = snap.Link(l).Plant().ID
+			risk.Links = append(risk.Links, link)
 		}
 		return risk
 	}), nil

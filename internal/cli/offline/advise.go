@@ -217,7 +217,7 @@ func (r adviceReport) print(p *term.Printer) {
 		heading = "KM"
 	}
 	if len(r.Add) == 0 {
-		p.Printf("%d of %s are protected. No choice of the %s protects more.\n", r.Protected, total, term.Count(r.Candidates, "candidate"))
+		p.Printf("Protected: %d of %s. No choice of the %s protects more.\n", r.Protected, total, term.Count(r.Candidates, "candidate"))
 	} else {
 		table := term.NewTable("ADD", "CIRCUIT", heading, "NEEDED BY", "RISKS").AlignRight(2, 3)
 		for _, c := range r.Add {
@@ -232,7 +232,7 @@ func (r adviceReport) print(p *term.Printer) {
 		if r.Price != nil && !r.Proposed {
 			p.Printf(", for %s", price(r.Price))
 		}
-		p.Printf(", %d of %s are protected, up from %d.\n", r.Protected, total, r.Before)
+		p.Printf(", you protect %d of %s, up from %d.\n", r.Protected, total, r.Before)
 	}
 	if len(r.Exposed) > 0 {
 		p.Printf("Still exposed: %s. Even all the candidates would leave %d.\n", firstOf(r.Exposed, 5), r.Hopeless)

@@ -77,8 +77,10 @@ func (f *recordFlags) load(cmd *cobra.Command, files []string) (*inventory.Inven
 	if err := term.KeepInputs(files, f.output); err != nil {
 		return nil, nil, err
 	}
+	spinner := term.NewSpinner(cmd.ErrOrStderr(), "reading")
 	records, err := inventory.Load(f.opts, files...)
-	if err != nil {
+	spinner.Done()
+	if err := cmp.Or(err, cmd.Context().Err()); err != nil {
 		return nil, nil, err
 	}
 	topology, err := records.Topology()

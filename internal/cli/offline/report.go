@@ -33,7 +33,7 @@ type reportFlags struct {
 func reportCommand() *cobra.Command {
 	f := reportFlags{surveyFlags: surveyFlags{allUpTo: 50_000, sample: 20_000, seed: 1}, endRadius: report.DefaultEndRadius}
 	cmd := &cobra.Command{
-		Use:   "report [FROM TO]...",
+		Use:   "report [FILE | FROM TO...]",
 		Short: "Write a diversity report for an auditor, as one HTML page",
 		Long: `Write one self-contained, printable page about the best paths between two routers,
 about the services of an intent file, or else about the whole network. Without a
@@ -58,6 +58,9 @@ topology file, ask the daemon about the paths that its routers report.`,
 }
 
 func (f *reportFlags) run(cmd *cobra.Command, ends []string) error {
+	if len(ends) == 1 && f.network.topology == "" && !cmd.Flags().Changed("server") { // as pced audit takes it
+		f.network.topology, ends = ends[0], nil
+	}
 	if err := term.KeepInputs([]string{f.network.topology, f.network.risks, f.services}, f.output); err != nil {
 		return err
 	}

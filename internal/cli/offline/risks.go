@@ -1,7 +1,9 @@
 package offline
 
 import (
+	"cmp"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -99,17 +101,16 @@ func (f *deriveFlags) check(files []string) error {
 }
 
 func loadFeatures(cmd *cobra.Command, files ...string) (features []*geofile.Feature, err error) {
-	bar := term.NewProgress(cmd.ErrOrStderr(), "reading", len(files))
-	defer bar.Done()
 	for _, file := range files {
+		spinner := term.NewSpinner(cmd.ErrOrStderr(), "reading "+filepath.Base(file))
 		more, err := geofile.Load(file)
-		if err != nil {
+		spinner.Done()
+		if err := cmp.Or(err, cmd.Context().Err()); err != nil {
 			return nil, err
 		}
 		features = append(features, more...)
-		bar.Add(1)
 	}
-	return features, cmd.Context().Err()
+	return features, nil
 }
 
 func (f *deriveFlags) loadAreas(cmd *cobra.Command) (err error) {
@@ -145,7 +146,9 @@ func (f *deriveFlags) run(cmd *cobra.Command, files []string) error {
 			return err
 		}
 	}
+	spinner := term.NewSpinner(cmd.ErrOrStderr(), "matching")
 	survey := derive.NewSurvey(features, snap, f.opts.SiteRadius)
+	spinner.Done()
 	bar := term.NewProgress(cmd.ErrOrStderr(), "deriving", 2*len(survey.Routes))
 	f.opts.Progress = func() { bar.Add(1) }
 	result, err := survey.Derive(cmd.Context(), f.opts)

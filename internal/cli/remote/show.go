@@ -211,7 +211,8 @@ var riskList = listing[api.Risk]{
 	row: func(r *api.Risk) []any {
 		var links []string
 		for _, l := range r.Links[:min(len(r.Links), linksShown)] {
-			links = append(links, l.A+"-"+l.B)
+			l.Interface = ""
+			links = append(links, l.String())
 		}
 		if rest := len(r.Links) - len(links); rest > 0 {
 			links = append(links, fmt.Sprint("and ", rest, " more"))

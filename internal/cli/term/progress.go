@@ -28,6 +28,19 @@ func NewProgress(w io.Writer, label string, total int) Progress {
 	)}
 }
 
+// NewSpinner shows, if w is a terminal, the time spent on a job that has no steps.
+func NewSpinner(w io.Writer, label string) Progress {
+	if !isTerminal(w) {
+		return Progress{}
+	}
+	return Progress{progressbar.NewOptions(-1,
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription(Safe(label)),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionClearOnFinish(),
+	)}
+}
+
 // Add counts steps as done.
 func (p Progress) Add(steps int) {
 	if p.bar != nil {
