@@ -147,3 +147,20 @@ func TestNoBoundRulesOutAnAnswer(t *testing.T) {
 		t.Error("no search was stopped, so no gap was tested")
 	}
 }
+
+// On meshes a path has room to gain delay by detours, and a walk by cycles.
+func TestWindowsMatchExhaustiveSearch(t *testing.T) {
+	t.Parallel()
+	var searcher compute.Searcher
+	for seed := range *autoSeeds {
+		d := &dealer{Rand: rand.New(rand.NewPCG(seed, 3))}
+		d.mesh(t, 3, 3+d.IntN(2))
+		for range 3 {
+			req := &compute.Request{Members: []compute.Member{d.ends(), d.ends()}, Groups: []compute.Group{d.group()}}
+			req.Groups[0].MaxDelayDifference = ted.Some(d.Uint64N(4))
+			if err := holdAgainstExhaustive(t, &searcher, d.snap, req); err != nil {
+				t.Fatalf("seed %d: %v\nrequest: %+v", seed, err, req)
+			}
+		}
+	}
+}
