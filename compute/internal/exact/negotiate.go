@@ -20,7 +20,7 @@ const (
 
 // A negotiation looks for answers that share little, and proves nothing. The members take turns
 // to reroute around the others, and an item grows dearer for as long as it is shared (negotiated
-// congestion, after McMurchie and Ebeling).
+// congestion).
 type negotiation struct {
 	*model
 	search *coreSearch
