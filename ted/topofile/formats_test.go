@@ -186,6 +186,23 @@ func FuzzFRR(f *testing.F) {
 	fuzz(f, frrSeed, readFile(f, "testdata/frr-isis.json"))
 }
 
+func FuzzCandidates(f *testing.F) {
+	network, err := Parse([]byte("risks: [{name: duct}]\nnodes: [a, b, c]\nlinks: [{a: a, b: b}]"))
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add([]byte("risks: [{name: bridge}]\nlinks: [{a: A, b: c, price: 7, srlgs: [duct, bridge, 7], circuit: Q-1}]"))
+	f.Add([]byte(`[{"a": "b", "b": "c"}]`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		candidates, _, _ := ParseCandidates(data, network)
+		for _, c := range candidates {
+			if ends := c.A + c.B; len(ends) != 2 || c.A == c.B || strings.Trim(ends, "abc") != "" || !(c.Price.Value >= 0) {
+				t.Fatalf("accepted %q to %q for %v", c.A, c.B, c.Price)
+			}
+		}
+	})
+}
+
 // BenchmarkISP10k compares reading, with all its checks, against encoding/json
 // merely decoding the same file.
 func BenchmarkISP10k(b *testing.B) {

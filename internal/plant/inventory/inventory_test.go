@@ -180,6 +180,10 @@ func TestOFDS(t *testing.T) {
 	if describe(got) != "Skagerrak Kiel-Oslo Acme 400G 700km []" || got.Links[0].Plant().Route.IsZero() || got.Nodes[1].Position.Value.Lat != 59.9 {
 		t.Errorf("got %s", describe(got))
 	}
+	faulty := testenv.Must(read(inventory.Options{}, strings.Replace(ofds, "Point", "Pt", 1)))
+	if !strings.Contains(fmt.Sprint(faulty.Warnings), `node 1: "Kiel": "Pt" is not a type of geometry`) {
+		t.Errorf("a lost position gave the warnings %q", faulty.Warnings)
+	}
 }
 
 func TestPublishedOFDSReadsAlikeAsWorkbookAndGeoJSON(t *testing.T) {

@@ -41,6 +41,7 @@ func (v *Inventory) readOFDS(features []*geofile.Feature) error {
 			r.names[srlg.Fold(f.Name)]++
 			continue
 		}
+		r.warnOfFaults(f)
 		var position ted.Optional[ted.Position]
 		if len(f.Points) > 0 {
 			position.Value.Lon, position.Value.Lat = geo.Degrees(f.Points[0])
@@ -61,6 +62,12 @@ func (v *Inventory) readOFDS(features []*geofile.Feature) error {
 		v.Readings[len(v.Readings)-1].Rows++
 	}
 	return nil
+}
+
+func (r *ofdsReader) warnOfFaults(f *geofile.Feature) {
+	for _, fault := range f.Faults {
+		r.warn("%s: %s", f, fault)
+	}
 }
 
 // addNode returns the site of the node whose properties start with a prefix. Nodes of one
@@ -107,9 +114,7 @@ func (r *ofdsReader) addSpan(f *geofile.Feature) error {
 	} else if inService, err := r.inService(c, f.Property("status")); !inService {
 		return err
 	}
-	for _, fault := range f.Faults {
-		r.warn("%s: %s", f, fault)
-	}
+	r.warnOfFaults(f)
 	if lines := geo.Join(f.Lines); f.Faults == nil {
 		c.Route, c.LengthKm = geo.Route(lines).Texts(), math.Round(geo.Length(lines...))/1000
 	}
