@@ -117,7 +117,7 @@ func (s *Solver) penalizedRoute(member int, room window) (graph.Route, bool) {
 		}
 	})
 	r, found := router.PenalizedRoute(m.Open, s.penalties)
-	if room != anyDelay && m.query() != nil && !(found && room.hold(m, r)) {
+	if room != anyDelay && m.query() != nil && (!found || !room.hold(m, r)) {
 		var outcome graph.Outcome
 		r, outcome = s.windowed.run(s.contracted(), m, room, graph.Unlimited, s.penalties, s.clock)
 		found = outcome == graph.Found

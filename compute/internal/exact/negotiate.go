@@ -132,7 +132,8 @@ func (g *negotiation) reroute(member int) {
 	}
 	from, to := g.ends[member].From, g.ends[member].To
 	g.find(from, to, g.pools[slices.IndexFunc(g.pools, func(p *pool) bool { return slices.Contains(p.members, member) })].costs)
-	walk, items := g.walks[member][:0], append(g.items[member][:0], from)
+	walk, items := g.walks[member][:0], g.items[member][:0]
+	items = append(items, from)
 	for at := to; at != from; at = g.tail(g.via[at]) {
 		walk, items = append(walk, g.via[at]), append(append(items, at, g.chainItem(g.via[at]/2)), g.risks[g.via[at]/2]...)
 	}

@@ -138,7 +138,7 @@ func (s *Search) findWaypoints() bool {
 	costs, finishers := &f.layers[labels-1].costs, 0
 	f.found = f.found[:0]
 	s.finishCost(s.query.To, labels)
-	for i := 0; i < len(costs.entered); i++ { // which grows outwards from the tail
+	for i := 0; i < len(costs.entered); i++ { //nolint:intrange // it grows, outwards from the tail
 		n := costs.entered[i]
 		if costs.of[n] == graph.Unlimited || n == s.query.From {
 			continue
