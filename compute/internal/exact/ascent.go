@@ -27,6 +27,7 @@ const (
 // nothing that still owes something there, so such items are out of reach in the next.
 type ascent struct {
 	*model
+	clock  *graph.Clock
 	tiers  []tier
 	status []status // by item
 	learnt []core   // those that are no cuts
@@ -56,8 +57,8 @@ func (c Charge) in(unit Charge) uint64 {
 
 func (c Charge) times(n uint64) Charge { return Charge{c.Downtime * n, c.Penalty * Penalty(n)} }
 
-func (a *ascent) reset(m *model) {
-	a.model, a.tiers, a.learnt = m, a.tiers[:0], a.learnt[:0]
+func (a *ascent) reset(m *model, clock *graph.Clock) {
+	a.model, a.clock, a.tiers, a.learnt = m, clock, a.tiers[:0], a.learnt[:0]
 	a.owed = graph.Sized(a.owed, len(m.prices))
 	for _, unit := range [...]Charge{{Downtime: 1}, {Penalty: FrontPrice}, {Penalty: NodePrice}, {Penalty: LinkPrice}, {Penalty: SRLGPrice}} {
 		weighs := func(price Charge) bool { return price != forbidden && price.in(unit) > 0 }
@@ -129,7 +130,11 @@ func (a *ascent) coverAll() bool {
 	return true
 }
 
+// force charges a pool's cuts. To leave them out, once the time is up, only weakens the bound.
 func (a *ascent) force(p *pool) bool {
+	if a.clock.ExpiredNow() {
+		return true
+	}
 	a.forced.Copy(&p.empty)
 	return a.forced.Force(a)
 }

@@ -93,7 +93,7 @@ func (c *coreSearch) start(s *Solver) {
 	c.s, c.best, c.queue, c.stack, c.deferred = s, s.best, nil, nil, nil
 	c.build(s)
 	c.owners.ready, c.negotiation.turns, c.firstStep = false, 0, s.steps
-	c.ascent.reset(&c.model)
+	c.ascent.reset(&c.model, s.clock)
 	c.router.reset(c)
 	c.base = filled(c.base, len(c.prices), undecided)
 	for item, price := range c.prices {

@@ -16,13 +16,15 @@ type Shape struct {
 	FitsBitSets bool
 	Poolable    bool // flows can stand for the members
 	Members     int
+	Nodes       int // of the network
 	Steps       int // that branching on conflicts has taken
 }
 
 // Choose returns the method that should go on with a search. Conflicts can express any problem
 // and need no preparation, so they have the first steps, and whatever another method leaves.
 func Choose(s Shape, t Tuning) Method {
-	const groupSteps, pairSteps = 16, 200
+	const groupSteps = 16
+	pairSteps := 200 + s.Nodes/4 // each step of clause learning searches the whole network
 	switch {
 	case s.FitsBitSets && !t.Eager && !t.NoFlows:
 		return BitSets

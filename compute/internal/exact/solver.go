@@ -88,7 +88,7 @@ func (s *Solver) Solve(p *Problem, clock *graph.Clock) Solution {
 		return Solution{Proved: !s.gaveUp, GaveUp: s.gaveUp}
 	}
 	s.considerStart()
-	s.shape = Shape{Members: len(s.Members), Poolable: s.poolable()}
+	s.shape = Shape{Members: len(s.Members), Nodes: s.Graph.NumNodes(), Poolable: s.poolable()}
 	firstHeuristic := firstHeuristicStep
 	if s.shape.Poolable && len(s.Members) == 2 { // whose steps are cheap, and mostly few
 		firstHeuristic *= 4
