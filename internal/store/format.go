@@ -69,7 +69,7 @@ func formatOf(key string, value []byte) int {
 func groupFormat(value []byte) int {
 	var g group1
 	err := decodeJSON(value, &g)
-	switch words := append(g.Disjoint, g.Fewest); {
+	switch words := slices.Concat(g.Disjoint, []string{g.Fewest}); {
 	case err != nil || !among(sharing1, folded(words)...):
 		return Format
 	case among(sharing1, words...):

@@ -84,7 +84,8 @@ func (f *Flags) Query(ends []string) (*query.Query, error) {
 	}
 	q := f.group
 	count := max(f.Count, 1)
-	if grouped := len(q.Disjoint) > 0 || q.Strict || q.Fewest != "" || !q.GroupTerms.IsZero() || f.shortestFirst; grouped && f.Count == 0 && len(ends) == 2 {
+	terms := q.GroupTerms
+	if grouped := len(q.Disjoint) > 0 || q.Strict || q.Fewest != "" || !terms.IsZero() || f.shortestFirst; grouped && f.Count == 0 && len(ends) == 2 {
 		count = 2
 	}
 	for ; len(ends) > 0; ends = ends[2:] {

@@ -252,7 +252,7 @@ func (s Set) CheckNames(snap *ted.Snapshot) error {
 	}
 	for _, g := range s.Groups {
 		c.begin("group", g.Name)
-		c.add(g.GroupTerms.Check(snap))
+		c.add(g.Check(snap))
 		for _, member := range g.Members {
 			for m := &member; m != nil; m = m.Back {
 				find(Resources{Nodes: slices.DeleteFunc([]string{m.From, m.To}, func(name string) bool { return name == "" })})
@@ -266,7 +266,7 @@ func (s Set) CheckNames(snap *ted.Snapshot) error {
 	for _, service := range s.Services {
 		c.begin("service", service.Name)
 		path(service.Expand().LSPs[0])
-		c.add(service.GroupTerms.Check(snap))
+		c.add(service.Check(snap))
 	}
 	for _, d := range s.Drains {
 		c.begin("drain", d.Name)

@@ -89,7 +89,7 @@ func eventsOf(text string) (events []event, err error) {
 		}
 		calendar, err := ics.ParseCalendar(strings.NewReader(strings.Join(lines, "\r\n") + "\r\n"))
 		if err != nil {
-			return nil, fmt.Errorf("this is not iCalendar; save the notice's .ics attachment: %.200s", err)
+			return nil, fmt.Errorf("this is not iCalendar; save the notice's .ics attachment: %.200s", err.Error())
 		}
 		cancelled := slices.ContainsFunc(calendar.CalendarProperties, func(p ics.CalendarProperty) bool {
 			return p.IANAToken == string(ics.PropertyMethod) && spec.Fold(p.Value) == "cancel"

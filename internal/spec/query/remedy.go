@@ -74,7 +74,8 @@ func Diagnose(ctx context.Context, s Searcher, snap *ted.Snapshot, req *compute.
 	if missing && proved {
 		remedies = d.remedies(req, dialsOf(snap, req))
 	}
-	if len(req.Groups) != 1 || req.Groups[0].Strict || !(missing && proved || res.SharingProved && !isDisjoint(req, res)) ||
+	fallsShort := missing && proved || res.SharingProved && !isDisjoint(req, res)
+	if len(req.Groups) != 1 || req.Groups[0].Strict || !fallsShort ||
 		len(remedies) > 0 && !slices.ContainsFunc(remedies, func(r Remedy) bool { return !r.Disjoint }) {
 		return remedies
 	}

@@ -69,7 +69,7 @@ func (c *Course) add(index *lspdb.LinkIndex, a lspdb.Arc) {
 	if ends[0] != link.A {
 		near, far = far, near
 	}
-	name, address := "", ""
+	var name, address string
 	if arc, present := index.Arc(a); present {
 		name = query.LinkName(index.Snapshot, arc.Link())
 	} else {

@@ -264,7 +264,10 @@ func (l *Log) attribute(e *Entry) {
 	}
 	change, known := l.drains[e.Drain]
 	if !known {
-		for change = range l.segments.find(context.Background(), Filter{Kinds: []string{IntentChanged}, Drains: []string{e.Drain}}) {
+		for latest, err := range l.segments.find(context.Background(), Filter{Kinds: []string{IntentChanged}, Drains: []string{e.Drain}}) {
+			if err == nil { // a move is worth recording without its author
+				change = latest
+			}
 			break
 		}
 		l.drains[e.Drain] = Entry{Who: change.Who, Reason: change.Reason}
