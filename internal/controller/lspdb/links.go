@@ -90,6 +90,15 @@ func (index *LinkIndex) Describe(l Link) *ted.Link {
 	return index.Snapshot.Link(index.forward[l].Link())
 }
 
+// LinkName returns a link's ends, interface and circuit ID, also if it is gone.
+func (index *LinkIndex) LinkName(l Link) string {
+	name := spec.LinkOf(index.keys[l])
+	if link := index.Describe(l); link != nil {
+		name.Circuit = link.Plant().ID
+	}
+	return name.String()
+}
+
 // number returns the stable arc from a link's A to its B.
 func (db *DB) number(link *ted.Link, index, old *LinkIndex) Arc {
 	key := link.Key()

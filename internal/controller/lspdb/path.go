@@ -100,7 +100,7 @@ func (index *LinkIndex) IGPMove(before, after *Path) (Move, bool) {
 		return Move{}, false
 	}
 	if link, down := index.firstDown(before); down {
-		return Move{Route: after.Route, Cause: Broken, Detail: "the IGP took it around link " + link.String()}, true
+		return Move{Route: after.Route, Cause: Broken, Detail: "the IGP took it around link " + index.LinkName(link)}, true
 	}
 	if after.Bound {
 		return Move{Route: after.Route, Cause: ByRouter, Detail: "the way through a binding SID changed"}, true
@@ -109,10 +109,10 @@ func (index *LinkIndex) IGPMove(before, after *Path) (Move, bool) {
 }
 
 // firstDown returns the first link of a path that the snapshot lacks.
-func (index *LinkIndex) firstDown(p *Path) (link ted.LinkKey, found bool) {
+func (index *LinkIndex) firstDown(p *Path) (link Link, found bool) {
 	for _, a := range p.Arcs {
 		if _, up := index.Arc(a); !up {
-			return index.Key(a.Link()), true
+			return a.Link(), true
 		}
 	}
 	return link, false
@@ -207,7 +207,7 @@ func (t *Tracer) Retrace(index *LinkIndex, l *LSP, p *Path) *Path {
 	} else if now.State == Unresolved && p.State != Unresolved {
 		now.State, now.Arcs, now.delay = Cut, p.Arcs, p.delay
 		if link, down := index.firstDown(p); down {
-			now.Flaw = "link " + link.String() + " is down"
+			now.Flaw = "link " + index.LinkName(link) + " is down"
 		}
 	}
 	if now.equal(p) {

@@ -73,9 +73,7 @@ func (c *Course) add(index *lspdb.LinkIndex, a lspdb.Arc) {
 	if arc, present := index.Arc(a); present {
 		name = query.LinkName(index.Snapshot, arc.Link())
 	} else {
-		gone := spec.LinkOf(key)
-		gone.Circuit = link.Plant().ID
-		name = gone.String()
+		name = index.LinkName(a.Link())
 	}
 	if addr := cmp.Or(far.Addr, far.Addr6); addr.IsValid() {
 		address = addr.String()
