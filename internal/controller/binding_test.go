@@ -31,7 +31,7 @@ const bsid = 15001
 
 func newNest(t *testing.T) *nest {
 	t.Helper()
-	n := &nest{Lab: controltest.New(t, controltest.Sketch(t, "a-b:1 b-c:1 c-z:1 a-d:1 d-z:1 b-d:2 b-e:5 e-z:5"), controller.Options{})}
+	n := &nest{Lab: controltest.New(t, controltest.Sketch(t, "a-b:1 b-c:1 c-z:1 a-d:2 d-z:1 b-d:2 b-e:5 e-z:5"), controller.Options{})}
 	group := controltest.Disjoint(1, compute.LinkDisjoint, false)
 	n.outer, n.partner, n.inner = n.Tunnel("a", "z", group), n.Tunnel("a", "z", group), n.Tunnel("b", "z")
 	n.outer.Setup, n.outer.Route = compute.SRMPLS, lspdb.NewRoute(n.node("b"), label(bsid))
