@@ -12,7 +12,7 @@ import (
 // a large one may grow only by minGCPercent. A small one keeps minHeadroom, since
 // collecting it more often would cost more time than it saves memory.
 const (
-	minGCPercent = 25
+	minGCPercent = 22
 	maxGCPercent = 400
 	minHeadroom  = 20 << 20
 )

@@ -6,7 +6,7 @@ import (
 )
 
 func TestGCPercent(t *testing.T) {
-	for liveMiB, want := range map[uint64]int{0: 400, 10: 200, 20: 100, 40: 50, 80: 25, 4096: 25} {
+	for liveMiB, want := range map[uint64]int{0: 400, 10: 200, 20: 100, 40: 50, 80: 25, 4096: 22} {
 		if got := gcPercent(liveMiB << 20); got != want {
 			t.Errorf("with %d MiB live: got %d, want %d", liveMiB, got, want)
 		}

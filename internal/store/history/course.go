@@ -36,7 +36,7 @@ func courseOf(l *lspdb.LSP, of controller.Course) *Course {
 	if p.Empty() {
 		return nil
 	}
-	c := new(Course)
+	c := &Course{Hops: make([]string, 0, len(p.Arcs))}
 	for h := range p.Route.Hops {
 		c.Hops = append(c.Hops, h.String())
 	}
@@ -44,11 +44,13 @@ func courseOf(l *lspdb.LSP, of controller.Course) *Course {
 		return c
 	}
 	c.DelayUS, c.Metric, c.Cost = spec.Pointer(p.Delay()), l.Constraints.Objective.String(), p.Cost
+	n := len(p.Arcs)
+	c.Branches, c.Links, c.Addresses = make([][2]string, 0, n), make([]string, 0, n), make([]string, 0, n)
 	for _, a := range p.Arcs {
 		c.add(index, a)
 	}
 	slices.Sort(c.Risks)
-	c.Risks, c.Routers = slices.Compact(c.Risks), []string{c.Branches[0][0]}
+	c.Risks, c.Routers = slices.Compact(c.Risks), append(make([]string, 0, n+1), c.Branches[0][0])
 	for i, ends := range c.Branches {
 		if ends[0] != c.Routers[i] {
 			c.Routers, c.TE, c.IGP = nil, 0, 0

@@ -212,7 +212,7 @@ func (l *Log) write() {
 	l.queue, l.dropped = nil, gap{}
 	l.mu.Unlock()
 
-	var batch []Entry
+	batch := make([]Entry, 0, min(len(queue), batchSize))
 	for i, a := range queue {
 		l.describe(a, func(e Entry) {
 			if batch = append(batch, e); len(batch) == batchSize {
