@@ -138,6 +138,19 @@ func (c *client) respond(cmd *cobra.Command, r request) (*http.Response, error) 
 	}
 }
 
+// poll calls done until it says so or fails, and for the last time at or after the deadline.
+func poll(cmd *cobra.Command, deadline time.Time, done func() (bool, error)) error {
+	const every = 200 * time.Millisecond
+	for {
+		if over, err := done(); over || err != nil || !time.Now().Before(deadline) {
+			return err
+		}
+		if err := pause(cmd, every); err != nil {
+			return err
+		}
+	}
+}
+
 func pause(cmd *cobra.Command, d time.Duration) error {
 	select {
 	case <-time.After(d):

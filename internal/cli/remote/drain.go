@@ -35,10 +35,7 @@ var drainList = listing[view.Drain]{
 
 func drainState(d *view.Drain) string { return d.StateAt(time.Now()) }
 
-const (
-	pollEvery   = 200 * time.Millisecond
-	revertUsage = "when it ends, send back what it moved, however little that saves"
-)
+const revertUsage = "when it ends, send back what it moved, however little that saves"
 
 func drainShowCommand(c *client) *cobra.Command {
 	cmd := &cobra.Command{
@@ -74,17 +71,15 @@ func (c *client) awaitDrain(cmd *cobra.Command, name string, deadline time.Time)
 	}
 	progress, left := term.NewProgress(cmd.ErrOrStderr(), "LSPs moved", d.Remaining), d.Remaining
 	defer progress.Done()
-	for drainState(d) != "clear" && time.Now().Before(deadline) {
-		if err := pause(cmd, pollEvery); err != nil {
-			return nil, err
-		}
+	err = poll(cmd, deadline, func() (bool, error) {
 		if d, err = c.findDrain(cmd, name); err != nil {
-			return nil, err
+			return false, err
 		}
 		progress.Add(max(0, left-d.Remaining))
 		left = min(left, d.Remaining)
-	}
-	return d, nil
+		return drainState(d) == "clear", nil
+	})
+	return d, err
 }
 
 func (c *client) findDrain(cmd *cobra.Command, name string) (*view.Drain, error) {

@@ -44,18 +44,15 @@ func serviceShowCommand(c *client) *cobra.Command {
 	}
 	wait := cmd.Flags().Duration("wait", 0, "wait up to this `TIME` for all to be well")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		for deadline := time.Now().Add(*wait); ; {
-			s, err := call[api.Service](c, cmd, get(item("/services", args[0]), nil))
-			if err != nil {
-				return err
-			}
-			if s.Sound() || !time.Now().Before(deadline) {
-				return verdict(c.output(cmd, s, func(p *term.Printer) { printService(p, &s) }), s.Sound())
-			}
-			if err := pause(cmd, pollEvery); err != nil {
-				return err
-			}
+		var s api.Service
+		err := poll(cmd, time.Now().Add(*wait), func() (_ bool, err error) {
+			s, err = call[api.Service](c, cmd, get(item("/services", args[0]), nil))
+			return err == nil && s.Sound(), err
+		})
+		if err != nil {
+			return err
 		}
+		return verdict(c.output(cmd, s, func(p *term.Printer) { printService(p, &s) }), s.Sound())
 	}
 	return cmd
 }
