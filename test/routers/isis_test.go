@@ -64,7 +64,6 @@ func startISIS(t *testing.T) []*lab.Router {
  mpls-te router-address 10.0.0.%[1]d
  segment-routing on
  segment-routing node-msd 8
- segment-routing prefix 10.0.0.%[1]d/32 index %[1]d
 `, n+1)
 		if r.Name == "kiel" {
 			configs[n] += " set-overload-bit\n"
@@ -73,8 +72,22 @@ func startISIS(t *testing.T) []*lab.Router {
 		r.WriteFile("/etc/frr/vtysh.conf", []byte("service integrated-vtysh-config\n"))
 		r.WriteFile("/etc/frr/frr.conf", []byte("hostname "+r.Name+"\n"+configs[n]))
 		r.Start()
+		addNodeSID(t, r, fmt.Sprintf("10.0.0.%d/32", n+1), n+1)
 	}
 	return routers
+}
+
+// addNodeSID first waits until isisd has heard of the loopback's address from zebra. If the SID
+// comes before the address, isisd advertises it without the node flag for good.
+func addNodeSID(t *testing.T, r *lab.Router, prefix string, index int) {
+	lab.Await(t, r.Name+"'s loopback", func() error {
+		text, err := r.Show("isisd", "show isis interface lo")
+		if err == nil && !strings.Contains(text, prefix) {
+			err = fmt.Errorf("no %s in\n%s", prefix, text)
+		}
+		return err
+	})
+	r.Configure(fmt.Sprintf("router isis core\n segment-routing prefix %s index %d", prefix, index))
 }
 
 // outlineISIS leaves out the TE attributes, which isisd 8.4.4 now and then fails to advertise
