@@ -51,17 +51,6 @@ func (h *Heap) Pop() (key uint64, id int32) {
 	return top.key, top.id
 }
 
-// rekey gives each entry the key of its ID, and drops those that are Unlimited.
-func (h *Heap) rekey(keys []uint64) {
-	items := h.items
-	h.Reset()
-	for _, item := range items { // a push writes no further than what has been read
-		if keys[item.id] < Unlimited {
-			h.Push(keys[item.id], item.id)
-		}
-	}
-}
-
 // b2i compiles to a flag move, where a branch would be mispredicted half the time.
 func b2i(b bool) int {
 	if b {

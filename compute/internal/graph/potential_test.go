@@ -8,40 +8,48 @@ import (
 	"github.com/pced/pced/ted"
 )
 
-func TestPotentialIsALowerBoundThatSeesBansNearTheTail(t *testing.T) {
+func TestPotentialIsALowerBoundThatSeesBans(t *testing.T) {
 	var (
 		ws        Workspace
 		finder    Finder
 		open      Mask
-		potential []uint64
+		potential Potential
 	)
 	raised := 0
-	for seed := range uint64(8) {
+	for seed := range uint64(60) {
 		r := rand.New(rand.NewPCG(seed, 3))
-		g := ringsOnRings(t, r, 3*exactNodes)
+		g := ringsOnRings(t, r, 30+r.IntN(300))
 		snap, w, ends := g.Snapshot, g.Metric(ted.MetricTE), r.Perm(g.NumNodes())
 		ws.Reset(g, new(Clock))
 		open.Reset(g)
 		finder.Reset(&ws, &Query{From: ted.NodeID(ends[0]), To: ted.NodeID(ends[1]), Objective: w})
-		for range 30 {
+		for range 10 {
 			open.Close(ted.ArcID(r.IntN(g.NumArcs())))
 		}
 		if route, outcome := finder.Route(&open, Unlimited); outcome == Found {
-			open.Close(route.Arcs[len(route.Arcs)-1])
+			open.Close(route.Arcs[r.IntN(len(route.Arcs))])
 		}
 		metric := slices.Clone(w.Of)
 		for _, a := range slices.Concat(snap.In(finder.From), open.Arcs()) {
 			metric[a] = Unlimited
 		}
-		potential = finder.Potential(potential, w, &open)
-		for n, exact := range relaxAll(snap, metric, snap.In, snap.From, finder.To) {
-			if potential[n] > exact {
-				t.Fatalf("seed %d: node %d has the potential %d, but is %d from the tail", seed, n, potential[n], exact)
+		exact, fromHead := relaxAll(snap, metric, snap.In, snap.From, finder.To), finder.DistancesFromHead()
+		potential.Reset(&finder, w, &open)
+		least := min(exact[finder.From], Unlimited/4)
+		for _, limit := range []uint64{least, least + least/4, 2 * least, Unlimited - 1} {
+			potential.Reach(limit)
+			for n := range ted.NodeID(len(exact)) {
+				if fromHead[n]+exact[n] > limit {
+					continue
+				}
+				if bound := potential.At(n); bound > exact[n] || n == finder.From && bound < exact[n] {
+					t.Fatalf("seed %d: node %d has the potential %d, but is %d from the tail", seed, n, bound, exact[n])
+				}
+				raised += b2i(potential.At(n) > finder.distancesToTail()[n])
 			}
-			raised += b2i(potential[n] > finder.distancesToTail()[n])
 		}
 	}
-	if raised < 3*exactNodes {
+	if raised < 1000 {
 		t.Errorf("bans raised only %d potentials", raised)
 	}
 }

@@ -1,6 +1,7 @@
 package segment
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +11,8 @@ import (
 	"github.com/pced/pced/internal/testkit/testenv"
 	"github.com/pced/pced/ted"
 )
+
+var seeds = flag.Int("seeds", 300, "how many networks the exhaustive test draws")
 
 // rings is a small core with chains of routers on it, and further chains on those. Some
 // routers lack a node SID, and some links an adjacency SID.
@@ -117,7 +120,7 @@ func TestBoundsCutOffNoBetterList(t *testing.T) {
 		clock     graph.Clock
 	)
 	dearer, layered := 0, 0
-	for seed := range uint64(300) {
+	for seed := range uint64(*seeds) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		nodes, msd := 20+r.IntN(40), 2+r.IntN(4)
 		snap := rings(r, nodes)

@@ -230,7 +230,7 @@ func (s *Search) routedFrom(n ted.NodeID, d *destination) uint64 {
 // SRv6 has more ways to finish: by the End.X SID of any neighbour.
 func (s *Search) toGo(n ted.NodeID, room int16) uint64 {
 	if s.policy.SRv6 || int(room) > len(s.finish.layers) {
-		return s.metrics[0].toGo[n]
+		return s.metrics[0].toGo.At(n)
 	}
 	return s.finishCost(n, int(room))
 }

@@ -56,7 +56,7 @@ type Search struct {
 
 type metric struct {
 	of    []uint64 // by arc
-	toGo  []uint64 // by node: a lower bound on the sum to the tail
+	toGo  graph.Potential
 	limit uint64
 }
 
@@ -85,17 +85,23 @@ func (s *Search) Best(e Encoder, f *graph.Finder, open *graph.Mask, pathCost, li
 	if len(f.Hops) > maxHops {
 		return nil, graph.GaveUp
 	}
-	least, most := s.memo.bounds(e, &f.Query, open)
-	if least = max(least, pathCost); least > min(limit, graph.Unlimited-1) {
+	least, known := s.memo.ask(e, &f.Query, open)
+	least, limit = max(least, pathCost), min(limit, graph.Unlimited-1)
+	switch {
+	case least > limit:
 		return nil, graph.NoRoute
+	case known != nil && known.Cost == least:
+		return known, graph.Found
+	case known != nil:
+		limit = min(limit, known.Cost)
 	}
 	s.pose(e, f, open)
-	list, outcome := s.deepen(least, min(limit, most), clock)
+	list, outcome := s.deepen(least, limit, clock)
 	switch outcome {
 	case graph.Found:
-		s.memo.add(e, &f.Query, open, list.Cost, list.Arcs)
+		s.memo.add(open, list.Cost, list)
 	case graph.NoRoute:
-		s.memo.add(e, &f.Query, open, min(limit, graph.Unlimited-1)+1, nil)
+		s.memo.add(open, limit+1, nil)
 	case graph.GaveUp:
 	}
 	return list, outcome
@@ -164,7 +170,9 @@ func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask) {
 		if i > 0 {
 			bound = f.Bounds[i-1]
 		}
-		*m = metric{bound.Weights.Of, f.Potential(m.toGo, bound.Weights, open), min(bound.Max, graph.Unlimited-1)}
+		m.of, m.limit = bound.Weights.Of, min(bound.Max, graph.Unlimited-1)
+		m.toGo.Reset(f, bound.Weights, open)
+		m.toGo.Reach(m.limit)
 	}
 	s.resetFinish()
 	s.resize(s.snap.NumNodes(), width)
@@ -175,6 +183,7 @@ func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask) {
 
 func (s *Search) start(limit uint64) {
 	s.metrics[0].limit = min(limit, graph.Unlimited-1)
+	s.metrics[0].toGo.Reach(limit)
 	for i := range s.prefixes {
 		s.newest[s.prefixes[i].node] = none
 	}
@@ -233,19 +242,11 @@ func (s *Search) settle(stages uint64, n ted.NodeID) uint64 {
 // room for so many more entries.
 func (s *Search) hopeful(n ted.NodeID, room int16, sums []uint64) bool {
 	for i := range s.metrics {
-		if m := &s.metrics[i]; sums[i]+m.toGo[n] > m.limit {
+		if m := &s.metrics[i]; sums[i]+m.toGo.At(n) > m.limit {
 			return false
 		}
 	}
 	return sums[0]+s.toGo(n, room) <= s.metrics[0].limit
-}
-
-// strays reports whether an arc, taken at a cost, leads into a region that is too dear to
-// cross. To come back out the same way is never better than to stop at the gate.
-func (s *Search) strays(a ted.ArcID, cost uint64) bool {
-	exit, across, enters := s.query.Across(a)
-	objective := &s.metrics[0]
-	return enters && cost+across+objective.toGo[exit] > objective.limit && len(s.query.Hops) == 0 && s.replacesTurns(s.snap.From(a))
 }
 
 // covers reports whether one state is at least as good as another in every way.
@@ -320,26 +321,30 @@ func (s *Search) extend(id int32) {
 // offerCrossings offers the chosen adjacency SIDs of the router that a step leads to as the next SID.
 func (s *Search) offerCrossings(parent int32, to step, before progress, sums []uint64, chosen func(*crossing) bool) {
 	crossings := s.crossings(to.via)
-	for i := range crossings {
-		c := &crossings[i]
-		if !chosen(c) || s.strays(c.out, sums[0]) {
-			continue
-		}
-		p, ok := s.take(before, c.out)
-		if ok && c.in != c.out {
-			p, ok = s.take(p, c.in)
-		}
-		if !ok || s.adjacencySID(c) == nil {
-			continue
-		}
-		for m := range s.metrics {
-			if s.crossed[m] = sums[m] + s.metrics[m].of[c.out]; c.in != c.out {
-				s.crossed[m] += s.metrics[m].of[c.in] // which a co-routed way back pays to enter the LAN
+	s.eachWayOn(to.via, before, sums, nil, func(e graph.Edge) {
+		for i := range crossings {
+			if to.crossing = &crossings[i]; to.crossing.out == e.Arc && chosen(to.crossing) {
+				s.offerCrossing(parent, to, before, sums)
 			}
 		}
-		to.crossing = c
-		s.offerStep(parent, to, s.snap.To(c.in), p, s.crossed)
+	})
+}
+
+func (s *Search) offerCrossing(parent int32, next step, before progress, sums []uint64) {
+	c := next.crossing
+	p, ok := s.take(before, c.out)
+	if ok && c.in != c.out {
+		p, ok = s.take(p, c.in)
 	}
+	if !ok || s.adjacencySID(c) == nil {
+		return
+	}
+	for m := range s.metrics {
+		if s.crossed[m] = sums[m] + s.metrics[m].of[c.out]; c.in != c.out {
+			s.crossed[m] += s.metrics[m].of[c.in] // which a co-routed way back pays to enter the LAN
+		}
+	}
+	s.offerStep(parent, next, s.snap.To(c.in), p, s.crossed)
 }
 
 // offerStep offers a prefix with one more SID, which ends at a node. The progress and the
