@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pced/pced/srlg"
 )
@@ -38,6 +39,7 @@ func newSnapshot(t *Topology, earlier *Snapshot) (*Snapshot, error) {
 		s.risks[risk.ID] = risk
 	}
 	s.arcByAddr = sync.OnceValue(s.indexInterfaces)
+	s.names = sync.OnceValue(func() []atomic.Uint32 { return make([]atomic.Uint32, len(s.tails)) })
 	s.deriveLazily(s.newRSVPView)
 	return s, nil
 }

@@ -39,15 +39,14 @@ type Hop struct {
 func (s *Snapshot) HopAt(in ArcID, ipv6 bool) (hop Hop, ok bool) {
 	back := in.Reverse()
 	router, d := s.Node(s.From(back)), s.Arc(back)
-	own := func(addr netip.Addr) bool { return s.ownsAddress(back, addr) }
-	switch {
-	case ipv6 && own(d.Addr6):
+	switch names := s.namesOf(back); {
+	case ipv6 && names&namedByIPv6 != 0:
 		return Hop{Addr: d.Addr6}, true
-	case own(d.Addr):
+	case names&namedByIPv4 != 0:
 		return Hop{Addr: d.Addr}, true
-	case router.RouterID.IsValid() && s.ownsInterfaceID(back):
+	case router.RouterID.IsValid() && names&namedByID != 0:
 		return Hop{router.RouterID, d.InterfaceID}, true
-	case !d.Addr.IsValid() && own(d.Addr6):
+	case !d.Addr.IsValid() && names&namedByIPv6 != 0:
 		return Hop{Addr: d.Addr6}, true
 	case ipv6:
 		hop.Addr = cmp.Or(router.RouterID6, router.RouterID, d.Addr6, d.Addr)
@@ -55,6 +54,35 @@ func (s *Snapshot) HopAt(in ArcID, ipv6 bool) (hop Hop, ok bool) {
 		hop.Addr = cmp.Or(d.Addr, router.RouterID, router.RouterID6, d.Addr6)
 	}
 	return hop, false
+}
+
+// What tells an interface from the others of its router.
+const (
+	namedByIPv4 = 1 << iota
+	namedByIPv6
+	namedByID
+	namesKnown
+)
+
+// namesOf returns what names the interface that an arc leaves. Every ERO asks that of each
+// hop, so the snapshot keeps it.
+func (s *Snapshot) namesOf(a ArcID) uint32 {
+	kept := &s.names()[a]
+	names := kept.Load()
+	if names != 0 {
+		return names
+	}
+	if names = namesKnown; s.ownsAddress(a, s.Arc(a).Addr) {
+		names |= namedByIPv4
+	}
+	if s.ownsAddress(a, s.Arc(a).Addr6) {
+		names |= namedByIPv6
+	}
+	if s.ownsInterfaceID(a) {
+		names |= namedByID
+	}
+	kept.Store(names)
+	return names
 }
 
 // Interface finds the arc that leaves the one interface that an address names. One that
@@ -118,7 +146,7 @@ func (s *Snapshot) newRSVPView() rsvpView {
 	}
 	r := &Snapshot{
 		version: s.version, topology: s.topology, nodes: s.nodes, tails: s.tails, media: slices.Clone(s.media),
-		out: s.out, in: s.in, risks: s.risks, arcByAddr: s.arcByAddr,
+		out: s.out, in: s.in, risks: s.risks, arcByAddr: s.arcByAddr, names: s.names,
 	}
 	r.topology.Links = slices.Clone(s.topology.Links)
 	for l, link := range r.topology.Links {

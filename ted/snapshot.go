@@ -3,6 +3,7 @@ package ted
 import (
 	"net/netip"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pced/pced/srlg"
 )
@@ -45,6 +46,7 @@ type Snapshot struct {
 
 	// Built at their first use.
 	arcByAddr func() addrIndex[ArcID]
+	names     func() []atomic.Uint32 // by arc; see namesOf
 	riskLinks func() map[srlg.ID][]LinkID
 	rsvp      func() rsvpView
 
