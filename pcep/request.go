@@ -3,6 +3,7 @@ package pcep
 import (
 	"net/netip"
 	"slices"
+	"sync"
 )
 
 // A PCReq asks for paths (RFC 5440 §6.4).
@@ -90,9 +91,28 @@ func (r *Request) Refuse(code Code) *PCErr {
 	return NewPCErr(code, r.RP)
 }
 
+var releasedPCReqs = sync.Pool{New: func() any { return new(PCReq) }}
+
+// Release lets [Decode] use the memory of m again. Neither m nor any of its slices may be
+// used afterwards. It is optional, and spares a busy PCE a third of its garbage.
+func (m *PCReq) Release() { releasedPCReqs.Put(m) }
+
+// addRequest appends an empty request, in the memory of a released one if there is any.
+func (m *PCReq) addRequest() *Request {
+	m.Requests = slices.Grow(m.Requests, 1)[:len(m.Requests)+1]
+	r := &m.Requests[len(m.Requests)-1]
+	metrics, associations := r.Metrics[:0], r.Associations[:0]
+	*r = Request{}
+	r.Metrics, r.Associations = metrics, associations
+	return r
+}
+
 func decodePCReq(body objects) (Message, *DecodeError) {
-	m := &PCReq{Requests: make([]Request, 0, max(body.count(classRP), body.count(classEndPoints)))}
-	m.SVECs = slices.Grow(m.SVECs, body.count(classSVEC))
+	m := releasedPCReqs.Get().(*PCReq)
+	*m = PCReq{
+		SVECs:    slices.Grow(m.SVECs[:0], body.count(classSVEC)),
+		Requests: slices.Grow(m.Requests[:0], max(body.count(classRP), body.count(classEndPoints))),
+	}
 	var (
 		r      *Request // the latest
 		set    *SVEC    // the latest, until a request follows
@@ -101,14 +121,14 @@ func decodePCReq(body objects) (Message, *DecodeError) {
 	for o := range body.all {
 		switch {
 		case o.class == classRP:
-			r, set = extend(&m.Requests), nil
+			r, set = m.addRequest(), nil
 			r.RP, r.Fault = parseLeadingRP(o)
 		case o.is(classSVEC):
 			set = extend(&m.SVECs)
 			set.parse(o)
 		case o.class == classEndPoints:
 			if set = nil; r == nil || r.EndPoints.Source.IsValid() {
-				r = extend(&m.Requests)
+				r = m.addRequest()
 				r.Fault = &DecodeError{Code: ErrMissingRP}
 			}
 			blame(&r.Fault, r.add(o))
@@ -122,7 +142,7 @@ func decodePCReq(body objects) (Message, *DecodeError) {
 		}
 	}
 	if r == nil {
-		extend(&m.Requests).Fault = &DecodeError{Code: ErrMissingRP}
+		m.addRequest().Fault = &DecodeError{Code: ErrMissingRP}
 	}
 	m.check(common)
 	return m, nil

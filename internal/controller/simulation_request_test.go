@@ -40,6 +40,8 @@ var settings = config.Default()
 func (*asker) Close(pcep.CloseReason) {}
 func (*asker) UnknownReference()      {}
 
+func (a *asker) SendSoon(messages ...pcep.Message) error { return a.Send(messages...) }
+
 func (a *asker) Send(messages ...pcep.Message) error {
 	a.replies <- testenv.Must(pcep.Decode(testenv.Must(pcep.Append(nil, messages[0]))))
 	return nil

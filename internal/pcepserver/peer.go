@@ -147,6 +147,7 @@ func (p *peer) handle(message pcep.Message) {
 	switch m := message.(type) {
 	case *pcep.PCReq:
 		p.requests.Request(m)
+		m.Release()
 	case *pcep.PCRpt:
 		if p.lsps == nil { // RFC 8231 §5.4
 			p.refuse(m, pcep.ErrReportNotAdvertised)

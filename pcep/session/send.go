@@ -19,6 +19,8 @@ const (
 	closeTimeout = 2 * time.Second
 	// linger is how long the peer then has to close its side.
 	linger = 200 * time.Millisecond
+	// sendDelay is the longest that SendSoon holds a write back.
+	sendDelay = time.Millisecond
 )
 
 // buffers are shared, so that an idle session holds none.
@@ -30,7 +32,13 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 // A message that cannot be encoded is an error that leaves the session as it was.
 // A full queue ends the session with [ErrOverflow], since PCEP cannot recover
 // from a lost message. After the end, Send returns its cause.
-func (s *Session) Send(messages ...pcep.Message) error {
+func (s *Session) Send(messages ...pcep.Message) error { return s.send(messages, s.startWriting) }
+
+// SendSoon is [Session.Send] for a caller that is about to send more. The messages
+// wait for the next Send, and at most a millisecond, so that a burst takes one write.
+func (s *Session) SendSoon(messages ...pcep.Message) error { return s.send(messages, s.delayWriting) }
+
+func (s *Session) send(messages []pcep.Message, start func()) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.err != nil || len(messages) == 0 {
@@ -52,7 +60,7 @@ func (s *Session) Send(messages ...pcep.Message) error {
 		s.closer.Reset(0)
 		return ErrOverflow
 	}
-	s.startWriting()
+	start()
 	return nil
 }
 
@@ -82,10 +90,28 @@ func (s *Session) enqueue(messages ...pcep.Message) (err error) {
 
 // startWriting makes sure that a goroutine is in flush. The caller holds s.mu.
 func (s *Session) startWriting() {
+	if s.delayed != nil {
+		s.delayed.Stop()
+		s.delayed = nil
+	}
 	if !s.writing {
 		s.writing = true
 		go s.flush()
 	}
+}
+
+// delayWriting is startWriting after sendDelay. The caller holds s.mu.
+func (s *Session) delayWriting() {
+	if s.delayed != nil || s.writing {
+		return
+	}
+	s.delayed = time.AfterFunc(sendDelay, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if s.delayed != nil {
+			s.startWriting()
+		}
+	})
 }
 
 // flush writes until the queue is empty. If the session has ended by then, it

@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -46,6 +47,7 @@ type Session struct {
 	idle              sync.Cond
 	lastWrite         time.Time
 	keepalive         *time.Timer
+	delayed           *time.Timer // set while the queue waits for more; see SendSoon
 	closer            *time.Timer // bounds the farewell
 	unknownReferences window
 }
@@ -100,7 +102,7 @@ func (s *Session) TLS() *tls.ConnectionState {
 func (s *Session) Receive() (pcep.Message, error) {
 	for s.Err() == nil {
 		var deadline time.Time
-		if s.peer.Keepalive != 0 && s.peer.DeadTimer != 0 { // RFC 5440 §7.3
+		if s.peer.Keepalive != 0 && s.peer.DeadTimer != 0 && !s.readAhead() { // RFC 5440 §7.3
 			deadline = time.Now().Add(seconds(s.peer.DeadTimer))
 		}
 		m, err := s.read(deadline)
@@ -160,6 +162,12 @@ func (s *Session) readFailed(err error) {
 }
 
 func connectionLost(err error) error { return fmt.Errorf("connection lost: %w", err) }
+
+// readAhead reports whether all of the next message has been read, so that it needs no deadline.
+func (s *Session) readAhead() bool {
+	b := s.reader.Buffered()
+	return len(b) >= 4 && len(b) >= int(binary.BigEndian.Uint16(b[2:]))
+}
 
 // read returns the next message of any type.
 func (s *Session) read(deadline time.Time) (pcep.Message, error) {

@@ -39,6 +39,14 @@ func TestTimers(t *testing.T) {
 		s.at(2*119 + 120)
 		s.wantServed(session.ErrDeadTimer)
 	})
+	bubble(t, "the dead timer runs while a message is incomplete", func(t *testing.T) {
+		s := connect(t, session.Config{}).open(standard).serve()
+		wire := encode(t, keepalive, keepalive, notice)
+		s.write(wire[:len(wire)-1])
+		s.expectClose(pcep.CloseDeadTimer)
+		s.at(120)
+		s.wantServed(session.ErrDeadTimer)
+	})
 	bubble(t, "Keepalive 0 turns both off", func(t *testing.T) {
 		s := connect(t, session.Config{}).open(pcep.Open{DeadTimer: 4}).serve()
 		time.Sleep(24 * time.Hour)
@@ -170,6 +178,23 @@ func TestSend(t *testing.T) {
 				t.Fatalf("a write of %d bytes (%v), want %d", n, err, want)
 			}
 		}
+	})
+	bubble(t, "SendSoon waits for a Send, or for a millisecond", func(t *testing.T) {
+		s := connect(t, session.Config{}).open(pcep.Open{})
+		for want, last := range map[time.Duration]func(...pcep.Message) error{0: s.Send, time.Millisecond: s.SendSoon} {
+			synctest.Wait()
+			began := time.Now()
+			_ = s.SendSoon(notice)
+			synctest.Wait()
+			_ = last(notice)
+			if n, err := s.conn.Read(make([]byte, 4096)); n != 2*size || time.Since(began) != want {
+				t.Fatalf("a write of %d bytes (%v) after %v, want %d after %v", n, err, time.Since(began), 2*size, want)
+			}
+		}
+		_ = s.SendSoon(notice)
+		s.Close(pcep.CloseNoExplanation)
+		s.expect(pcep.TypePCNtf)
+		s.expectClose(pcep.CloseNoExplanation)
 	})
 	bubble(t, "overflow", func(t *testing.T) {
 		s := stall(t, session.Config{SendQueue: 3 * size})

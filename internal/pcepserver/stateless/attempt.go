@@ -26,6 +26,8 @@ type attempt struct {
 	paths   []*lspdb.Path // by member, once the search is done
 	verdict []int         // what [attempt.judge] made of them then
 
+	send func(Session, ...pcep.Message) error // for the answers, once they are final
+
 	attemptMemory
 }
 

@@ -78,6 +78,10 @@ type batch struct {
 	ticket    pool.Ticket
 	hold      hold
 	repeats   int // of its search
+
+	// Room for the commonest batch, a pair.
+	pair [2]*member
+	set  [1]*set
 }
 
 // A phase says how far a batch has come.
@@ -91,7 +95,11 @@ const (
 	done // or merged into another
 )
 
-func newBatch(c *Client) *batch { return &batch{client: c, members: make([]*member, 0, 2)} }
+func newBatch(c *Client) *batch {
+	b := &batch{client: c}
+	b.members, b.sets = b.pair[:0], b.set[:0]
+	return b
+}
 
 // expect adds a request that has yet to be read.
 func (b *batch) expect(id uint32) *member {

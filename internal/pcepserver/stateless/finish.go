@@ -2,7 +2,6 @@ package stateless
 
 import (
 	"slices"
-	"time"
 
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -13,31 +12,17 @@ import (
 // Their paths are first checked against the present. The controller stands still from then
 // until it has learnt of them, so none of its own moves can miss them.
 func (a *attempt) finish() {
-	b, c, now := a.batch, a.client, time.Now()
+	b, c := a.batch, a.client
 	a.messages, a.answers = a.messages[:0], a.answers[:0]
-	var isHeld bool
-	settle := func(network *controller.Controller) {
-		c.service.mu.Lock()
-		defer c.service.mu.Unlock()
-		if isHeld = a.net != nil && (a.outdated(network) && b.searchAgain() || b.holdBack(a.net.Snapshot, now)); isHeld {
-			return
-		}
-		for _, m := range b.members {
-			if m.state == waiting {
-				a.conclude(m, now)
-			}
-		}
-		b.retire()
-	}
 	if len(a.parts) == 0 {
-		c.service.network.Read(settle)
+		c.service.network.Read(a.settle)
 	} else {
 		c.service.network.Commit(func(network *controller.Controller) controller.Event {
-			settle(network)
+			a.settle(network)
 			return controller.Answered{Answers: a.answers, Lifetime: a.settings.Associations.Remember}
 		})
 	}
-	if isHeld {
+	if a.send == nil {
 		return
 	}
 	for _, m := range b.members {
@@ -46,10 +31,29 @@ func (a *attempt) finish() {
 		}
 	}
 	for some := range slices.Chunk(a.messages, maxPerWrite) {
-		c.send(some...)
+		c.sendBy(a.send, some...)
 	}
 	for _, m := range b.members {
 		m.recycle()
+	}
+}
+
+// settle concludes the requests and sets a.send, unless the batch is searched again or held.
+func (a *attempt) settle(network *controller.Controller) {
+	b, c := a.batch, a.client
+	c.service.mu.Lock()
+	defer c.service.mu.Unlock()
+	if a.net != nil && (a.outdated(network) && b.searchAgain() || b.holdBack(a.net.Snapshot)) {
+		return
+	}
+	for _, m := range b.members {
+		if m.state == waiting {
+			a.conclude(m)
+		}
+	}
+	b.retire()
+	if a.send = Session.Send; len(c.pending) > 0 {
+		a.send = Session.SendSoon
 	}
 }
 
@@ -73,13 +77,13 @@ func (b *batch) searchAgain() bool {
 const maxPerWrite = 64
 
 // conclude ends a request, and adds its path to those that its groups must remember.
-func (a *attempt) conclude(m *member, now time.Time) {
+func (a *attempt) conclude(m *member) {
 	m.end(answered)
 	if m.outcome.message == nil {
 		m.fail(m.Unanswerable(pcep.NoPathUnavailable), causeFailed, "the search failed")
 	}
 	if a.messages = append(a.messages, m.outcome.message); m.outcome.route == "" {
-		a.client.noteFailure(m, now)
+		a.client.noteFailure(m)
 		return
 	}
 	for i, g := range m.groups {

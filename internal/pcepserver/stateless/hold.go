@@ -23,16 +23,16 @@ type hold struct {
 
 // holdBack holds a batch that has just been searched, if it should be held. The
 // caller holds the lock.
-func (b *batch) holdBack(searched *ted.Snapshot, now time.Time) bool {
+func (b *batch) holdBack(searched *ted.Snapshot) bool {
 	c, m := b.client, b.members[0]
 	hasFeed := len(c.service.settings.BGP.Peers) > 0
 	alone := len(b.members) == 1 && len(m.groups) == 0
 	if !c.dialect.AsksOnce || !hasFeed || !alone || m.state != waiting || m.outcome.cause == "" || m.Source != c.peer.Addr {
 		return false
 	}
-	if b.hold.until.IsZero() {
+	if now := time.Now(); b.hold.until.IsZero() {
 		b.hold.until = now.Add(c.service.settings.PCEP.NoPathDelay)
-		c.noteFailure(m, now)
+		c.noteFailure(m)
 		c.log.Info("no path yet; the request waits for the topology to change", m.failure()...)
 	} else if !now.Before(b.hold.until) {
 		return false

@@ -87,9 +87,10 @@ func (s *Service) nextSerial() uint64 {
 }
 
 // A Session is the part of a PCEP session that answers go to. No method blocks,
-// and Send does not keep the messages.
+// or keeps the messages.
 type Session interface {
 	Send(...pcep.Message) error
+	SendSoon(...pcep.Message) error
 	Close(pcep.CloseReason)
 	UnknownReference()
 }
@@ -177,13 +178,13 @@ func (c *Client) cancel(m *member) {
 	m.batch.advance()
 }
 
-// send fails only on a session that has ended, or a message that is too long.
-func (c *Client) send(messages ...pcep.Message) bool {
-	err := c.session.Send(messages...)
-	if err != nil {
+func (c *Client) send(message pcep.Message) { c.sendBy(Session.Send, message) }
+
+// sendBy fails only on a session that has ended, or a message that is too long.
+func (c *Client) sendBy(send func(Session, ...pcep.Message) error, messages ...pcep.Message) {
+	if err := send(c.session, messages...); err != nil {
 		c.log.Debug("not sent", zap.Stringer("message", messages[0].Type()), zap.Error(err))
 	}
-	return err == nil
 }
 
 // A Failure is a request that found no path. Some routers never ask again, and
@@ -205,9 +206,9 @@ func (c *Client) Failures() []Failure {
 	return slices.Clone(c.failures)
 }
 
-func (c *Client) noteFailure(m *member, now time.Time) {
+func (c *Client) noteFailure(m *member) {
 	if len(c.failures) == maxFailures {
 		c.failures = slices.Delete(c.failures, 0, 1)
 	}
-	c.failures = append(c.failures, Failure{now, m.RP.ID, m.Source, m.Destination, m.outcome.reason})
+	c.failures = append(c.failures, Failure{time.Now(), m.RP.ID, m.Source, m.Destination, m.outcome.reason})
 }

@@ -28,6 +28,8 @@ type inbox chan pcep.Message
 func (inbox) Close(pcep.CloseReason) {}
 func (inbox) UnknownReference()      {}
 
+func (in inbox) SendSoon(messages ...pcep.Message) error { return in.Send(messages...) }
+
 func (in inbox) Send(messages ...pcep.Message) error {
 	for _, m := range messages {
 		in <- testenv.Must(pcep.Decode(testenv.Must(pcep.Append(nil, m))))

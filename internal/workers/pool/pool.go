@@ -61,7 +61,15 @@ type Pool struct {
 	classes [numPriorities]class
 	busy    int
 	stopped bool
+	// The state of [Pool.call].
+	called  bool        // a worker is waking up
+	patient *time.Timer // set from the first job that was left to wait until the pool is idle
+	late    bool        // that timer has fired
 }
+
+// patience is how long a queue that has the pool to itself makes do with one worker.
+// Waking a thread costs more than a small search, and a burst of those is over by then.
+const patience = time.Millisecond
 
 // New returns a pool that accepts jobs at once and starts them in [Pool.Run].
 func New(opts Options) *Pool {
@@ -119,15 +127,14 @@ func (p *Pool) work() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for !p.stopped {
+		p.called = false
 		q := p.nextQueue()
 		if q == nil {
-			p.wake.Wait()
+			p.rest()
 			continue
 		}
 		job := q.start()
-		if p.nextQueue() != nil {
-			p.wake.Signal()
-		}
+		p.call()
 		p.mu.Unlock()
 		began := time.Now()
 		if !p.run(job, searcher) {
@@ -137,6 +144,40 @@ func (p *Pool) work() {
 		p.mu.Lock()
 		q.finish(elapsed)
 	}
+}
+
+// call wakes a worker for the job whose turn it is, if any. That worker calls the next.
+func (p *Pool) call() {
+	switch q := p.nextQueue(); {
+	case q == nil, p.called:
+	case q.running == 0, p.late, q.jobs.Len() < p.waiting():
+		p.called = true
+		p.wake.Signal()
+	case p.patient == nil:
+		p.patient = time.AfterFunc(patience, func() {
+			p.mu.Lock()
+			defer p.mu.Unlock()
+			p.late = p.patient != nil
+			p.call()
+		})
+	}
+}
+
+// rest waits to be called.
+func (p *Pool) rest() {
+	if p.busy == 0 && p.patient != nil {
+		p.patient.Stop()
+		p.patient, p.late = nil, false
+	}
+	p.wake.Wait()
+}
+
+// waiting returns the number of jobs that have yet to start.
+func (p *Pool) waiting() (jobs int) {
+	for i := range p.classes {
+		jobs += p.classes[i].waiting
+	}
+	return jobs
 }
 
 // nextQueue returns the queue whose turn it is, or nil.

@@ -86,6 +86,32 @@ func TestNoQueueHoldsEveryWorker(t *testing.T) {
 	}
 }
 
+func TestOnlyABurstOfOneQueueWaitsForItsSecondWorker(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPool(4)
+		go p.Run(t.Context())
+		q := p.NewQueue(Request)
+		for range 2 { // an idle pool starts afresh
+			synctest.Wait()
+			q.Submit(sleep(time.Second))
+			if got := wait(t, q); got != patience {
+				t.Errorf("the second job waited %v, want %v", got, patience)
+			}
+			if got := wait(t, q); got != 0 {
+				t.Errorf("the third job waited %v", got)
+			}
+			time.Sleep(2 * time.Second)
+		}
+		q.Submit(sleep(time.Second))
+		q.Submit(sleep(time.Second))
+		synctest.Wait()
+		if got := wait(t, p.NewQueue(Request)); got != 0 {
+			t.Errorf("another queue waited %v", got)
+		}
+		time.Sleep(2 * time.Second)
+	})
+}
+
 func TestBackgroundLeavesAWorkerIdle(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPool(2)

@@ -41,14 +41,11 @@ type Ticket struct{ element *list.Element }
 // Submit adds a job. It never blocks.
 func (q *Queue) Submit(job Job) Ticket {
 	q.pool.mu.Lock()
+	defer q.pool.mu.Unlock()
 	ticket := Ticket{q.jobs.PushBack(job)}
 	q.class.waiting++
 	q.reorder()
-	ready := q.index != notReady
-	q.pool.mu.Unlock()
-	if ready {
-		q.pool.wake.Signal()
-	}
+	q.pool.call()
 	return ticket
 }
 
