@@ -90,6 +90,35 @@ func TestEachMethodMatchesExhaustiveSearch(t *testing.T) {
 	}
 }
 
+// Networks that fill the bit sets are too large for an exhaustive search, so the general search judges.
+func TestBitSetsMatchBranchingOnConflicts(t *testing.T) {
+	var bitSets compute.Searcher
+	conflicts := compute.Tuned(exact.Tuning{NoFlows: true, MaxSteps: 2000})
+	for seed := range *autoSeeds / 4 {
+		d := &dealer{Rand: rand.New(rand.NewPCG(seed, 4))}
+		d.mesh(t, 8, 6+d.IntN(3))
+		m, g := d.ends(), d.group()
+		req := &compute.Request{Members: []compute.Member{m, m}, Groups: []compute.Group{g}}
+		score := func(s *compute.Searcher) (score compute.Score, proved bool) {
+			result, err := s.Compute(t.Context(), d.snap, req, compute.Options{})
+			if err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			shared := result.Groups[0]
+			count := func(kinds compute.Disjointness, n int) int { return n * min(int(g.Disjoint&kinds), 1) }
+			return compute.Score{
+				Nodes: count(compute.NodeDisjoint, len(shared.Nodes)), Links: count(g.Disjoint, len(shared.Links)),
+				SRLGs: count(compute.SRLGDisjoint, len(shared.SRLGs)), Cost: result.Paths[0].Cost + result.Paths[1].Cost,
+			}, result.Proved
+		}
+		if want, proved := score(conflicts); proved {
+			if got, _ := score(&bitSets); got != want {
+				t.Fatalf("seed %d: got %+v, want %+v\nrequest: %+v", seed, got, want, req)
+			}
+		}
+	}
+}
+
 // rankOf returns the rank of the answer to a request of one group, and of the best that its
 // gap allows. It is false if a member has no path.
 func rankOf(t *testing.T, searcher *compute.Searcher, snap *ted.Snapshot, req *compute.Request) (got, floor rank, placed bool) {

@@ -32,6 +32,9 @@ func TestAutoMatchesExhaustiveSearch(t *testing.T) {
 			d.network(t, routers, routers+d.IntN(8))
 			for range 4 {
 				m := d.ends()
+				if d.oneIn(2) { // which closes some links, or one of their directions
+					m.Objective, m.ExcludeAny = ted.Metric(d.IntN(5)), 4
+				}
 				requests = append(requests, &compute.Request{Members: []compute.Member{m, m}, Groups: []compute.Group{d.group()}})
 			}
 			return requests

@@ -19,6 +19,9 @@ func (v *verifier) checkERO(m *Member, arcs []ted.ArcID) error {
 			continue
 		}
 		for _, out := range snap.Out(at) {
+			if far := snap.To(out); out == in || far != next && !snap.Node(far).LAN {
+				continue
+			}
 			other, leads := v.arrival(out, next)
 			if !leads || other == in || !v.hopAdmits(m, in, other) {
 				continue

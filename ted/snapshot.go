@@ -82,10 +82,7 @@ func (s *Snapshot) Link(l LinkID) *Link { return s.topology.Links[l] }
 // Arc returns an arc's description.
 func (s *Snapshot) Arc(a ArcID) *Direction {
 	link := s.Link(a.Link())
-	if a&1 == 0 {
-		return &link.AB
-	}
-	return &link.BA
+	return [...]*Direction{&link.AB, &link.BA}[a&1] // a branch would be mispredicted half the time
 }
 
 // From returns the node that sends over the arc.

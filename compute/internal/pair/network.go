@@ -1,6 +1,7 @@
 package pair
 
 import (
+	"math/bits"
 	"sync"
 	"sync/atomic"
 
@@ -9,7 +10,7 @@ import (
 )
 
 // far is the distance where there is no path.
-const far = 1 << 50
+const far = 1 << 44
 
 // The two sides of a path, and the two ways to search: from the head along the
 // arcs, or from the tail against them.
@@ -18,39 +19,51 @@ const (
 	tail
 )
 
-// A network is a graph under one metric, in sets. A node has the number of its
-// resource.
+// A network is a graph under one metric, in sets. Every link is a resource under its own
+// number, so the resources of a path also tell where it runs. Where several links fail as
+// one, another resource stands for that, and has the price.
 type network struct {
-	weights [capacity]uint32 // by arc
-	uses    [capacity]set    // by arc: its resources
-	users   [capacity]set    // by resource: its arcs
+	weights [2 * maxLinks]uint32 // by arc
+	uses    [maxLinks]set        // by link: its resources, and those of both its ends
+	users   [maxResources]half   // by resource: its links
 	kinds   [graph.ArcKind]set
+	routers []set // by node: its resource, if it has one
 	ways    [2]way
 }
 
 // A way is the network as a search from one side sees it.
 type way struct {
 	nodes    []junction
-	from, to [capacity]uint8 // by arc
+	from, to [2 * maxLinks]uint8 // by arc
 }
 
 // A junction is a node as a search from one side sees it.
 type junction struct {
-	leaving, arriving set
-	edges             []edge                   // those leaving
-	tree              atomic.Pointer[[]branch] // once needed
+	links, leaving half
+	edges          []edge                   // those leaving
+	tree           atomic.Pointer[[]branch] // once needed
 }
 
-type edge struct {
-	weight    uint32
-	node, arc uint8
+// An edge holds a weight or a distance, below it an arc, and below that the node to which the arc leads.
+type edge uint64
+
+const weightShift = 16
+
+func (e edge) weight() uint64 { return uint64(e >> weightShift) }
+func (e edge) arc() uint8     { return uint8(e >> 8) }
+func (e edge) link() uint8    { return e.arc() / 2 }
+func (e edge) node() uint8    { return uint8(e) }
+
+// arc returns the direction in which a link leaves a node.
+func (w *way) arc(link, from uint8) uint8 {
+	return 2*link + uint8(-uint(w.from[2*link]^from)>>(bits.UintSize-1)) // the sign, without a branch
 }
 
 // A branch is a node's shortest path to the junction whose tree it is in.
 type branch struct {
-	dist       uint64
-	arcs, uses set
-	forced     set // what every path there uses
+	dist   uint64
+	uses   set
+	forced set // what every path there uses
 }
 
 // networks holds a snapshot's network for each metric that has been asked for.
@@ -64,33 +77,62 @@ var networks = ted.NewView(func(snap *ted.Snapshot) (byMetric [graph.Loss]func()
 // Fits reports whether a graph is small enough for this package: it has at most
 // 128 links, and at most 256 nodes, links and SRLGs together.
 func Fits(g *graph.Graph) bool {
-	return g.NumArcs() <= capacity && g.NumResources()-g.NumArcs() <= capacity
+	return g.NumArcs() <= 2*maxLinks && g.NumResources()-g.NumArcs() <= maxResources
 }
 
+// newNetwork returns nil if the resources for links that fail as one do not fit.
 func newNetwork(g *graph.Graph, metric ted.Metric) *network {
-	net, weights := new(network), g.Metric(metric)
-	for a := range g.NumArcs() {
-		net.weights[a] = uint32(weights.Of[a])
-		for _, r := range g.Uses(ted.ArcID(a)) {
-			net.uses[a] = net.uses[a].or(only[r])
-			net.users[r] = net.users[r].or(only[a])
-			net.kinds[g.Kind(r)] = net.kinds[g.Kind(r)].or(only[r])
-		}
+	net, weights, snap := &network{routers: make([]set, g.NumNodes())}, g.Metric(metric), g.Snapshot
+	if !net.numberResources(g) {
+		return nil
 	}
+	forward, back := &net.ways[head], &net.ways[tail]
+	forward.nodes, back.nodes = make([]junction, g.NumNodes()), make([]junction, g.NumNodes())
+	for a := range ted.ArcID(g.NumArcs()) {
+		net.weights[a], forward.from[a], forward.to[a] = uint32(weights.Of[a]), uint8(snap.From(a)), uint8(snap.To(a))
+		links := forward.nodes[snap.From(a)].links.or(only[a.Link()].low)
+		forward.nodes[snap.From(a)].links, back.nodes[snap.From(a)].links = links, links
+	}
+	back.from, back.to = forward.to, forward.from
 	for side, edges := range [...]func(ted.NodeID) []graph.Edge{head: weights.Out, tail: weights.In} {
-		w := &net.ways[side]
-		w.nodes = make([]junction, g.NumNodes())
-		for n := range w.nodes {
-			near := &w.nodes[n]
+		for n := range g.NumNodes() {
+			near := &net.ways[side].nodes[n]
 			for _, e := range edges(ted.NodeID(n)) {
-				near.edges = append(near.edges, edge{uint32(e.Weight), uint8(e.Node), uint8(e.Arc)})
-				near.leaving = near.leaving.or(only[e.Arc])
-				w.nodes[e.Node].arriving = w.nodes[e.Node].arriving.or(only[e.Arc])
-				w.from[e.Arc], w.to[e.Arc] = uint8(n), uint8(e.Node)
+				near.edges = append(near.edges, edge(e.Weight)<<weightShift|edge(e.Arc)<<8|edge(e.Node))
+				near.leaving = near.leaving.or(only[e.Arc.Link()].low)
 			}
 		}
 	}
 	return net
+}
+
+// numberResources enters the graph's resources, and reports whether they fit.
+func (net *network) numberResources(g *graph.Graph) bool {
+	next := g.Snapshot.NumLinks()
+	for link := range next {
+		net.uses[link], net.users[link] = only[link], only[link].low
+	}
+	for r := range graph.Resource(g.NumResources() - g.NumArcs()) {
+		arcs, kind, number := g.Users(r), g.Kind(r), next
+		switch {
+		case len(arcs) == 0:
+			continue
+		case kind == graph.LinkKind && len(arcs) == 2:
+			number = int(arcs[0].Link())
+		case next == maxResources:
+			return false
+		default:
+			next++
+		}
+		for _, a := range arcs {
+			net.uses[a.Link()] = net.uses[a.Link()].or(only[number])
+			net.users[number] = net.users[number].or(only[a.Link()].low)
+		}
+		if net.kinds[kind] = net.kinds[kind].or(only[number]); kind == graph.NodeKind {
+			net.routers[r] = only[number]
+		}
+	}
+	return true
 }
 
 // tree returns each node's shortest path to a goal, in the way from one side.
@@ -116,10 +158,10 @@ func (net *network) plant(side int, goal uint8) []branch {
 			continue
 		}
 		for _, e := range opposite.nodes[n].edges {
-			if next := dist + uint64(e.weight); next < tree[e.node].dist {
-				uses := tree[n].uses.or(net.uses[e.arc])
-				tree[e.node] = branch{dist: next, arcs: tree[n].arcs.or(only[e.arc]), uses: uses, forced: uses}
-				heap.Push(next, int32(e.node))
+			if next := dist + e.weight(); next < tree[e.node()].dist {
+				uses := tree[n].uses.or(net.uses[e.link()])
+				tree[e.node()] = branch{dist: next, uses: uses, forced: uses}
+				heap.Push(next, int32(e.node()))
 			}
 		}
 	}
@@ -135,8 +177,8 @@ func (net *network) strikeAvoidable(opposite *way, tree []branch) {
 		changed = false
 		for n := range tree {
 			for _, e := range opposite.nodes[n].edges {
-				b := &tree[e.node]
-				if forced := b.forced.and(tree[n].forced.or(net.uses[e.arc])); forced != b.forced && tree[n].dist < far {
+				b := &tree[e.node()]
+				if forced := b.forced.and(tree[n].forced.or(net.uses[e.link()])); forced != b.forced && tree[n].dist < far {
 					b.forced, changed = forced, true
 				}
 			}

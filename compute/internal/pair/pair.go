@@ -28,8 +28,10 @@ const Forbidden = 4
 type score = uint64
 
 const (
-	costBits = 40 // two paths of 128 arcs with 32-bit metrics
+	costBits = 40 // two paths of 128 links with 32-bit metrics
 	tierBits = 8
+
+	leastPrice score = 1 << costBits
 
 	// maxOpened is the number of nodes at which the search gives up, after about a
 	// millisecond. Package exact chooses its conflicts with more care.
@@ -42,13 +44,18 @@ type Search struct {
 	metric ted.Metric
 	net    *network
 	prices [graph.ArcKind]score
+	// A link that is closed both ways is banned in every plan. One that is closed one way needs a look at the arc.
+	oneWay half               // the links with a closed arc
+	closed [2 * maxLinks]int8 // by arc: all ones if it is closed
 
 	plans []plan
 	nodes []node
 	heap  graph.Heap
 
-	queue [capacity + 1]uint64
-	via   [capacity]uint8
+	// queue holds, by node, the complement of the best edge to it, with the estimate of a path
+	// over that. It is 0 for a node that is not queued.
+	queue [maxResources]edge
+	via   [maxResources]uint8 // by node: an arc
 	paths [2][]ted.ArcID
 }
 
@@ -64,17 +71,22 @@ type node struct {
 
 // Solve returns the best pair, whose arcs last until the next call.
 func (s *Search) Solve(p *Problem) (paths [2][]ted.ArcID, outcome graph.Outcome) {
-	s.plantRoot(p)
-	for s.heap.Len() > 0 {
+	if s.graph != p.Graph || s.metric != p.Metric {
+		s.graph, s.metric, s.net = p.Graph, p.Metric, networks.Of(p.Graph.Snapshot)[p.Metric]()
+	}
+	if s.net == nil {
+		return paths, graph.GaveUp
+	}
+	for s.plantRoot(p); s.heap.Len() > 0; {
 		if len(s.nodes) > maxOpened {
 			return paths, graph.GaveUp
 		}
 		_, id := s.heap.Pop()
 		if n := s.nodes[id]; !n.owed.empty() {
-			s.pay(&n)
+			s.collect(&n)
 		} else if s.expand(&n) {
 			for i, id := range n.plans {
-				s.paths[i] = s.inOrder(s.paths[i][:0], s.plans[id].arcs, p)
+				s.paths[i] = s.inOrder(s.paths[i][:0], s.plans[id].uses.low, p)
 			}
 			return s.paths, graph.Found
 		}
@@ -83,61 +95,59 @@ func (s *Search) Solve(p *Problem) (paths [2][]ted.ArcID, outcome graph.Outcome)
 }
 
 func (s *Search) plantRoot(p *Problem) {
-	if s.graph != p.Graph || s.metric != p.Metric {
-		s.graph, s.metric, s.net = p.Graph, p.Metric, networks.Of(p.Graph.Snapshot)[p.Metric]()
-	}
 	var root node
+	ends := s.net.routers[p.From].or(s.net.routers[p.To])
 	for kind, tier := range p.Tiers {
 		if tier > 0 {
-			root.unpaid = root.unpaid.or(s.net.kinds[kind].without(only[p.From]).without(only[p.To]))
+			root.unpaid = root.unpaid.or(s.net.kinds[kind].without(ends))
 		}
 		if tier > 0 && tier != Forbidden {
 			root.payable = root.payable.or(s.net.kinds[kind])
-			s.prices[kind] = 1 << (costBits + tierBits*(tier-1))
+			s.prices[kind] = leastPrice << (tierBits * (tier - 1))
 		}
 	}
-	s.plans, s.nodes = append(s.plans[:0], plan{ends: [2]uint8{head: uint8(p.From), tail: uint8(p.To)}}), s.nodes[:0]
+	s.plans = append(s.plans[:0], plan{ends: [2]uint8{head: uint8(p.From), tail: uint8(p.To)}})
+	s.nodes = s.nodes[:0]
 	s.heap.Reset()
-	var closed set
+	var closed [2]half // by direction
+	clear(s.closed[:])
 	for _, a := range p.Open.Arcs() {
-		closed = closed.or(only[a])
+		closed[a%2], s.closed[a] = closed[a%2].or(only[a.Link()].low), -1
 	}
-	if s.ban(&s.plans[0], closed) {
-		s.push(&root, root.plans, 0)
+	s.oneWay = closed[0].or(closed[1])
+	if s.ban(&s.plans[0], closed[0].and(closed[1])) {
+		s.push(&root, root.plans)
 	}
 }
 
-// push opens a copy of a node with the given plans. It pays for what both are
-// forced to use, and will pay at least owes more.
-func (s *Search) push(n *node, plans [2]int32, owes score) {
-	a, b := &s.plans[plans[0]], &s.plans[plans[1]]
-	penalty, both := n.penalty, n.unpaid.and(a.forced).and(b.forced)
-	if !both.empty() {
-		if !both.without(n.payable).empty() {
-			return
-		}
-		penalty += s.price(both)
-	}
-	s.heap.Push(penalty+owes+a.cost+b.cost, int32(len(s.nodes)))
+// push opens a copy of a node with the given plans.
+func (s *Search) push(n *node, plans [2]int32) {
+	s.heap.Push(s.bound(n, plans), int32(len(s.nodes)))
 	s.nodes = append(s.nodes, *n)
-	child := &s.nodes[len(s.nodes)-1]
-	child.plans, child.penalty, child.unpaid = plans, penalty, n.unpaid.without(both)
+	s.nodes[len(s.nodes)-1].plans = plans
 }
 
-// price returns the score of sharing some payable resources.
-func (s *Search) price(resources set) (sum score) {
+// bound returns the least score of a node with the given plans.
+func (s *Search) bound(n *node, plans [2]int32) score {
+	return n.penalty + s.plans[plans[0]].cost + s.plans[plans[1]].cost
+}
+
+// pay lets a node's paths share some unpaid resources, and reports whether they may.
+func (s *Search) pay(n *node, resources set) bool {
 	for kind, price := range s.prices {
-		sum += price * score(resources.and(s.net.kinds[kind]).count())
+		n.penalty += price * score(resources.and(s.net.kinds[kind]).count())
 	}
-	return sum
+	n.unpaid = n.unpaid.without(resources)
+	return resources.without(n.payable).empty()
 }
 
 // inOrder appends a path's arcs from head to tail.
-func (s *Search) inOrder(path []ted.ArcID, arcs set, p *Problem) []ted.ArcID {
+func (s *Search) inOrder(path []ted.ArcID, links half, p *Problem) []ted.ArcID {
 	w := &s.net.ways[head]
 	for at := uint8(p.From); at != uint8(p.To); {
-		arc := arcs.and(w.nodes[at].leaving).first()
-		path, at = append(path, ted.ArcID(arc)), w.to[arc]
+		around := w.nodes[at].links
+		arc := w.arc(links.and(around).first(), at)
+		path, at, links = append(path, ted.ArcID(arc)), w.to[arc], links.without(around)
 	}
 	return path
 }
