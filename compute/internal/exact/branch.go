@@ -70,10 +70,10 @@ func (s *Solver) bestFork(n node) (best fork) {
 
 // keepDecisive drops the conflicts below the highest tier in which a node falls
 // short of the best answer, unless they are all there is. Branching on them would
-// repeat the proof about that tier in every child. Two members seldom need such a
-// proof, and gain more from a free choice.
+// repeat the proof about that tier in every child. Two paths seldom need such a
+// proof, and gain more from a free choice. Two SID lists under a tight MSD often do.
 func (s *Solver) keepDecisive(n node) {
-	if len(s.Members) <= 2 || s.best == noAnswer || n.Downtime != s.best.Downtime {
+	if len(s.Members) <= 2 && s.Members[0].query() != nil || s.best == noAnswer || n.Downtime != s.best.Downtime {
 		return
 	}
 	tier := FrontPrice

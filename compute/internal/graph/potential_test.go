@@ -34,7 +34,7 @@ func TestPotentialIsALowerBoundThatSeesBans(t *testing.T) {
 			metric[a] = Unlimited
 		}
 		exact, fromHead := relaxAll(snap, metric, snap.In, snap.From, finder.To), finder.DistancesFromHead()
-		potential.Reset(&finder, w, &open)
+		potential.Reset(&finder, w, &open, true)
 		least := min(exact[finder.From], Unlimited/4)
 		for _, limit := range []uint64{least, least + least/4, 2 * least, Unlimited - 1} {
 			potential.Reach(limit)

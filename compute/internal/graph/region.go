@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pced/pced/ted"
@@ -29,6 +30,8 @@ const (
 type regions struct {
 	all  []region
 	rank []int32 // by node
+	// inner has, by node, 1 + the index of its smallest region if that is small, or 0.
+	inner []int32
 
 	ranked []ted.NodeID // by rank
 	around []int32      // by rank: 1 + the index of its largest small region, or 0
@@ -90,16 +93,18 @@ func findRegions(s *skeleton) regions {
 		}
 	}
 	p := regions{rank: rankSubtrees(order, parent, size), ranked: make([]ted.NodeID, len(order)), around: make([]int32, len(order))}
+	p.inner = make([]int32, len(order))
+	for n, rank := range p.rank {
+		p.ranked[rank] = ted.NodeID(n)
+	}
 	for _, n := range roots {
 		gates := [2]ted.NodeID{none, none}
 		copy(gates[:], s.rungs.of(turn[n]))
 		p.all = append(p.all, region{gates, p.rank[n], p.rank[n] + size[n] - 1})
 		for i := int32(0); i < size[n] && size[n] <= smallRegion; i++ {
-			p.around[p.rank[n]+i] = int32(len(p.all))
+			inside := p.ranked[p.rank[n]+i]
+			p.around[p.rank[n]+i], p.inner[inside] = int32(len(p.all)), cmp.Or(p.inner[inside], int32(len(p.all)))
 		}
-	}
-	for n, rank := range p.rank {
-		p.ranked[rank] = ted.NodeID(n)
 	}
 	return p
 }

@@ -49,7 +49,7 @@ func (e Encoder) longestStep(path []ted.ArcID) (best step, arcs int) {
 // longestRoute is longestStep among those that follow one graph.
 func (e Encoder) longestRoute(g *igp, path []ted.ArcID) (step, int) {
 	start, only := e.snap.From(path[0]), 0
-	tree := e.tree(g, start)
+	tree := e.tree(g, start, false)
 	for only < len(path) && tree.uses(path[only]) && !tree.merges(e.snap.To(path[only])) {
 		only++
 	}

@@ -1,6 +1,7 @@
 package segment
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -14,37 +15,56 @@ import (
 
 var seeds = flag.Int("seeds", 300, "how many networks the exhaustive test draws")
 
-// rings is a small core with chains of routers on it, and further chains on those. Some
-// routers lack a node SID, and some links an adjacency SID.
+// rings is a small core with chains of routers on it, and further chains on those. Half
+// of the networks have symmetric IGP metrics, and half of the others have LANs. Some routers
+// are overloaded or lack a node SID, and some links lack an adjacency SID.
 func rings(r *rand.Rand, nodes int) *ted.Snapshot {
-	var topology ted.Topology
-	link := func(a, b int) {
-		var ways [2]ted.Direction
-		for i := range ways {
-			ways[i] = ted.Direction{IGPMetric: ted.Some(1 + r.Uint32N(3)), TEMetric: ted.Some(1 + r.Uint32N(40))}
-			if ways[i].InterfaceID = uint32(1 + len(topology.Links)); r.IntN(8) > 0 {
-				ways[i].AdjSIDs = []ted.AdjSID{{Label: uint32(100 + len(topology.Links))}}
-			}
-		}
-		topology.Links = append(topology.Links, &ted.Link{A: fmt.Sprint(a), B: fmt.Sprint(b), AB: ways[0], BA: ways[1]})
-	}
 	const core = 10
+	var topology ted.Topology
+	kind := r.IntN(4)
 	for n := range nodes {
-		node := &ted.Node{Name: fmt.Sprint(n), SRGB: []ted.LabelRange{{Start: 16000, Size: 1000}}}
+		node := &ted.Node{Name: fmt.Sprint(n), SRGB: []ted.LabelRange{{Start: 16000, Size: 1000}}, Overloaded: r.IntN(40) == 0}
 		if r.IntN(6) > 0 {
 			node.PrefixSIDs = []ted.PrefixSID{{Index: uint32(n)}}
 		}
 		topology.Nodes = append(topology.Nodes, node)
+	}
+	label := uint32(100)
+	way := func(igp uint32, neighbors ...string) ted.Direction {
+		d := ted.Direction{IGPMetric: ted.Some(igp), TEMetric: ted.Some(1 + r.Uint32N(40)), InterfaceID: uint32(1 + len(topology.Links))}
+		for _, neighbor := range neighbors {
+			if label++; r.IntN(8) > 0 {
+				d.AdjSIDs = append(d.AdjSIDs, ted.AdjSID{Label: label, Neighbor: neighbor})
+			}
+		}
+		return d
+	}
+	var pairs [][2]int
+	link := func(a, b int) {
+		pairs = append(pairs, [2]int{a, b})
+		from, to, there, back := fmt.Sprint(a), fmt.Sprint(b), 1+r.Uint32N(3), 1+r.Uint32N(3)
+		if kind < 2 {
+			back = there
+		}
+		if kind < 3 || r.IntN(5) > 0 {
+			topology.Links = append(topology.Links, &ted.Link{A: from, B: to, AB: way(there, ""), BA: way(back, "")})
+			return
+		}
+		lan, members := fmt.Sprint("lan", len(pairs)), slices.Compact(slices.Sorted(slices.Values([]string{from, to, fmt.Sprint(max(a, b) - 1)})))
+		topology.Nodes = append(topology.Nodes, &ted.Node{Name: lan, LAN: true})
+		for i, member := range members {
+			others := slices.Delete(slices.Clone(members), i, i+1)
+			topology.Links = append(topology.Links, &ted.Link{A: member, B: lan, AB: way(1+r.Uint32N(3), others...)})
+		}
 	}
 	for n := range core {
 		link(n, (n+1)%core)
 		link(n, (n+2+r.IntN(core-3))%core)
 	}
 	for first := core; first < nodes; {
-		last := min(first+3+r.IntN(4), nodes-1)
-		gates := topology.Links[r.IntN(len(topology.Links))]
-		for i, gate := range []string{gates.A, gates.B}[:min(2, 1+r.IntN(5))] {
-			link([]int{first, last}[i], slices.IndexFunc(topology.Nodes, func(n *ted.Node) bool { return n.Name == gate }))
+		last, gates := min(first+3+r.IntN(4), nodes-1), pairs[r.IntN(len(pairs))]
+		if link(first, gates[0]); r.IntN(5) > 0 {
+			link(last, gates[1])
 		}
 		for ; first < last; first++ {
 			link(first, first+1)
@@ -54,17 +74,25 @@ func rings(r *rand.Rand, nodes int) *ted.Snapshot {
 	return testenv.Must(ted.NewSnapshot(&topology))
 }
 
+func weigh(snap *ted.Snapshot, a ted.ArcID, metric ted.Metric) uint64 {
+	weight, _ := snap.Weight(a, metric)
+	return uint64(weight)
+}
+
 // everyDistance returns the IGP's distance between any two routers, by Floyd and Warshall.
 func everyDistance(snap *ted.Snapshot) [][]uint64 {
 	dist := make([][]uint64, snap.NumNodes())
 	for n := range dist {
 		dist[n] = slices.Repeat([]uint64{graph.Unlimited}, len(dist))
 		for _, a := range snap.Out(ted.NodeID(n)) {
-			dist[n][snap.To(a)] = min(dist[n][snap.To(a)], uint64(snap.Arc(a).IGPMetric.Value))
+			dist[n][snap.To(a)] = min(dist[n][snap.To(a)], weigh(snap, a, ted.MetricIGP))
 		}
 		dist[n][n] = 0
 	}
 	for via := range dist {
+		if snap.Node(ted.NodeID(via)).Overloaded {
+			continue
+		}
 		for from := range dist {
 			for to := range dist {
 				dist[from][to] = min(dist[from][to], dist[from][via]+dist[via][to])
@@ -85,7 +113,7 @@ func tryEveryLabel(snap *ted.Snapshot, dist [][]uint64, q *graph.Query, closed [
 	var routed func(from, to ted.NodeID) uint64
 	routed = func(from, to ted.NodeID) (worst uint64) {
 		for _, a := range snap.Out(from) {
-			if next := snap.To(a); uint64(snap.Arc(a).IGPMetric.Value)+dist[next][to] == dist[from][to] {
+			if next := snap.To(a); weigh(snap, a, ted.MetricIGP)+dist[next][to] == dist[from][to] && (next == to || !snap.Node(next).Overloaded) {
 				worst = min(max(worst, weight(a)+routed(next, to)), graph.Unlimited)
 			}
 		}
@@ -96,13 +124,17 @@ func tryEveryLabel(snap *ted.Snapshot, dist [][]uint64, q *graph.Query, closed [
 	for range msd {
 		for from, cost := range slices.Clone(costs) {
 			for to := range ted.NodeID(len(dist)) {
-				if cost < costs[to] && len(snap.Node(to).PrefixSIDs) > 0 {
+				if cost < costs[to] && dist[from][to] < graph.Unlimited && len(snap.Node(to).PrefixSIDs) > 0 {
 					costs[to] = min(costs[to], cost+routed(ted.NodeID(from), to))
 				}
 			}
 			for _, a := range snap.Out(ted.NodeID(from)) {
-				if len(snap.Arc(a).AdjSIDs) > 0 {
-					costs[snap.To(a)] = min(costs[snap.To(a)], cost+weight(a))
+				for _, sid := range snap.Arc(a).AdjSIDs {
+					end, sum := snap.To(a), cost+weight(a)
+					if i := slices.IndexFunc(snap.Out(end), func(b ted.ArcID) bool { return snap.Node(snap.To(b)).Name == sid.Neighbor }); i >= 0 {
+						end, sum = snap.To(snap.Out(end)[i]), sum+weight(snap.Out(end)[i])
+					}
+					costs[end] = min(costs[end], sum)
 				}
 			}
 		}
@@ -120,11 +152,17 @@ func TestBoundsCutOffNoBetterList(t *testing.T) {
 		clock     graph.Clock
 	)
 	dearer, layered := 0, 0
-	for seed := range uint64(*seeds) {
+	const crossedFromGate = 2165 // a waypoint's only way on is the IGP's, through a region
+	for i := range uint64(*seeds) {
+		seed := cmp.Or(i, crossedFromGate)
 		r := rand.New(rand.NewPCG(seed, 2))
-		nodes, msd := 20+r.IntN(40), 2+r.IntN(4)
+		nodes, msd := 20+r.IntN(40), 2+r.IntN(5)
 		snap := rings(r, nodes)
 		g, dist, ends := graph.Of(snap), everyDistance(snap), r.Perm(nodes)
+		for i := range ends[:2] {
+			router, _ := snap.NodeByName(fmt.Sprint(ends[i]))
+			ends[i] = int(router)
+		}
 		encoder := new(Encoders).New(snap, Policy{MSD: ted.Some(uint8(msd))})
 		workspace.Reset(g, &clock)
 		open.Reset(g)
@@ -144,9 +182,9 @@ func TestBoundsCutOffNoBetterList(t *testing.T) {
 				got = list.Cost
 				open.Close(list.Arcs[r.IntN(len(list.Arcs))])
 				dearer += int(min(1, got-path.Cost))
-				layered += min(1, len(search.finish.layers)-1)
+				layered += int(min(1, search.relaxed.head.labels))
 			}
-			if got != want {
+			if got != want || list != nil && len(list.Segments) > msd {
 				t.Fatalf("seed %d: cost %d within %d, want %d", seed, got, limit, want)
 			}
 		}

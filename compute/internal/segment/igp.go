@@ -14,6 +14,8 @@ type igp struct {
 	*routing.Graph
 	transit graph.Spans // the arcs that leave no overloaded router
 	doubts  []ted.ArcID
+	// symmetric says that each link has one metric for both ways.
+	symmetric bool
 
 	nodeSIDs []sid        // by node
 	indices  []uint32     // by node: it can forward the node SIDs with a lower value
@@ -26,6 +28,10 @@ func (p *plane) newIGP(domains *routing.Graph) *igp {
 		family = routing.IPv4
 	}
 	g := &igp{Graph: domains, transit: graph.NewSpans(p.snap), nodeSIDs: make([]sid, nodes), indices: make([]uint32, nodes)}
+	g.symmetric = true
+	for a := 0; a < len(g.Metric); a += 2 {
+		g.symmetric = g.symmetric && g.Metric[a] == g.Metric[a+1]
+	}
 	var highest uint32
 	for n := range ted.NodeID(nodes) {
 		g.indices[n] = math.MaxUint32 // LANs and plain IPv6 routers forward any SID

@@ -35,7 +35,7 @@ func (s *Search) spell(id int32) {
 	s.list.Segments = s.appendStep(s.list.Segments, start, p.step, p.depth)
 	if p.via != start {
 		s.epoch++
-		s.listRoutes(s.tree(p.igp, start), p.via)
+		s.listRoutes(s.tree(p.igp, start, false), p.via)
 	}
 	if c := p.crossing; c != nil {
 		s.listArc(c.out)

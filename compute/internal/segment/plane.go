@@ -45,7 +45,7 @@ var networkView = ted.NewView(func(snap *ted.Snapshot) *network {
 			if err != nil {
 				panic(err) // see Policy
 			}
-			return r, treecache.New(int(kinds)*len(r.Graphs)*snap.NumNodes(), treeBits(snap))
+			return r, treecache.New(2*int(kinds)*len(r.Graphs)*snap.NumNodes(), treeBits(snap))
 		})
 		for k := range kinds {
 			n.planes[planeKey{k, id}] = sync.OnceValue(func() *plane {
@@ -154,8 +154,7 @@ func (p *plane) crossings(n ted.NodeID) []crossing {
 // inherit takes over an earlier snapshot's trees if nothing that shapes them has
 // changed, as after an update of bandwidth or delay.
 func (p *plane) inherit(old *plane) {
-	first := old.treeKey(0, 0)
-	end := first + len(old.routing.Graphs)*old.snap.NumNodes()
+	first, end := old.treeKey(0), old.treeKey(len(old.routing.Graphs))
 	if treecache.SameGraph(p.snap, old.snap) && len(p.routing.Graphs) == len(old.routing.Graphs) &&
 		slices.Equal(p.lan, old.lan) && slices.EqualFunc(p.igps, old.igps, (*igp).sameTrees) {
 		p.trees.Inherit(old.trees, first, end)

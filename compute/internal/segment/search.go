@@ -39,9 +39,9 @@ type Search struct {
 	newest   []int32  // by node: the last prefix that ends there, or none
 	heap     graph.Heap
 
-	memo   memo
-	finish finish
-	clock  *graph.Clock
+	memo    memo
+	relaxed relaxation
+	clock   *graph.Clock
 	// skipped says that a contested SID was left out for want of time.
 	skipped bool
 	// The cheapest whole list so far, and the prefix that promises the cheapest.
@@ -55,8 +55,8 @@ type Search struct {
 }
 
 type metric struct {
-	of    []uint64 // by arc
-	toGo  graph.Potential
+	of    []uint64        // by arc
+	toGo  graph.Potential // of a bounded metric
 	limit uint64
 }
 
@@ -90,46 +90,67 @@ func (s *Search) Best(e Encoder, f *graph.Finder, open *graph.Mask, pathCost, li
 	switch {
 	case least > limit:
 		return nil, graph.NoRoute
-	case known != nil && known.Cost == least:
+	case known == nil || known.Cost > limit:
+		known = nil
+	case known.Cost == least:
 		return known, graph.Found
-	case known != nil:
-		limit = min(limit, known.Cost)
+	default:
+		limit = known.Cost - 1
 	}
-	s.pose(e, f, open)
-	list, outcome := s.deepen(least, limit, clock)
-	switch outcome {
-	case graph.Found:
+	s.pose(e, f, open, clock)
+	list, outcome := s.deepen(least, limit)
+	switch {
+	case outcome == graph.Found:
 		s.memo.add(open, list.Cost, list)
-	case graph.NoRoute:
-		s.memo.add(open, limit+1, nil)
-	case graph.GaveUp:
+	case outcome == graph.NoRoute:
+		if s.memo.add(open, limit+1, nil); known != nil {
+			return known, graph.Found
+		}
+	case list == nil && known != nil:
+		list = new(*known)
+		list.Excess = known.Cost - least
 	}
 	return list, outcome
 }
 
-// deepen finds the best list that is known to cost at least least. A sweep covers all that
+// deepen finds the best list that is known to cost at least least. The work covers all that
 // its limit leaves in reach, and the best list is seldom much dearer. So it first tries
 // limits a little above that.
-func (s *Search) deepen(least, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
+func (s *Search) deepen(least, limit uint64) (*List, graph.Outcome) {
 	base := least
 	for share := uint64(64); share > 1; share /= 2 {
 		ceiling := base + base/share
-		if ceiling < least || ceiling >= limit || clock.ExpiredNow() {
+		if ceiling < least || ceiling >= limit || s.clock.ExpiredNow() {
 			continue
 		}
-		switch list, outcome := s.between(least, ceiling, clock); {
+		switch list, outcome := s.within(least, ceiling); {
 		case list != nil:
 			return list, outcome
 		case outcome == graph.NoRoute:
 			least = ceiling + 1
 		}
 	}
-	return s.between(least, limit, clock)
+	return s.within(least, limit)
+}
+
+// within finds the best list under one limit. Mostly it costs just what the relaxation says.
+func (s *Search) within(least, limit uint64) (*List, graph.Outcome) {
+	s.relaxed.solve(limit)
+	relaxed := s.toGo(s.query.From, int16(s.deepest))
+	if relaxed > limit {
+		return nil, graph.NoRoute
+	}
+	if least <= relaxed && relaxed < limit {
+		if list, outcome := s.between(relaxed, relaxed); list != nil {
+			return list, outcome
+		}
+	}
+	return s.between(max(least, relaxed), limit)
 }
 
 // between is one search for a list that is known to cost at least lowerBound.
-func (s *Search) between(lowerBound, limit uint64, clock *graph.Clock) (*List, graph.Outcome) {
-	s.clock, s.skipped = clock, false
+func (s *Search) between(lowerBound, limit uint64) (*List, graph.Outcome) {
+	s.skipped = false
 	s.start(limit)
 	for steps := 0; s.heap.Len() > 0; {
 		key, id := s.heap.Pop()
@@ -141,7 +162,7 @@ func (s *Search) between(lowerBound, limit uint64, clock *graph.Clock) (*List, g
 			continue
 		case p.node == s.query.To:
 			return s.assemble(id), graph.Found
-		case len(s.prefixes) > maxPrefixes, (s.best != none || steps > gracePrefixes) && clock.ExpiredNow():
+		case len(s.prefixes) > maxPrefixes, (s.best != none || steps > gracePrefixes) && s.clock.ExpiredNow():
 			return s.fallback(bound), graph.GaveUp
 		}
 		steps++
@@ -158,23 +179,23 @@ func (s *Search) between(lowerBound, limit uint64, clock *graph.Clock) (*List, g
 }
 
 // pose sets what the searches under one limit after another have in common.
-func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask) {
-	s.Encoder, s.query, s.closed, s.deepest = e, f, open.Closed, 0
+func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask, clock *graph.Clock) {
+	s.Encoder, s.query, s.closed, s.clock, s.deepest = e, f, open.Closed, clock, 0
 	for _, a := range s.snap.Out(f.From) {
 		s.deepest = max(s.deepest, s.Depth(a, f.To))
 	}
 	width := 1 + len(f.Bounds)
 	s.metrics, s.crossed = graph.Sized(s.metrics, width), graph.Sized(s.crossed, width)
-	for i := range s.metrics {
-		m, bound := &s.metrics[i], graph.Bound{Weights: f.Objective}
-		if i > 0 {
-			bound = f.Bounds[i-1]
-		}
+	s.metrics[0].of = f.Objective.Of
+	for i, bound := range f.Bounds {
+		m := &s.metrics[1+i]
 		m.of, m.limit = bound.Weights.Of, min(bound.Max, graph.Unlimited-1)
-		m.toGo.Reset(f, bound.Weights, open)
+		m.toGo.Reset(f, bound.Weights, open, true)
 		m.toGo.Reach(m.limit)
 	}
-	s.resetFinish()
+	s.relaxed.Search = s
+	s.relaxed.head.Reset(f, f.Objective, open, false)
+	s.relaxed.tail.Reset(f, f.Objective, open, true)
 	s.resize(s.snap.NumNodes(), width)
 	if len(s.newest) != s.snap.NumNodes() {
 		s.newest, s.prefixes = slices.Repeat([]int32{none}, s.snap.NumNodes()), s.prefixes[:0]
@@ -183,7 +204,6 @@ func (s *Search) pose(e Encoder, f *graph.Finder, open *graph.Mask) {
 
 func (s *Search) start(limit uint64) {
 	s.metrics[0].limit = min(limit, graph.Unlimited-1)
-	s.metrics[0].toGo.Reach(limit)
 	for i := range s.prefixes {
 		s.newest[s.prefixes[i].node] = none
 	}
@@ -238,15 +258,30 @@ func (s *Search) settle(stages uint64, n ted.NodeID) uint64 {
 	return stages
 }
 
+// toGo returns a lower bound on the cost from a node on, with room for so many entries.
+func (s *Search) toGo(n ted.NodeID, room int16) uint64 {
+	if s.policy.SRv6 { // a container may take more SIDs
+		return s.relaxed.tail.At(n)
+	}
+	return s.relaxed.tail.bound(n, int32(room))
+}
+
 // hopeful reports whether sums at a node leave a way to the tail in all limits, with
 // room for so many more entries.
 func (s *Search) hopeful(n ted.NodeID, room int16, sums []uint64) bool {
-	for i := range s.metrics {
+	for i := 1; i < len(s.metrics); i++ {
 		if m := &s.metrics[i]; sums[i]+m.toGo.At(n) > m.limit {
 			return false
 		}
 	}
 	return sums[0]+s.toGo(n, room) <= s.metrics[0].limit
+}
+
+// strays reports whether an arc, taken at a cost, leads into a region that is too dear to
+// cross. To come back out the same way is never better than to stop at the gate.
+func (s *Search) strays(a ted.ArcID, room int16, cost uint64) bool {
+	exit, across, enters := s.query.Across(a)
+	return enters && cost+across+s.toGo(exit, room) > s.metrics[0].limit && len(s.query.Hops) == 0 && s.replacesTurns(s.snap.From(a))
 }
 
 // covers reports whether one state is at least as good as another in every way.
@@ -296,7 +331,7 @@ func (s *Search) offer(p prefix, sums []uint64) {
 	s.heap.Push((sums[0]+s.toGo(p.node, p.room))*(MaxDepth+1)+uint64(p.sids), id)
 	if arrived {
 		s.best, s.metrics[0].limit = id, sums[0]
-	} else if promise := sums[0] + s.finishCost(p.node, min(max(1, int(p.room)), len(s.finish.layers))); promise < s.promise {
+	} else if promise := sums[0] + s.relaxed.tail.found(p.node, max(1, int32(p.room))); promise < s.promise {
 		s.promising, s.promise = id, promise
 	}
 }
@@ -321,30 +356,26 @@ func (s *Search) extend(id int32) {
 // offerCrossings offers the chosen adjacency SIDs of the router that a step leads to as the next SID.
 func (s *Search) offerCrossings(parent int32, to step, before progress, sums []uint64, chosen func(*crossing) bool) {
 	crossings := s.crossings(to.via)
-	s.eachWayOn(to.via, before, sums, nil, func(e graph.Edge) {
-		for i := range crossings {
-			if to.crossing = &crossings[i]; to.crossing.out == e.Arc && chosen(to.crossing) {
-				s.offerCrossing(parent, to, before, sums)
+	for i := range crossings {
+		c := &crossings[i]
+		if !chosen(c) || s.strays(c.out, before.room, sums[0]) {
+			continue
+		}
+		p, ok := s.take(before, c.out)
+		if ok && c.in != c.out {
+			p, ok = s.take(p, c.in)
+		}
+		if !ok || s.adjacencySID(c) == nil {
+			continue
+		}
+		for m := range s.metrics {
+			if s.crossed[m] = sums[m] + s.metrics[m].of[c.out]; c.in != c.out {
+				s.crossed[m] += s.metrics[m].of[c.in] // which a co-routed way back pays to enter the LAN
 			}
 		}
-	})
-}
-
-func (s *Search) offerCrossing(parent int32, next step, before progress, sums []uint64) {
-	c := next.crossing
-	p, ok := s.take(before, c.out)
-	if ok && c.in != c.out {
-		p, ok = s.take(p, c.in)
+		to.crossing = c
+		s.offerStep(parent, to, s.snap.To(c.in), p, s.crossed)
 	}
-	if !ok || s.adjacencySID(c) == nil {
-		return
-	}
-	for m := range s.metrics {
-		if s.crossed[m] = sums[m] + s.metrics[m].of[c.out]; c.in != c.out {
-			s.crossed[m] += s.metrics[m].of[c.in] // which a co-routed way back pays to enter the LAN
-		}
-	}
-	s.offerStep(parent, next, s.snap.To(c.in), p, s.crossed)
 }
 
 // offerStep offers a prefix with one more SID, which ends at a node. The progress and the

@@ -13,9 +13,13 @@ import (
 // A tree holds one graph's shortest paths out of one router, equal-cost ones
 // included, in one bit for each arc and two for each node. The node segment to
 // a router touches exactly the tree's arcs that lead there.
+//
+// An inward tree holds the paths into a router. It has each arc's bit in the place of the
+// opposite arc's, so that where metrics are symmetric the two trees are one.
 type tree struct {
 	bits  treecache.Bits
-	nodes int // where the nodes' bits begin, at the start of a word
+	nodes int       // where the nodes' bits begin, at the start of a word
+	turn  ted.ArcID // 1 in an inward tree
 }
 
 func arcBits(snap *ted.Snapshot) int  { return (2*snap.NumLinks() + 63) &^ 63 }
@@ -25,27 +29,47 @@ func (t tree) mergeBit(n ted.NodeID) int { return t.nodes + 2*int(n) }
 func (t tree) reachBit(n ted.NodeID) int { return t.nodes + 2*int(n) + 1 }
 
 // uses reports whether an arc is on a shortest path.
-func (t tree) uses(a ted.ArcID) bool { return t.bits.Has(int(a)) }
+func (t tree) uses(a ted.ArcID) bool { return t.bits.Has(int(a ^ t.turn)) }
 
-// merges reports whether several of the tree's arcs reach n.
+// merges reports whether several of the tree's arcs reach n, or leave it in an inward tree.
 func (t tree) merges(n ted.NodeID) bool { return t.bits.Has(t.mergeBit(n)) }
 
 // reaches reports whether a SID of the router n follows the tree, unless it is contested.
 func (t tree) reaches(n ted.NodeID) bool { return t.bits.Has(t.reachBit(n)) }
 
-func (p *plane) treeKey(graph int, root ted.NodeID) int {
-	return (int(p.kind)*len(p.routing.Graphs)+graph)*p.snap.NumNodes() + int(root)
+// treeKey returns the key of a graph's first tree. Its inward trees follow the others.
+func (p *plane) treeKey(graph int) int {
+	return 2 * (int(p.kind)*len(p.routing.Graphs) + graph) * p.snap.NumNodes()
 }
 
-func (p *plane) tree(g *igp, root ted.NodeID) tree {
-	key := p.treeKey(g.ID, root)
-	t := tree{p.trees.Get(key), arcBits(p.snap)}
-	if t.bits == nil {
+// tree returns the tree out of a router, or else into it.
+func (p *plane) tree(g *igp, root ted.NodeID, inward bool) tree {
+	t, key, grow := tree{nodes: arcBits(p.snap)}, p.treeKey(g.ID)+int(root), (*plane).grow
+	if inward {
+		if t.turn = 1; !g.symmetric {
+			key, grow = key+p.snap.NumNodes(), (*plane).growInward
+		}
+	}
+	if t.bits = p.trees.Get(key); t.bits == nil {
 		t.bits = treecache.NewBits(treeBits(p.snap))
-		p.grow(t, g, root)
+		grow(p, tree{bits: t.bits, nodes: t.nodes}, g, root)
 		p.trees.Put(key, t.bits)
 	}
 	return t
+}
+
+// growInward fills in an empty inward tree. It says nothing of SIDs.
+func (p *plane) growInward(t tree, g *igp, root ted.NodeID) {
+	distances := g.Distances().To(root)
+	defer distances.Release()
+	for i, metric := range g.Metric {
+		a := ted.ArcID(i)
+		from, to := p.snap.From(a), p.snap.To(a)
+		if d := distances.Of[from]; d == metric+distances.Of[to] && d < graph.Unlimited && (to == root || !g.Overloaded[to]) {
+			t.bits.Add(int(a.Reverse()))
+			t.enter(from)
+		}
+	}
 }
 
 // grow fills in an empty tree.
