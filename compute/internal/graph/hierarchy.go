@@ -103,6 +103,14 @@ func seed(dist []uint64, heap *Heap, n ted.NodeID, d uint64) {
 
 // spread completes dist with each node's distance from the nearest that was seeded.
 func (h *hierarchy) spread(dist []uint64, heap *Heap) {
+	h.climb(dist, heap)
+	for t := h.core - 1; t >= 0; t-- {
+		h.settle(dist, t)
+	}
+}
+
+// climb finds the distances of the core, and those that need no descent.
+func (h *hierarchy) climb(dist []uint64, heap *Heap) {
 	ends, nodes, core := h.rungs.ends, h.rungs.items, h.order[h.core:]
 	mayAdd := true // one row, so that a first search costs at most two
 	for heap.Len() > 0 {
@@ -127,13 +135,19 @@ func (h *hierarchy) spread(dist []uint64, heap *Heap) {
 			seed(dist, heap, nodes[r], d+h.up[r])
 		}
 	}
-	for t := h.core - 1; t >= 0; t-- {
-		n := h.order[t]
-		least := dist[n]
-		for r := ends[t]; r < ends[t+1]; r++ {
-			least = min(least, dist[nodes[r]]+h.down[r])
-		}
-		dist[n] = least
+}
+
+// descend finds the distances of some eliminated nodes, each after those above it.
+func (h *hierarchy) descend(dist []uint64, order []ted.NodeID) {
+	for _, n := range order {
+		h.settle(dist, h.turn[n])
+	}
+}
+
+func (h *hierarchy) settle(dist []uint64, turn int32) {
+	least := &dist[h.order[turn]]
+	for r := h.rungs.ends[turn]; r < h.rungs.ends[turn+1]; r++ {
+		*least = min(*least, dist[h.rungs.items[r]]+h.down[r])
 	}
 }
 

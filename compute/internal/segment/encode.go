@@ -49,13 +49,13 @@ func (e Encoder) longestStep(path []ted.ArcID) (best step, arcs int) {
 // longestRoute is longestStep among those that follow one graph.
 func (e Encoder) longestRoute(g *igp, path []ted.ArcID) (step, int) {
 	start, only := e.snap.From(path[0]), 0
-	tree := e.tree(g, start, false)
-	for only < len(path) && tree.uses(path[only]) && !tree.merges(e.snap.To(path[only])) {
+	tree := e.tree(g, start)
+	for only < len(path) && tree.Uses(path[only]) && !tree.Merges(e.snap.To(path[only])) {
 		only++
 	}
 	for arcs := only; arcs > 0; arcs-- {
 		routed := step{via: e.snap.To(path[arcs-1]), igp: g}
-		if !tree.reaches(routed.via) {
+		if !tree.Reaches(routed.via) {
 			continue
 		}
 		if e.policy.SRv6 {

@@ -3,6 +3,7 @@ package segment
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/routing"
@@ -12,8 +13,8 @@ import (
 // An igp is a graph of routing domains, with the node SIDs of one plane.
 type igp struct {
 	*routing.Graph
-	transit graph.Spans // the arcs that leave no overloaded router
-	doubts  []ted.ArcID
+	outward, inward func() *graph.TreeBuilder
+	doubts          []ted.ArcID
 	// symmetric says that each link has one metric for both ways.
 	symmetric bool
 
@@ -27,7 +28,9 @@ func (p *plane) newIGP(domains *routing.Graph) *igp {
 	if p.kind == mplsIPv4 {
 		family = routing.IPv4
 	}
-	g := &igp{Graph: domains, transit: graph.NewSpans(p.snap), nodeSIDs: make([]sid, nodes), indices: make([]uint32, nodes)}
+	g := &igp{Graph: domains, nodeSIDs: make([]sid, nodes), indices: make([]uint32, nodes)}
+	g.outward = sync.OnceValue(func() *graph.TreeBuilder { return g.Distances().Trees(false) })
+	g.inward = sync.OnceValue(func() *graph.TreeBuilder { return g.Distances().Trees(true) })
 	g.symmetric = true
 	for a := 0; a < len(g.Metric); a += 2 {
 		g.symmetric = g.symmetric && g.Metric[a] == g.Metric[a+1]
@@ -43,9 +46,6 @@ func (p *plane) newIGP(domains *routing.Graph) *igp {
 			g.nodeSIDs[n], g.indices[n] = p.prefixSID(n, domains), srgbSize(g.SRGB[n])
 		}
 		highest = max(highest, g.nodeSIDs[n].value)
-		if !g.Overloaded[n] {
-			g.transit.Open(p.snap.Out(n), g.Metric)
-		}
 		for _, a := range p.snap.Out(n) {
 			if g.Doubtful[family].Has(int(a)) {
 				g.doubts = append(g.doubts, a)

@@ -35,7 +35,7 @@ func (s *Search) spell(id int32) {
 	s.list.Segments = s.appendStep(s.list.Segments, start, p.step, p.depth)
 	if p.via != start {
 		s.epoch++
-		s.listRoutes(s.tree(p.igp, start, false), p.via)
+		s.listRoutes(s.tree(p.igp, start), p.via)
 	}
 	if c := p.crossing; c != nil {
 		s.listArc(c.out)
@@ -46,13 +46,13 @@ func (s *Search) spell(id int32) {
 }
 
 // listRoutes adds the arcs of a tree that lead to n.
-func (s *Search) listRoutes(t tree, n ted.NodeID) {
+func (s *Search) listRoutes(t graph.Tree, n ted.NodeID) {
 	if s.visits[n].epoch == s.epoch {
 		return
 	}
 	s.visits[n].epoch = s.epoch
 	for _, a := range s.snap.In(n) {
-		if t.uses(a) {
+		if t.Uses(a) {
 			s.listRoutes(t, s.snap.From(a))
 			s.listArc(a)
 		}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/pced/pced/compute/internal/graph"
 	"github.com/pced/pced/compute/internal/routing"
 	"github.com/pced/pced/compute/internal/treecache"
 	"github.com/pced/pced/ted"
@@ -45,7 +46,7 @@ var networkView = ted.NewView(func(snap *ted.Snapshot) *network {
 			if err != nil {
 				panic(err) // see Policy
 			}
-			return r, treecache.New(2*int(kinds)*len(r.Graphs)*snap.NumNodes(), treeBits(snap))
+			return r, treecache.New(2*int(kinds)*len(r.Graphs)*snap.NumNodes(), graph.TreeBits(snap))
 		})
 		for k := range kinds {
 			n.planes[planeKey{k, id}] = sync.OnceValue(func() *plane {

@@ -23,7 +23,7 @@ func TestOnlyTheLatestSnapshotKeepsTrees(t *testing.T) {
 	hasTree := func(e Encoder) bool { return e.trees.Get(e.treeKey(0)) != nil }
 
 	first := encoders.New(publish(1), Policy{})
-	first.tree(first.igps[0], 0, false)
+	first.tree(first.igps[0], 0)
 	same := encoders.New(publish(1), Policy{})
 	if hasTree(first) || !hasTree(same) {
 		t.Errorf("under the same IGP the old snapshot has the tree: %t, and the new: %t", hasTree(first), hasTree(same))
@@ -32,7 +32,7 @@ func TestOnlyTheLatestSnapshotKeepsTrees(t *testing.T) {
 	if hasTree(same) || hasTree(changed) {
 		t.Errorf("under another IGP the old snapshot has the tree: %t, and the new: %t", hasTree(same), hasTree(changed))
 	}
-	changed.tree(changed.igps[0], 0, false)
+	changed.tree(changed.igps[0], 0)
 	encoders.New(first.snap, Policy{})
 	if !hasTree(changed) {
 		t.Error("a late search of an old snapshot took the tree from the latest")

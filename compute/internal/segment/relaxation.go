@@ -205,16 +205,21 @@ func (r *relaxation) crossFrom(d, far *side, w waypoint, first bool) (leads bool
 
 // sweepFrom enters the costs with a node SID.
 func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
-	t := r.tree(g, root.node, d == &r.tail)
+	var t graph.Tree
+	if d == &r.tail {
+		t = r.inwardTree(g, root.node)
+	} else {
+		t = r.tree(g, root.node)
+	}
 	r.sweeps++
 	follow := func(e graph.Edge, sum uint64) {
 		if sum += e.Weight; r.closed[e.Arc] || !r.useful(d, far, e.Node, sum) {
 			return
 		}
-		if t.merges(e.Node) {
+		if t.Merges(e.Node) {
 			p := &d.places[e.Node]
 			if p.sweep != r.sweeps {
-				p.sweep, p.missing, p.worst = r.sweeps, int32(r.branches(t, e.Node)), 0
+				p.sweep, p.missing, p.worst = r.sweeps, int32(t.Branches(r.snap, e.Node)), 0
 			}
 			p.worst, p.missing = max(p.worst, sum), p.missing-1
 			if sum = p.worst; p.missing > 0 {
@@ -230,14 +235,14 @@ func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
 		at := r.ready[next]
 		plain, entrances := d.Away(at.node)
 		for _, e := range plain {
-			if t.uses(e.Arc) {
+			if t.Uses(e.Arc) {
 				follow(e, at.cost)
 			}
 		}
 		judged, worth := at.node, uint64(0)
 		for i := range entrances {
 			e := entrances[i].Edge()
-			if !t.uses(e.Arc) {
+			if !t.Uses(e.Arc) {
 				continue
 			}
 			exit, across, foreign := d.Across(&entrances[i])
@@ -255,9 +260,9 @@ func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
 }
 
 // crosses reports whether a tree leaves a region by one of some edges.
-func crosses(t tree, exits []graph.Entrance) bool {
+func crosses(t graph.Tree, exits []graph.Entrance) bool {
 	for i := range exits {
-		if t.uses(exits[i].Edge().Arc) {
+		if t.Uses(exits[i].Edge().Arc) {
 			return true
 		}
 	}

@@ -49,7 +49,7 @@ func (s *Search) leadsOn(id int32) bool {
 // offerRoutes offers each SID that follows a graph from the end of a prefix.
 func (s *Search) offerRoutes(id int32, g *igp) {
 	root := s.prefixes[id].node
-	t := s.tree(g, root, false)
+	t := s.tree(g, root)
 	s.epoch++
 	s.visits[root] = visit{progress: s.prefixes[id].progress, epoch: s.epoch}
 	copy(s.worstAt(root), s.spentBy(id))
@@ -63,13 +63,13 @@ func (s *Search) offerRoutes(id int32, g *igp) {
 		if !s.hopeful(n, p.room, sums) || s.covered(n, p, sums) {
 			continue
 		}
-		if t.reaches(n) && g.nodeSIDs[n].valid {
+		if t.Reaches(n) && g.nodeSIDs[n].valid {
 			s.offerStep(id, step{via: n, igp: g}, n, p, sums)
 		}
 		if n == s.query.To {
 			continue
 		}
-		if s.policy.SRv6 && t.reaches(n) {
+		if s.policy.SRv6 && t.Reaches(n) {
 			s.offerCrossings(id, step{via: n, igp: g}, p, sums, func(*crossing) bool { return true })
 		}
 		s.spread(t, n)
@@ -77,10 +77,10 @@ func (s *Search) offerRoutes(id int32, g *igp) {
 }
 
 // spread carries the state of a ready node over the tree's arcs out of it.
-func (s *Search) spread(t tree, from ted.NodeID) {
+func (s *Search) spread(t graph.Tree, from ted.NodeID) {
 	sums := s.worstAt(from)
 	for _, a := range s.snap.Out(from) {
-		if !t.uses(a) || s.strays(a, s.visits[from].room, sums[0]) {
+		if !t.Uses(a) || s.strays(a, s.visits[from].room, sums[0]) {
 			continue
 		}
 		p, ok := s.take(s.visits[from].progress, a)
@@ -90,7 +90,7 @@ func (s *Search) spread(t tree, from ted.NodeID) {
 		to := s.snap.To(a)
 		v, worst := &s.visits[to], s.worstAt(to)
 		if v.epoch != s.epoch {
-			*v = visit{progress: p, epoch: s.epoch, missing: s.branches(t, to)}
+			*v = visit{progress: p, epoch: s.epoch, missing: t.Branches(s.snap, to)}
 			clear(worst)
 		}
 		v.stages, v.room = v.stages&p.stages, min(v.room, p.room)
@@ -101,21 +101,4 @@ func (s *Search) spread(t tree, from ted.NodeID) {
 			s.ready = append(s.ready, to)
 		}
 	}
-}
-
-// branches returns the number of a tree's arcs that merge at a node that it reaches.
-func (p *plane) branches(t tree, n ted.NodeID) int {
-	if !t.merges(n) {
-		return 1
-	}
-	count, arcs := 0, p.snap.In(n)
-	if t.turn != 0 {
-		arcs = p.snap.Out(n)
-	}
-	for _, a := range arcs {
-		if t.uses(a) {
-			count++
-		}
-	}
-	return count
 }
