@@ -56,6 +56,8 @@ type Workspace struct {
 	heap    Heap
 	forward frontier
 	back    frontier
+	halves  [2]half
+	met     meeting
 	labels  labelSearch
 	zeros   []uint64    // by node
 	arcs    []ted.ArcID // of the last route found

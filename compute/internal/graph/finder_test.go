@@ -3,6 +3,7 @@ package graph
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/pced/pced/ted"
@@ -63,6 +64,44 @@ func isSimplePath(snap *ted.Snapshot, arcs []ted.ArcID, from, to ted.NodeID) boo
 		seen[from] = true
 	}
 	return from == to
+}
+
+// Strides pass over nodes, so here every node is an end: in the same chain as the other, or in one
+// that the metric does not know to its end.
+func TestEveryEndInAChainMatchesBellmanFord(t *testing.T) {
+	var ws Workspace
+	var open Mask
+	for seed := range uint64(200) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		g := ringsOnRings(t, r, 4+r.IntN(20))
+		te, penalties, unknown := g.Metric(ted.MetricTE), make([]uint64, g.NumArcs()), ted.ArcID(r.IntN(g.NumArcs()))
+		w := g.NewWeights(func(a ted.ArcID) (uint64, bool) { return te.Of[a], a != unknown })
+		open.Reset(g)
+		for range r.IntN(4) {
+			open.Close(ted.ArcID(r.IntN(g.NumArcs())))
+			penalties[r.IntN(g.NumArcs())] = r.Uint64N(200)
+		}
+		penalized := g.NewWeights(func(a ted.ArcID) (uint64, bool) { return te.Of[a] + penalties[a], true })
+		for from := range ted.NodeID(g.NumNodes()) {
+			mark := open.Mark()
+			open.Close(unknown)
+			dist := bellmanFord(g, penalized, &open, from)
+			open.Reopen(mark)
+			for to := range ted.NodeID(g.NumNodes()) {
+				if to == from {
+					continue
+				}
+				var f Finder
+				ws.Reset(g, new(Clock))
+				f.Reset(&ws, &Query{From: from, To: to, Objective: w})
+				route, found := f.PenalizedRoute(&open, penalties)
+				good := penalized.Sum(route.Arcs) == dist[to] && open.Allows(route.Arcs) && isSimplePath(g.Snapshot, route.Arcs, from, to)
+				if found != (dist[to] < Unlimited) || found && (!good || slices.Contains(route.Arcs, unknown)) {
+					t.Fatalf("seed %d: from %d to %d: %+v, %t; want cost %d", seed, from, to, route, found, dist[to])
+				}
+			}
+		}
+	}
 }
 
 func TestRouteMatchesBellmanFord(t *testing.T) {

@@ -23,6 +23,7 @@ type Graph struct {
 
 	uses     lists[Resource]  // by arc
 	arcs     lists[ted.ArcID] // by resource below firstArc
+	through  []ted.ArcID      // by node; see findChains
 	regions  regions
 	skeleton skeleton
 	metrics  [Loss + 1]func() *Weights
@@ -61,6 +62,7 @@ func build(snap *ted.Snapshot) *Graph {
 		}
 	}
 	g.indexResources()
+	g.through = findChains(snap)
 	g.skeleton = eliminate(snap)
 	g.regions = findRegions(&g.skeleton)
 	for m := range g.metrics {

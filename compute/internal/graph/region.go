@@ -197,7 +197,8 @@ func rankSubtrees(order, parent []ted.NodeID, size []int32) []int32 {
 
 // An entrance is an edge from a gate into a region.
 type entrance struct {
-	edge [1]Edge
+	edge   [1]Edge
+	stride stride
 	region
 	exit ted.NodeID // the other gate; without one, the same
 	// across is the least weight from the gate to the exit by this edge.
@@ -214,8 +215,9 @@ func (d *direction) across(a ted.ArcID) uint64 {
 
 // split sorts a direction's edges into plain ones and entrances. An edge that
 // enters several regions at once counts for the outermost.
-func (d *direction) split(opposite *direction, p *regions, arcs int) {
+func (d *direction) split(opposite *direction, g *Graph) {
 	var fr frontier
+	p, arcs := &g.regions, g.NumArcs()
 	// By arc: 1 + the index of the region that it enters, and the weight across that.
 	enters, across, count := make([]int32, arcs), make([]uint64, arcs), 0
 	for i, pk := range slices.Backward(p.all) {
@@ -237,19 +239,21 @@ func (d *direction) split(opposite *direction, p *regions, arcs int) {
 		}
 	}
 	d.plain, d.entrances = newLists[Edge](len(p.rank), len(d.edges.items)-count), newLists[entrance](len(p.rank), count)
+	d.strides = lists[stride]{items: make([]stride, 0, cap(d.plain.items))}
 	for n := range int32(len(p.rank)) {
 		for _, e := range d.edges.of(n) {
 			if i := enters[e.Arc] - 1; i >= 0 {
-				d.entrances.add(entrance{[1]Edge{e}, p.all[i], p.all[i].otherGate(ted.NodeID(n)), across[e.Arc]})
+				d.entrances.add(entrance{[1]Edge{e}, d.stride(e, g.through), p.all[i], p.all[i].otherGate(ted.NodeID(n)), across[e.Arc]})
 				enters[e.Arc] = int32(len(d.entrances.items))
 			} else {
 				d.plain.add(e)
+				d.strides.add(d.stride(e, g.through))
 			}
 		}
 		d.plain.endList()
 		d.entrances.endList()
 	}
-	d.entered = enters
+	d.entered, d.strides.ends = enters, d.plain.ends
 }
 
 // fill finds the distances from a node to those inside a region.

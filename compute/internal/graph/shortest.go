@@ -74,18 +74,16 @@ type meeting struct {
 // It is A* from both ends. Each half steers by true
 // distances with every arc open, so it runs straight wherever no ban is in the
 // way. The half with fewer choices goes next: it is the one that is hemmed in,
-// and the sooner it gets out or fails, the less the other strays.
+// and the sooner it gets out or fails, the less the other strays. Either can end the
+// search, so the one that is ahead may have more choices, by a factor.
 func (f *Finder) shortest(open *Mask, penalties []uint64, limit uint64) (Route, bool) {
-	ws, rank := f.ws, f.ws.graph.regions.rank
-	met := meeting{none, limit + 1}
-	near := &half{&ws.forward, &f.Objective.forward, f.distancesToTail(), rank[f.To], open.Closed, penalties, &met, 0, none}
-	far := &half{&ws.back, &f.Objective.back, f.DistancesFromHead(), rank[f.From], open.Closed, penalties, &met, 0, none}
-	near.start(len(rank), f.From)
-	far.start(len(rank), f.To)
-	near.heap.Push(f.toTail[f.From], int32(f.From))
-	far.heap.Push(f.toHead[f.To], int32(f.To))
-	for max(near.heap.Least(), far.heap.Least()) < met.cost {
-		if far.heap.Len() < near.heap.Len() {
+	const lead = 3
+	near, far := f.halves(open, penalties, limit, f.distancesToTail(), f.DistancesFromHead())
+	for met := near.met; max(near.heap.Least(), far.heap.Least()) < met.cost; {
+		if near.heap.Least() < far.heap.Least() {
+			near, far = far, near
+		}
+		if lead*far.heap.Len() < near.heap.Len() {
 			near, far = far, near
 		}
 		estimate, n := near.heap.Pop()
@@ -95,21 +93,80 @@ func (f *Finder) shortest(open *Mask, penalties []uint64, limit uint64) (Route, 
 			near.expand(n, dist, far.frontier)
 		}
 	}
-	if met.node == none {
-		return Route{}, false
+	return f.join()
+}
+
+// unsteered is bidirectional Dijkstra, for when tables would not pay.
+func (f *Finder) unsteered(open *Mask, limit uint64) (Route, bool) {
+	f.ws.zeros = Sized(f.ws.zeros, f.ws.graph.NumNodes())
+	near, far := f.halves(open, nil, limit, f.ws.zeros, f.ws.zeros)
+	for near.heap.Least()+far.heap.Least() < near.met.cost {
+		if far.heap.Len() < near.heap.Len() {
+			near, far = far, near
+		}
+		if dist, n := near.heap.Pop(); dist == near.visits[n].dist {
+			near.expand(n, dist, far.frontier)
+		}
 	}
-	return Route{Arcs: ws.join(f.From, met.node, f.To), Cost: met.cost}, true
+	return f.join()
+}
+
+// halves starts the searches from the head and from the tail.
+func (f *Finder) halves(open *Mask, penalties []uint64, limit uint64, toTail, toHead []uint64) (forward, back *half) {
+	ws, rank := f.ws, f.ws.graph.regions.rank
+	ws.met, forward, back = meeting{none, limit + 1}, &ws.halves[0], &ws.halves[1]
+	*forward = half{&ws.forward, &f.Objective.forward, toTail, rank[f.To], open.Closed, penalties, &ws.met, 0, none}
+	*back = half{&ws.back, &f.Objective.back, toHead, rank[f.From], open.Closed, penalties, &ws.met, 0, none}
+	forward.start(len(rank), f.From)
+	back.start(len(rank), f.To)
+	forward.depart(f.From, ws.graph.through, back.frontier)
+	back.depart(f.To, ws.graph.through, forward.frontier)
+	return forward, back
+}
+
+// depart queues the start if it is a junction. Otherwise it goes arc by arc to the junction on
+// either side, since the other half may start in between. From there on both see only junctions.
+func (h *half) depart(n ted.NodeID, through []ted.ArcID, far *frontier) {
+	if through[n] == 0 {
+		h.heap.Push(h.toGo[n], int32(n))
+		return
+	}
+	for _, e := range h.edges.of(int32(n)) {
+		for dist, ok := uint64(0), true; ok; e, ok = h.onward(e) {
+			if dist += e.Weight; h.penalties != nil {
+				dist += h.penalties[e.Arc]
+			}
+			if dist+h.toGo[e.Node] >= h.met.cost || h.closed[e.Arc] || !h.improve(e.Node, e.Arc, dist) {
+				break
+			}
+			if h.met.offer(e.Node, dist+far.dist(e.Node)); through[e.Node] == 0 {
+				h.heap.Push(dist+h.toGo[e.Node], int32(e.Node))
+				break
+			}
+		}
+	}
+}
+
+func (m *meeting) offer(n ted.NodeID, cost uint64) {
+	if cost < m.cost {
+		*m = meeting{n, cost}
+	}
 }
 
 // expand settles a node, and goes straight on to those that it reaches without raising the estimate.
 func (h *half) expand(n int32, dist uint64, far *frontier) {
 	for h.estimate = dist + h.toGo[n]; ; n, dist = int32(h.next), h.visits[h.next].dist {
 		h.next = none
-		h.relax(h.plain.of(n), dist, far)
-		entrances := h.entrances.of(n)
+		strides, entrances := h.strides.of(n), h.entrances.of(n)
+		for i := range strides {
+			if s := &strides[i]; h.promises(s, dist) {
+				h.follow(s, dist, far)
+			}
+		}
 		for i := range entrances {
-			if in := &entrances[i]; in.holds(h.goal) || in.across < Unlimited && dist+in.across <= h.dist(in.exit) {
-				h.relax(in.edge[:], dist, far)
+			in := &entrances[i]
+			if (in.holds(h.goal) || in.across < Unlimited && dist+in.across <= h.dist(in.exit)) && h.promises(&in.stride, dist) {
+				h.follow(&in.stride, dist, far)
 			}
 		}
 		if h.next == none || h.estimate >= h.met.cost {
@@ -118,47 +175,53 @@ func (h *half) expand(n int32, dist uint64, far *frontier) {
 	}
 }
 
-// relax follows each edge, and any chain of nodes with one way on behind it.
-func (h *half) relax(edges []Edge, dist uint64, far *frontier) {
-	toGo, closed, met := h.toGo, h.closed, h.met
-	for _, e := range edges {
-		for d := dist; ; {
-			if d += e.Weight; h.penalties != nil {
-				d += h.penalties[e.Arc]
-			}
-			estimate := d + toGo[e.Node]
-			if estimate >= met.cost || closed[e.Arc] || !h.improve(e.Node, e.Arc, d) {
-				break
-			}
-			if cost := d + far.dist(e.Node); cost < met.cost {
-				*met = meeting{e.Node, cost}
-			}
-			if on, back := h.edges.of(int32(e.Node)), e.Arc.Reverse(); len(on) == 2 && (on[0].Arc == back || on[1].Arc == back) {
-				e = on[b2i(on[0].Arc == back)]
-				continue
-			}
-			if estimate == h.estimate && h.next == none {
-				h.next = e.Node
-			} else {
-				h.heap.Push(estimate, int32(e.Node))
-			}
-			break
+// promises reports whether a stride from a node at a distance would be the best way so far to its end,
+// and could lead to a better path. It makes one branch of three, none of which can be predicted.
+func (h *half) promises(s *stride, dist uint64) bool {
+	v := &h.visits[s.node]
+	dist += s.weight
+	return b2i(dist+h.toGo[s.node] < h.met.cost) > b2i(v.epoch == h.epoch)&b2i(v.dist <= dist)
+}
+
+// follow takes a stride that promises, if it is open.
+func (h *half) follow(s *stride, dist uint64, far *frontier) {
+	if closed := h.closed; closed[s.arcs[0]] || closed[s.arcs[1]] || closed[s.arcs[2]] {
+		return
+	}
+	if dist += s.weight; h.penalties != nil {
+		if dist += s.penalty(h.penalties); !h.promises(s, dist-s.weight) {
+			return
 		}
+	}
+	h.visits[s.node] = visit{dist, s.arcs[maxStride-1], h.epoch}
+	h.met.offer(s.node, dist+far.dist(s.node))
+	if estimate := dist + h.toGo[s.node]; estimate == h.estimate && h.next == none {
+		h.next = s.node
+	} else {
+		h.heap.Push(estimate, int32(s.node))
 	}
 }
 
-// join returns the path of the forward search up to a node, and that of the
+// join returns the path of the forward search up to where they met, and that of the
 // backward search from there.
-func (ws *Workspace) join(from, middle, to ted.NodeID) []ted.ArcID {
-	snap, arcs := ws.graph.Snapshot, ws.arcs[:0]
-	for n := middle; n != from; n = snap.From(arcs[len(arcs)-1]) {
-		arcs = append(arcs, ws.forward.visits[n].via)
+func (f *Finder) join() (Route, bool) {
+	ws, met := f.ws, f.ws.met
+	if met.node == none {
+		return Route{}, false
 	}
-	slices.Reverse(arcs)
-	for n := middle; n != to; n = snap.To(arcs[len(arcs)-1]) {
-		arcs = append(arcs, ws.back.visits[n].via)
+	ws.arcs = ws.forward.retrace(ws.arcs[:0], ws.graph, met.node, f.From, 0)
+	slices.Reverse(ws.arcs)
+	ws.arcs = ws.back.retrace(ws.arcs, ws.graph, met.node, f.To, 1)
+	return Route{Arcs: ws.arcs, Cost: met.cost}, true
+}
+
+// retrace appends the arcs between a node and the start. Against is 1 for a search against the arcs.
+func (fr *frontier) retrace(arcs []ted.ArcID, g *Graph, n, start ted.NodeID, against ted.ArcID) []ted.ArcID {
+	for a := fr.visits[n].via; n != start; {
+		arcs, n = append(arcs, a), g.Snapshot.From(a^against)
+		junction := -ted.ArcID(b2i(g.through[n] == 0)) // a mask, since a branch would be mispredicted
+		a = fr.visits[n].via&junction | (a.Reverse()^g.through[n])&^junction
 	}
-	ws.arcs = arcs
 	return arcs
 }
 
@@ -179,29 +242,4 @@ next:
 	}
 	f.ws.arcs = arcs
 	return Route{Arcs: arcs, Cost: toGo[f.From]}, true
-}
-
-// unsteered is bidirectional Dijkstra, for when tables would not pay.
-func (f *Finder) unsteered(open *Mask, limit uint64) (Route, bool) {
-	ws, rank := f.ws, f.ws.graph.regions.rank
-	ws.zeros = Sized(ws.zeros, len(rank))
-	met := meeting{none, limit + 1}
-	near := &half{&ws.forward, &f.Objective.forward, ws.zeros, rank[f.To], open.Closed, nil, &met, 0, none}
-	far := &half{&ws.back, &f.Objective.back, ws.zeros, rank[f.From], open.Closed, nil, &met, 0, none}
-	near.start(len(rank), f.From)
-	far.start(len(rank), f.To)
-	near.heap.Push(0, int32(f.From))
-	far.heap.Push(0, int32(f.To))
-	for near.heap.Least()+far.heap.Least() < met.cost {
-		if far.heap.Len() < near.heap.Len() {
-			near, far = far, near
-		}
-		if dist, n := near.heap.Pop(); dist == near.visits[n].dist {
-			near.expand(n, dist, far.frontier)
-		}
-	}
-	if met.node == none {
-		return Route{}, false
-	}
-	return Route{Arcs: ws.join(f.From, met.node, f.To), Cost: met.cost}, true
 }

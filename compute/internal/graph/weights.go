@@ -46,7 +46,8 @@ type Weights struct {
 // along the arcs, or back against them.
 type direction struct {
 	edges     lists[Edge]
-	plain     lists[Edge] // those that enter no region
+	plain     lists[Edge]   // those that enter no region
+	strides   lists[stride] // those that start with the plain edges
 	entrances lists[entrance]
 	entered   []int32                    // by arc: 1 + its index among the entrances, or 0
 	hierarchy func() *hierarchy          // built at its first use
@@ -76,8 +77,8 @@ func (g *Graph) NewWeights(metric func(ted.ArcID) (weight uint64, known bool)) *
 	}
 	list(&w.forward.edges, snap.Out, snap.To)
 	list(&w.back.edges, snap.In, snap.From)
-	w.forward.split(&w.back, &g.regions, g.NumArcs())
-	w.back.split(&w.forward, &g.regions, g.NumArcs())
+	w.forward.split(&w.back, g)
+	w.back.split(&w.forward, g)
 	w.forward.hierarchy = sync.OnceValue(func() *hierarchy {
 		weights := slices.Clone(w.Of)
 		for _, a := range w.Unknown {
