@@ -180,14 +180,14 @@ func TestNoBoundRulesOutAnAnswer(t *testing.T) {
 // On meshes a path has room to gain delay by detours, and a walk by cycles.
 func TestWindowsMatchExhaustiveSearch(t *testing.T) {
 	t.Parallel()
-	var searcher compute.Searcher
+	searchers := []*compute.Searcher{new(compute.Searcher), compute.Tuned(exact.Tuning{Hasty: true}), compute.Tuned(exact.Tuning{DepthFirst: true})}
 	for seed := range *autoSeeds {
 		d := &dealer{Rand: rand.New(rand.NewPCG(seed, 3))}
 		d.mesh(t, 3, 3+d.IntN(2))
-		for range 3 {
+		for _, searcher := range searchers {
 			req := &compute.Request{Members: []compute.Member{d.ends(), d.ends()}, Groups: []compute.Group{d.group()}}
 			req.Groups[0].MaxDelayDifference = ted.Some(d.Uint64N(4))
-			if err := holdAgainstExhaustive(t, &searcher, d.snap, req); err != nil {
+			if err := holdAgainstExhaustive(t, searcher, d.snap, req); err != nil {
 				t.Fatalf("seed %d: %v\nrequest: %+v", seed, err, req)
 			}
 		}

@@ -5,15 +5,15 @@ import "github.com/pced/pced/compute/internal/graph"
 // A blockSearch finds the chains that lie on some path between two junctions. With an edge that
 // joins the two, those are one biconnected component (Hopcroft and Tarjan).
 type blockSearch struct {
-	*chains
+	*multigraph
 	costs []uint64
 	order []int32 // by junction: when it was reached; 0 if not yet, and none once it is cut off
 	stack []int32
 }
 
 // closeDeadEnds makes Unlimited the cost of the legs that only a walk with a cycle can take.
-func (b *blockSearch) closeDeadEnds(c *chains, from, to int32, costs []uint64) {
-	b.chains, b.costs, b.order, b.stack = c, costs, filled(b.order, len(c.nodes), 0), append(b.stack[:0], from)
+func (b *blockSearch) closeDeadEnds(c *multigraph, from, to int32, costs []uint64) {
+	b.multigraph, b.costs, b.order, b.stack = c, costs, filled(b.order, len(c.out), 0), append(b.stack[:0], from)
 	b.order[from] = 1
 	b.visit(to)
 	for leg, head := range c.head {

@@ -23,6 +23,9 @@ func (s *Solver) expand(n node) {
 	if !n.Less(s.best) {
 		return
 	}
+	if member := s.relaxedAmong(plans); member != none && s.tighten(n, member) {
+		return
+	}
 	if len(s.conflicts) == 0 {
 		s.branchOnDelay(n)
 		return
@@ -48,6 +51,9 @@ type fork struct {
 func (s *Solver) bestFork(n node) (best fork) {
 	s.keepDecisive(n)
 	candidates := s.candidates()
+	if len(s.windows) > 0 { // within which each trial costs too much
+		candidates = candidates[:1]
+	}
 	for i, c := range candidates {
 		m := &s.marks[c.resource]
 		if m.tried == s.began && i > 0 && m.gain <= best.gain {
@@ -154,19 +160,14 @@ func (s *Solver) restricted(n node, member int, added restriction) planID {
 }
 
 // pursue searches for the route of a plan that a member of a node could take, and returns the
-// plan unless it cannot lead to a better answer. The work under a least delay grows steeply with
-// the cost, so there it looks only a little beyond the node's, and may leave just a bound.
+// plan unless it cannot lead to a better answer. Under a floor on the delay it may leave
+// just a bound.
 func (s *Solver) pursue(n node, member int, id planID) planID {
-	const horizon = 6 // the search looks this fraction further
 	others, limit := n.Cost-s.plans[s.plansOf(n)[member]].cost, graph.Unlimited-1
 	if n.Charge == s.best.Charge {
 		limit = s.best.Cost - others - 1
 	}
-	reach := limit
-	if w := s.windowsOf(id); w[0].least|w[1].least > 0 {
-		reach = min(limit, n.Cost+n.Cost/horizon+1-others)
-	}
-	s.search(member, id, reach)
+	s.search(member, id, limit)
 	if p := &s.plans[id]; p.cost > limit || !p.routed && s.gaveUp {
 		return none
 	}

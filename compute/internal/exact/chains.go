@@ -11,12 +11,11 @@ import (
 // the junctions that are left, and a path takes all of it or none. The members' ends are
 // junctions. Chain c can be taken as leg 2c, or the other way as leg 2c+1.
 type chains struct {
+	multigraph
 	built    bool
 	nodes    []ted.NodeID // by junction
 	junction []int32      // by node, or none
 	legOf    []int32      // by arc, or none if no path can take it
-	head     []int32      // by leg: the junction at which it ends
-	out      [][]int32    // by junction: the legs that leave it
 	arcs     []ted.ArcID  // of the even legs, in order
 	ends     []int32      // chain c has arcs[ends[c]:ends[c+1]]
 
@@ -25,9 +24,15 @@ type chains struct {
 	pair   [][2]ted.ArcID // by node: the first two arcs that leave it
 }
 
-func (c *chains) legs() int { return len(c.head) }
+// A multigraph has legs between junctions. Leg l^1 is the opposite of leg l.
+type multigraph struct {
+	head []int32   // by leg: the junction at which it ends
+	out  [][]int32 // by junction: the legs that leave it
+}
 
-func (c *chains) tail(leg int32) int32 { return c.head[leg^1] }
+func (c *multigraph) legs() int { return len(c.head) }
+
+func (c *multigraph) tail(leg int32) int32 { return c.head[leg^1] }
 
 func (c *chains) arcsOf(chain int32) []ted.ArcID { return c.arcs[c.ends[chain]:c.ends[chain+1]] }
 
@@ -48,7 +53,6 @@ func (s *Solver) contracted() *chains {
 		c.findJunctions(s.Graph, s.Members)
 		c.link(s.Graph.Snapshot)
 		c.built = true
-		s.windowed.reset(c)
 	}
 	return &s.chains
 }
@@ -129,9 +133,10 @@ func (c *chains) close(costs []uint64, open *graph.Mask) {
 	}
 }
 
-// distancesTo returns each junction's distance to one of them, by Dijkstra's algorithm.
-func (c *chains) distancesTo(dist []uint64, goal int32, weights []uint64, heap *graph.Heap) []uint64 {
-	dist = filled(dist, len(c.nodes), graph.Unlimited)
+// distancesTo returns each junction's distance to one of them, by Dijkstra's algorithm. With
+// a flip of 1 it is the distance from that one.
+func (c *multigraph) distancesTo(dist []uint64, goal, flip int32, weights []uint64, heap *graph.Heap) []uint64 {
+	dist = filled(dist, len(c.out), graph.Unlimited)
 	dist[goal] = 0
 	heap.Reset()
 	for heap.Push(0, goal); heap.Len() > 0; {
@@ -140,7 +145,7 @@ func (c *chains) distancesTo(dist []uint64, goal int32, weights []uint64, heap *
 			continue
 		}
 		for _, leg := range c.out[at] {
-			if before, via := c.head[leg], d+weights[leg^1]; via < dist[before] {
+			if before, via := c.head[leg], d+weights[leg^1^flip]; via < dist[before] {
 				dist[before] = via
 				heap.Push(via, before)
 			}

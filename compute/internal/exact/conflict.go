@@ -106,6 +106,14 @@ func (s *Solver) pay(last paymentID, c conflict) paymentID {
 	return paymentID(len(s.payments) - 1)
 }
 
+// hasPaid reports whether some group has paid for a resource.
+func (s *Solver) hasPaid(last paymentID, r graph.Resource) bool {
+	for last != none && s.payments[last].resource != r {
+		last = s.payments[last].previous
+	}
+	return last != none
+}
+
 func (s *Solver) markPaid(last paymentID, group int32, stamp uint64) {
 	for id := last; id != none; id = s.payments[id].previous {
 		if p := s.payments[id]; p.group == group {

@@ -68,17 +68,37 @@ func (s *Solver) roomAmong(member int, plans []planID) window {
 }
 
 // routeWithin returns a member's best route over its mask. It heeds the window if the member
-// has a query. Where there is no route within the limit, the cost is a lower bound.
-func (s *Solver) routeWithin(member int, w window, limit uint64) (graph.Route, graph.Outcome) {
+// has a query, as [windowSearch.cheapest] does. Where there is no route, the cost is a lower bound.
+func (s *Solver) routeWithin(member int, w window, costs interval) (r graph.Route, relaxed bool, _ graph.Outcome) {
 	m := &s.Members[member]
-	r, outcome := m.Router.Route(m.Open, limit)
+	r, outcome := m.Router.Route(m.Open, costs.most)
 	if outcome == graph.NoRoute {
-		return graph.Route{Cost: limit + 1}, outcome
+		return graph.Route{Cost: costs.most + 1}, false, outcome
 	}
 	if outcome != graph.Found || w == anyDelay || m.query() == nil || w.hold(m, r) {
-		return r, outcome
+		return r, false, outcome
 	}
-	return s.windowed.run(s.contracted(), m, w, limit, nil, s.clock)
+	return s.windowSearch().cheapest(m, w, r, costs)
+}
+
+// relaxedAmong returns the first member whose plan is relaxed, or none.
+func (s *Solver) relaxedAmong(plans []planID) int {
+	return slices.IndexFunc(plans, func(id planID) bool { return s.plans[id].relaxed })
+}
+
+// tighten reports whether it has dealt with a node in which a member's plan is relaxed. The
+// conflicts of a walk are as good to branch on as those of a path, so it waits until there are none.
+func (s *Solver) tighten(n node, member int) bool {
+	const completeEvery = 32
+	if s.relaxedNodes++; s.relaxedNodes%s.scaled(completeEvery) == 0 && n.Charge != s.best.Charge {
+		s.complete(n, member)
+		s.survey(s.plansOf(n), n.paid)
+	}
+	if len(s.conflicts) > 0 {
+		return false
+	}
+	s.plans[s.plansOf(n)[member]].routed = false
+	return s.resume(n)
 }
 
 // A breach is a difference that two routes exceed.
@@ -118,8 +138,8 @@ func (s *Solver) branchOnDelay(n node) {
 	if s.Members[b.short].Router == nil {
 		shorter.most = b.shortDelay + b.Max
 	} else if long := &s.Members[b.long]; long.query() != nil {
-		s.contracted()
-		least := s.windowed.leastWeight(long, s.apply(b.long, s.plansOf(n)[b.long]), long.Delays[b.Way])
+		s.apply(b.long, s.plansOf(n)[b.long])
+		least := s.windowSearch().leastWeight(long, long.Delays[b.Way])
 		if least > b.shortDelay+b.Max {
 			s.pushWithin(n, b.short, b.Way, interval{least - b.Max, graph.Unlimited})
 			return

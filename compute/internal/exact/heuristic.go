@@ -12,17 +12,14 @@ import (
 func (s *Solver) primalHeuristic(plans []planID) {
 	s.trial = s.trial[:0]
 	for _, id := range plans {
-		for !s.plans[id].routed {
+		for !s.plans[id].routed || s.plans[id].relaxed {
 			id = s.plans[id].parent
 		}
 		s.trial = append(s.trial, id)
 	}
 	for member := range slices.Backward(s.Members) {
-		if s.Members[member].Router == nil || !s.reply(member) {
-			continue
-		}
-		if _, over := s.overbooked(s.trial); !over {
-			s.consider(s.trial, s.survey(s.trial, s.sunk))
+		if s.Members[member].Router != nil && s.reply(member) {
+			s.considerTrial()
 		}
 	}
 }
@@ -32,11 +29,7 @@ func (s *Solver) reply(member int) bool {
 	m, open := &s.Members[member], s.apply(member, none)
 	defer open.Reopen(open.Mark())
 	s.closeFullArcs(member, open)
-	limit := graph.Unlimited
-	if m.Shortest {
-		limit = m.Best.Cost
-	}
-	room := s.roomAmong(member, s.trial)
+	limit, room := m.mostCost(), s.roomAmong(member, s.trial)
 	if r, found := s.penalizedRoute(member, room); found && r.Cost <= limit && room.hold(m, r) {
 		s.trial[member] = s.planOf(r)
 		return true
@@ -59,6 +52,43 @@ func (s *Solver) reply(member int) bool {
 		}
 	}
 	return false
+}
+
+// complete looks for an answer below a node in which only one member lacks its path, and the
+// others stay where they are.
+func (s *Solver) complete(n node, member int) {
+	const attempts, growth = 4, 16 // each looks this fraction further
+	s.trial = append(s.trial[:0], s.plansOf(n)...)
+	if s.relaxedAmong(s.trial[member+1:]) != none {
+		return
+	}
+	open, least := s.apply(member, none), s.plans[s.trial[member]].cost
+	defer open.Reopen(open.Mark())
+	s.closeFullArcs(member, open)
+	s.eachPriced(member, func(r graph.Resource, _ Charge) {
+		if !s.hasPaid(n.paid, r) {
+			s.Graph.Ban(open, r)
+		}
+	})
+	for range attempts {
+		least += least / growth
+		r, relaxed, outcome := s.routeWithin(member, s.roomAmong(member, s.trial), interval{least, s.Members[member].mostCost()})
+		if outcome == graph.Found && !relaxed {
+			s.trial[member] = s.planOf(r)
+			s.considerTrial()
+			return
+		}
+		if least = r.Cost; outcome == graph.GaveUp || least > s.Members[member].mostCost() {
+			return
+		}
+	}
+}
+
+// considerTrial keeps the trial if it is the best answer so far.
+func (s *Solver) considerTrial() {
+	if _, over := s.overbooked(s.trial); !over {
+		s.consider(s.trial, s.survey(s.trial, s.sunk))
+	}
 }
 
 // eachPriced visits what a member would pay to share with the others in the trial.
@@ -118,9 +148,7 @@ func (s *Solver) penalizedRoute(member int, room window) (graph.Route, bool) {
 	})
 	r, found := router.PenalizedRoute(m.Open, s.penalties)
 	if room != anyDelay && m.query() != nil && (!found || !room.hold(m, r)) {
-		var outcome graph.Outcome
-		r, outcome = s.windowed.run(s.contracted(), m, room, graph.Unlimited, s.penalties, s.clock)
-		found = outcome == graph.Found
+		r, found = s.windowSearch().anyGood(m, room, s.penalties, s.penalized)
 	}
 	for _, a := range s.penalized {
 		s.penalties[a] = 0

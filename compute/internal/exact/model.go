@@ -159,7 +159,7 @@ func (m *model) formPools(s *Solver) {
 		p := &pool{costs: m.weigh(nil, member.query().Objective)}
 		m.close(p.costs, member.Open)
 		p.costs = append(p.costs, make([]uint64, len(m.nodes))...)
-		p.toGo = m.distancesTo(nil, m.ends[i].To, p.costs, &s.windowed.heap)
+		p.toGo = m.distancesTo(nil, m.ends[i].To, 0, p.costs, &s.windowed.heap)
 		for k := range s.Members {
 			if s.Members[k].Symmetric == i {
 				p.members = append(p.members, k)

@@ -35,9 +35,9 @@ type negotiation struct {
 	items   [][]int32 // by member
 	perCost float32   // the weight of a unit of cost
 
-	dist []float32     // by junction
-	via  []int32       // by junction: a leg
-	met  []junctionSet // by junction: the risks on the way there, each hashed to a bit
+	dist []float32   // by junction
+	via  []int32     // by junction: a leg
+	met  [][4]uint64 // by junction: the risks on the way there, each hashed to a bit
 	heap graph.Heap
 }
 
@@ -148,7 +148,7 @@ func (g *negotiation) reroute(member int) {
 // find is Dijkstra's algorithm, except that a way pays for a risk only once. Every member has a path.
 func (g *negotiation) find(from, to int32, costs []uint64) {
 	g.dist = filled(g.dist, len(g.nodes), math.MaxFloat32)
-	g.dist[from], g.met[from] = 0, junctionSet{}
+	g.dist[from], g.met[from] = 0, [4]uint64{}
 	g.heap.Reset()
 	for g.heap.Push(0, from); g.heap.Len() > 0; {
 		key, at := g.heap.Pop()

@@ -52,11 +52,7 @@ func (f *pathFinder) reset(m *model, p *party, ends flow.Arc) {
 	f.zeros, f.via = graph.Sized(f.zeros, len(p.costs)), graph.Sized(f.via, len(m.nodes))
 	there, back := &f.halves[0], &f.halves[1]
 	there.start, back.start, back.flip = ends.From, ends.To, 1
-	opposite := make([]uint64, m.legs())
-	for leg := range opposite {
-		opposite[leg] = p.costs[leg^1]
-	}
-	there.toGo, back.toGo = p.toGo, m.distancesTo(back.toGo, ends.From, opposite, &f.heap)
+	there.toGo, back.toGo = p.toGo, m.distancesTo(back.toGo, ends.From, 1, p.costs, &f.heap)
 }
 
 func (f *pathFinder) legs() []int32 {

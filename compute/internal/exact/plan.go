@@ -12,9 +12,12 @@ type plan struct {
 	// cost is that of the route or, while there is none, a lower bound on it.
 	cost   uint64
 	routed bool
-	tag    int
-	arcs   span // in Solver.arcs
-	uses   span // in Solver.uses; filled in at first need
+	// relaxed says that the route is only a walk that shows where the best path may go. The cost
+	// is then a lower bound too.
+	relaxed bool
+	tag     int
+	arcs    span // in Solver.arcs
+	uses    span // in Solver.uses; filled in at first need
 
 	restriction
 	parent, child, sibling planID
@@ -33,6 +36,9 @@ type span struct{ start, end int32 }
 
 const none = -1
 
+// leastTightening is the fraction by which a relaxed plan's bound must rise, unless it gets its route.
+const leastTightening = 80
+
 // newPlan adds a plan without a route. One without a parent bans nothing.
 func (s *Solver) newPlan(parent planID, added restriction) planID {
 	id := planID(len(s.plans))
@@ -48,6 +54,7 @@ func (s *Solver) setRoute(id planID, r graph.Route) {
 	p, start := &s.plans[id], int32(len(s.arcs))
 	s.arcs = append(s.arcs, r.Arcs...)
 	p.cost, p.routed, p.tag, p.arcs = r.Cost, true, r.Tag, span{start, int32(len(s.arcs))}
+	p.uses = span{}
 }
 
 // planOf returns a plan that bans nothing and has the given route.
@@ -100,7 +107,7 @@ func (s *Solver) childOf(member int, id planID, added restriction) planID {
 	return child
 }
 
-// search gives a plan its route, unless every route costs more than limit or the router gives up.
+// search gives a plan its route or a higher bound, unless that is above limit or the router gives up.
 func (s *Solver) search(member int, id planID, limit uint64) {
 	if p := &s.plans[id]; !p.routed && p.cost <= limit {
 		open := s.apply(member, p.parent)
@@ -117,19 +124,28 @@ func (m *Member) endsAt(r graph.Resource) bool {
 	return r == graph.NodeResource(m.From) || r == graph.NodeResource(m.To)
 }
 
+// mostCost returns the most that a member's route may cost.
+func (m *Member) mostCost() uint64 {
+	if m.Shortest {
+		return m.Best.Cost
+	}
+	return graph.Unlimited - 1
+}
+
 // route searches for a plan's route. The member's mask holds the plan's bans.
 func (s *Solver) route(member int, id planID, limit uint64) {
-	m := &s.Members[member]
-	ceiling := graph.Unlimited - 1
-	if m.Shortest {
-		ceiling = m.Best.Cost
+	ceiling := s.Members[member].mostCost()
+	costs := interval{s.plans[id].cost, min(limit, ceiling)}
+	if s.plans[id].relaxed {
+		costs.least += costs.least/leastTightening + 1
 	}
-	switch r, outcome := s.routeWithin(member, s.windowsOf(id), min(limit, ceiling)); {
+	switch r, relaxed, outcome := s.routeWithin(member, s.windowsOf(id), costs); {
 	case outcome == graph.Found:
 		s.setRoute(id, r)
+		s.plans[id].relaxed = relaxed
 	case outcome == graph.GaveUp:
 		s.gaveUp = true
-	case limit < ceiling:
+	case r.Cost <= ceiling:
 		s.plans[id].cost = r.Cost
 	default:
 		s.plans[id].cost = graph.Unlimited

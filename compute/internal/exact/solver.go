@@ -60,6 +60,7 @@ type Solver struct {
 	// The number of nodes of the latest charge whose only fault was a breach.
 	breaches     uint
 	breachCharge Charge
+	relaxedNodes int
 	trial        []planID
 	penalties    []uint64 // by arc; all zero between uses
 	penalized    []ted.ArcID
@@ -191,9 +192,9 @@ func (s *Solver) reset(p *Problem) {
 	s.Problem, s.began = *p, s.stamp()
 	s.plans, s.arcs, s.uses = s.plans[:0], s.arcs[:0], s.uses[:0]
 	s.payments, s.nodes, s.choices = s.payments[:0], s.nodes[:0], s.choices[:0]
-	s.windows, s.chains.built = s.windows[:0], false
+	s.windows, s.chains.built, s.windowed.built = s.windows[:0], false, false
 	s.open.reset()
-	s.floor, s.breaches, s.breachCharge = Score{}, 0, Charge{}
+	s.floor, s.breaches, s.breachCharge, s.relaxedNodes = Score{}, 0, Charge{}, 0
 	s.steps, s.sunk, s.best, s.skipped, s.gaveUp = 0, none, noAnswer, noAnswer, false
 	s.marks = graph.Sized(s.marks, s.Graph.NumResources())
 	s.masks = s.masks[:0]
@@ -304,7 +305,7 @@ func (s *Solver) plansOf(n node) []planID { return s.choices[n.choices:][:len(s.
 
 // consider keeps a choice of plans if it is the best answer so far.
 func (s *Solver) consider(plans []planID, score Score) {
-	if !score.Less(s.best) || s.breached(plans) != nil {
+	if !score.Less(s.best) || s.relaxedAmong(plans) != none || s.breached(plans) != nil {
 		return
 	}
 	s.best, s.bestRoutes, s.bestArcs = score, s.bestRoutes[:0], s.bestArcs[:0]

@@ -8,392 +8,267 @@ import (
 )
 
 const (
-	// maxWalks bounds the labels of a window search, to about 25 MB.
-	maxWalks = 1 << 18
-	// rateShift is the number of binary places in a cost for each unit of delay.
-	rateShift = 16
-	// localCrossings is how often a junction is guarded along one cycle before it is everywhere.
-	localCrossings = 2
+	// The rate of padding starts at so many per cent of the cheapest path's cost for each unit of
+	// its delay, grows by so many per cent, and after so many raises padding is over.
+	firstRate, rateGrowth, rateRaises = 70, 20, 6
+	// fewWalks are not worth saving by an early stop.
+	fewWalks = 200
+	// manyWalks makes a pass worth turning into completion bounds for the next.
+	manyWalks = 1000
+	// keptGuards is the most guards that a search takes over from the one before.
+	keptGuards = 40
 	// grains is the number of steps in which a rough search tells apart the delay that it must gain.
 	grains = 32
-	// maxDearer ends the look for a better walk. Those that meet a limit better tend to cost more.
-	maxDearer = 4
 )
 
-// A windowSearch finds the cheapest path whose delay lies in a window. A least delay makes
+// A windowSearch finds the cheapest path whose delay lies in a window. A floor on the delay makes
 // that as hard as the longest path, since a walk can gain delay by going in circles.
 //
-// It is A* over walks, in a relaxation that is tightened until the best walk is a path that
-// fits. A limit is heeded only once a best walk has broken it. A junction is guarded only
-// once a best walk has come back to it, and then only along that cycle (ng-routes).
+// It solves relaxations, each in one pass of A* over walks, until the best walk is a path that fits:
+//   - A walk may make up for delay that it lacks by padding, at a rate that grows from pass to pass.
+//   - Any other limit is heeded only once a best walk has broken it.
+//   - A junction is guarded against a second visit only once a best walk has come back to it.
 type windowSearch struct {
-	*chains
-	from, to int32
-	limit    uint64
-	beyond   uint64   // the least estimate above the limit
-	costs    []uint64 // by leg; Unlimited if it is closed
-	toGo     []uint64 // by junction: the least cost to the tail
-	limits   []sumLimit
-	heeded   int // the first so many limits
-	// rough asks for any good path, soon. A junction then keeps one path for each grain of delay.
-	rough bool
-	grain uint64
+	reducedGraph
+	guards
+	pass
+	clock *graph.Clock
+	hasty bool
 
-	walks   []walk
-	sums    []uint64  // for each walk, its sum under each heeded limit
-	settled [][]rival // by junction, in the order of their keys
+	ends   [2]int32  // the head and the tail
+	costs  []uint64  // by leg; Unlimited if it is closed
+	toGo   distances // the least cost
+	floor  sumLimit  // the higher floor of the two ways, or 0
+	limits []sumLimit
+	heeded int // the first so many limits
 
-	bit       []junctionSet // by junction: itself, if it is guarded
-	remembers []junctionSet // by junction: the guarded ones that a walk keeps in mind there
-	crossings []int
-	guarded   int
+	efficient []int32 // the open legs that no parallel one beats
+	sifted    int     // the limits that were heeded for that, or none
 
-	weighed map[*graph.Weights][]uint64 // by leg
-	heap    graph.Heap
-	blocks  blockSearch
-	scratch []uint64
-	legs    []int32
-	arcs    []ted.ArcID
+	blocks    blockSearch
+	scratch   []uint64
+	junctions []int32 // of the best walk
+	arcs      []ted.ArcID
 }
+
+// distances has, by junction, those to the tail and those from the head.
+type distances [2][]uint64
 
 // A sumLimit is one side of a window, or a bound of the member's own.
 type sumLimit struct {
-	weights []uint64 // by leg
+	metric  *graph.Weights
 	amount  uint64
-	floor   bool // the sum is at least the amount, not at most
+	isFloor bool // the sum is at least the amount, not at most
 
-	// By junction: the least weight to the tail.
-	toGo []uint64
-	// Only for a floor: no leg costs less than rate times its weight, and excess is the least
-	// by which a way to the tail costs more than that.
-	rate   uint64
-	excess []uint64
+	weights []uint64 // by leg
+	toGo    distances
 }
 
-type walk struct {
-	cost    uint64
-	visited junctionSet
-	via     int32 // the last leg
-	parent  int32
-}
+// allows reports whether a sum is as good as another, such as the amount.
+func (l *sumLimit) allows(sum, other uint64) bool { return sum == other || sum > other == l.isFloor }
 
-// A rival is a settled walk. The higher its key, the better it meets the first limit.
-type rival struct {
-	key, cost uint64
-	id, via   int32
-}
-
-// A junctionSet has a bit for each guarded junction.
-type junctionSet [4]uint64
-
-const maxGuarded = 64 * len(junctionSet{})
-
-func (a junctionSet) and(b junctionSet) junctionSet {
-	return junctionSet{a[0] & b[0], a[1] & b[1], a[2] & b[2], a[3] & b[3]}
-}
-
-func (a junctionSet) or(b junctionSet) junctionSet {
-	return junctionSet{a[0] | b[0], a[1] | b[1], a[2] | b[2], a[3] | b[3]}
-}
-
-func (s *windowSearch) reset(c *chains) {
-	s.chains, s.weighed = c, nil
-	s.unguard()
-}
-
-func (s *windowSearch) unguard() {
-	n := len(s.nodes)
-	s.bit, s.remembers, s.crossings, s.guarded = filled(s.bit, n, junctionSet{}), filled(s.remembers, n, junctionSet{}), filled(s.crossings, n, 0), 0
-}
-
-func (s *windowSearch) byLeg(w *graph.Weights) []uint64 {
-	if s.weighed == nil {
-		s.weighed = map[*graph.Weights][]uint64{}
+func (s *Solver) windowSearch() *windowSearch {
+	w := &s.windowed
+	if w.clock, w.hasty = s.clock, s.Tuning.Hasty; !w.built {
+		w.build(s)
+		w.unguard(len(w.out))
 	}
-	if s.weighed[w] == nil {
-		s.weighed[w] = s.weigh(nil, w)
-	}
-	return s.weighed[w]
+	return w
 }
 
-// run is like [Router.Route], for a member that has a query. Where there is no route within the
-// limit, the cost is a lower bound. With penalties on arcs it is rough, and promises nothing.
-func (s *windowSearch) run(c *chains, m *Member, w window, limit uint64, penalties []uint64, clock *graph.Clock) (graph.Route, graph.Outcome) {
-	s.pose(m, w, limit, penalties)
-	for {
-		last, outcome := s.bestWalk(clock)
+// cheapest is like [Router.Route], for a member that has a query and whose cheapest path, plain,
+// is outside the window. It may stop once a relaxation costs costs.least or more. The route is
+// then that relaxation's walk, or absent, and its cost a lower bound.
+func (s *windowSearch) cheapest(m *Member, w window, plain graph.Route, costs interval) (r graph.Route, relaxed bool, _ graph.Outcome) {
+	s.open(m, m.query().Objective)
+	s.pose(m, w)
+	s.heedBroken(plain.Arcs)
+	s.rate, s.horizon = noPadding, costs.most
+	if s.floor.amount > 0 && s.floor.amount < maxPadded {
+		s.rate = rateOf(plain.Cost, s.floor.metric.Sum(plain.Arcs)) * firstRate / 100
+	}
+	for raises, work := 0, 0; ; {
+		last, cost, outcome := s.bestWalk()
 		if outcome != graph.Found {
-			return graph.Route{Cost: s.beyond}, outcome
+			return graph.Route{Cost: s.beyond}, false, outcome
 		}
-		s.legs = s.legs[:0]
-		for id := last; id != 0; id = s.walks[id].parent {
-			s.legs = append(s.legs, s.walks[id].via)
+		r = graph.Route{Arcs: s.trace(last), Cost: cost}
+		padded, cyclic, fits := s.walks[last].need > 0, hasCycle(s.junctions), s.broken(r.Arcs) == none
+		work += len(s.walks)
+		if exact := fits && !padded && !cyclic; exact || s.floor.amount > 0 && cost >= costs.least && (work > fewWalks || s.hasty) {
+			return r, !exact, graph.Found
 		}
-		slices.Reverse(s.legs)
-		if s.heedBroken() {
-			continue
+		if s.rate != noPadding && (!s.hasRests || len(s.walks) > manyWalks || s.hasty) && !s.turnRound(max(cost, costs.least)) ||
+			!s.ruleOut(s.junctions, s.role) {
+			return graph.Route{}, false, graph.GaveUp
 		}
-		switch cycles := s.guardCycles(); {
-		case s.guarded > maxGuarded:
-			return graph.Route{}, graph.GaveUp
-		case !cycles:
-			s.arcs = s.arcs[:0]
-			for _, leg := range s.legs {
-				s.arcs = c.appendArcs(s.arcs, leg)
+		if s.heedBroken(r.Arcs); padded && !cyclic {
+			if raises++; raises > rateRaises {
+				s.rate = noPadding
+			} else {
+				s.rate = min(s.rate+s.rate*rateGrowth/100, maxRate)
 			}
-			return graph.Route{Arcs: s.arcs, Cost: m.query().Objective.Sum(s.arcs)}, graph.Found
 		}
 	}
 }
 
-func (s *windowSearch) pose(m *Member, w window, limit uint64, penalties []uint64) {
-	q := m.query()
-	s.from, s.to, s.limit = s.junction[m.From], s.junction[m.To], min(limit, graph.Unlimited-1)
-	s.costs = append(s.costs[:0], s.byLeg(q.Objective)...)
-	s.rough = penalties != nil
-	for a, penalty := range penalties {
-		if leg := s.legOf[a]; penalty > 0 && leg != none {
-			s.costs[leg] = min(s.costs[leg]+penalty, graph.Unlimited)
+// anyGood looks for a path within a window that is cheap with the penalties of some arcs added.
+// It is rough: a junction keeps one path for each grain of the delay that is missing.
+func (s *windowSearch) anyGood(m *Member, w window, penalties []uint64, penalized []ted.ArcID) (graph.Route, bool) {
+	s.open(m, m.query().Objective)
+	for _, a := range slices.Compact(slices.Sorted(slices.Values(penalized))) {
+		s.raise(s.costs, a, penalties[a])
+	}
+	s.pose(m, w)
+	s.rate, s.horizon, s.grain = noPadding, graph.Unlimited-1, 1+s.needAt(s.ends[0], 0)/grains
+	for {
+		last, _, outcome := s.bestWalk()
+		if outcome != graph.Found {
+			return graph.Route{}, false
+		}
+		if arcs := s.trace(last); !s.heedBroken(arcs) {
+			return graph.Route{Arcs: arcs, Cost: m.query().Objective.Sum(arcs)}, true
 		}
 	}
-	s.close(s.costs, m.Open)
-	for _, leg := range s.out[s.from] {
-		s.costs[leg^1] = graph.Unlimited
+}
+
+// leastWeight returns that of the lightest path that a member's mask leaves.
+func (s *windowSearch) leastWeight(m *Member, w *graph.Weights) uint64 {
+	s.open(m, w)
+	s.scratch = s.distancesTo(s.scratch, s.ends[1], 0, s.costs, &s.heap)
+	return s.scratch[s.ends[0]]
+}
+
+// open takes a member's ends, and weighs the legs that its mask leaves.
+func (s *windowSearch) open(m *Member, w *graph.Weights) {
+	s.ends, s.costs = [2]int32{s.chains.junction[m.From], s.chains.junction[m.To]}, append(s.costs[:0], s.byLeg(w)...)
+	for _, a := range m.Open.Arcs() {
+		s.raise(s.costs, a, graph.Unlimited)
 	}
-	for _, leg := range s.out[s.to] {
-		s.costs[leg] = graph.Unlimited
+}
+
+// pose closes the legs that no path takes, and lists the limits.
+func (s *windowSearch) pose(m *Member, w window) {
+	for flip, end := range s.ends {
+		for _, leg := range s.out[end] {
+			s.costs[leg^1^int32(flip)] = graph.Unlimited
+		}
 	}
-	s.blocks.closeDeadEnds(s.chains, s.from, s.to, s.costs)
-	s.toGo = s.distancesTo(s.toGo, s.to, s.costs, &s.heap)
-	s.limits, s.heeded = s.limits[:0], 0
+	s.blocks.closeDeadEnds(&s.multigraph, s.ends[0], s.ends[1], s.costs)
+	s.measure(&s.toGo, s.costs)
+	s.limits, s.heeded, s.sifted = s.limits[:0], 0, none
+	s.flip, s.grain, s.hasRests, s.beyond = 0, 0, false, graph.Unlimited
+	higher := 0
+	if w[1].least > w[0].least {
+		higher = 1
+	}
+	s.floor.metric, s.floor.amount, s.floor.isFloor = m.Delays[higher], w[higher].least, true
+	s.weigh(&s.floor)
 	for way, delays := range w {
-		if delays.least > 0 {
+		if delays.least > 0 && way != higher {
 			s.addLimit(m.Delays[way], delays.least, true)
 		}
 		if delays.most < graph.Unlimited {
 			s.addLimit(m.Delays[way], delays.most, false)
 		}
 	}
-	for _, b := range q.Bounds {
+	for _, b := range m.query().Bounds {
 		s.addLimit(b.Weights, b.Max, false)
 	}
-	if s.guarded > maxGuarded/2 {
-		s.unguard()
+	if s.guarded > keptGuards {
+		s.unguard(len(s.out))
 	}
 }
 
-func (s *windowSearch) addLimit(w *graph.Weights, amount uint64, floor bool) {
+func (s *windowSearch) measure(toGo *distances, weights []uint64) {
+	for flip := range int32(2) {
+		toGo[flip] = s.distancesTo(toGo[flip], s.ends[1-flip], flip, weights, &s.heap)
+	}
+}
+
+func (s *windowSearch) addLimit(metric *graph.Weights, amount uint64, isFloor bool) {
 	s.limits = slices.Grow(s.limits, 1)[:len(s.limits)+1]
 	l := &s.limits[len(s.limits)-1]
-	l.weights, l.amount, l.floor = s.byLeg(w), amount, floor
+	l.metric, l.amount, l.isFloor = metric, amount, isFloor
 }
 
-// heedBroken heeds a limit that the best walk breaks, and reports whether there is one.
-func (s *windowSearch) heedBroken() bool {
-	for i := s.heeded; i < len(s.limits); i++ {
-		l, sum := &s.limits[i], uint64(0)
-		for _, leg := range s.legs {
-			sum += l.weights[leg]
+// weigh finds the lower bounds by which a limit prunes.
+func (s *windowSearch) weigh(l *sumLimit) {
+	l.weights, s.scratch = s.byLeg(l.metric), graph.Sized(s.scratch, len(s.costs))
+	for leg, cost := range s.costs {
+		if s.scratch[leg] = l.weights[leg]; cost == graph.Unlimited {
+			s.scratch[leg] = cost
 		}
-		if l.floor && sum < l.amount || !l.floor && sum > l.amount {
-			s.measure(l)
-			s.limits[i], s.limits[s.heeded] = s.limits[s.heeded], *l
-			if last := &s.limits[s.heeded]; last.floor {
-				s.limits[0], *last = *last, s.limits[0]
-				s.grain = 1 + (s.limits[0].amount-min(s.limits[0].toGo[s.from], s.limits[0].amount))/grains
+	}
+	s.measure(&l.toGo, s.scratch)
+}
+
+// broken returns a limit that a walk breaks, or none. One that is padded has not yet had to meet a floor.
+func (s *windowSearch) broken(arcs []ted.ArcID) int {
+	padded := s.floor.metric.Sum(arcs) < s.floor.amount
+	return slices.IndexFunc(s.limits, func(l sumLimit) bool { return (!padded || !l.isFloor) && !l.allows(l.metric.Sum(arcs), l.amount) })
+}
+
+// heedBroken heeds a limit that a walk breaks, and reports whether there is one.
+func (s *windowSearch) heedBroken(arcs []ted.ArcID) bool {
+	i := s.broken(arcs)
+	if i != none {
+		s.limits[i], s.limits[s.heeded] = s.limits[s.heeded], s.limits[i]
+		s.weigh(&s.limits[s.heeded])
+		s.heeded++
+	}
+	return i != none
+}
+
+// sift lists the efficient legs. Parallel ones come cheapest first, so under the floor alone
+// only the last that was kept can beat the next.
+func (s *windowSearch) sift() {
+	s.efficient, s.sifted = s.efficient[:0], s.heeded
+	for at, out := range s.out {
+		first := len(s.efficient)
+		for _, leg := range out {
+			if max(s.toGo[1][at], s.costs[leg], s.toGo[0][s.head[leg]]) < graph.Unlimited && !s.beaten(leg, s.efficient[first:]) {
+				s.efficient = append(s.efficient, leg)
 			}
-			s.heeded++
+		}
+	}
+}
+
+func (s *windowSearch) beaten(leg int32, before []int32) bool {
+	for i := len(before) - 1; i >= 0 && s.head[before[i]] == s.head[leg]; i-- {
+		other := before[i]
+		if s.costs[other] <= s.costs[leg] && (s.floor.amount == 0 || s.floor.weights[other] >= s.floor.weights[leg]) && s.coversLeg(other, leg) {
 			return true
+		}
+		if s.heeded == 0 {
+			break
 		}
 	}
 	return false
 }
 
-// measure finds the lower bounds by which a limit prunes.
-func (s *windowSearch) measure(l *sumLimit) {
-	s.scratch, l.rate = filled(s.scratch, len(s.costs), graph.Unlimited), 1<<(rateShift+8)
-	for leg, cost := range s.costs {
-		if weight := l.weights[leg]; cost < graph.Unlimited {
-			if s.scratch[leg] = weight; weight > 0 {
-				l.rate = min(l.rate, min(cost, 1<<40)<<rateShift/weight)
-			}
-		}
-	}
-	l.toGo = s.distancesTo(l.toGo, s.to, s.scratch, &s.heap)
-	if !l.floor {
-		return
-	}
-	for leg, cost := range s.costs {
-		if cost < graph.Unlimited {
-			s.scratch[leg] = cost - (l.rate*l.weights[leg]+1<<rateShift-1)>>rateShift
-		}
-	}
-	l.excess = s.distancesTo(l.excess, s.to, s.scratch, &s.heap)
-}
-
-// guardCycles rules out the cycles of the best walk, and reports whether it has any.
-func (s *windowSearch) guardCycles() (cycles bool) {
-	for last, leg := range s.legs {
-		at, first := s.head[leg], last-1
-		for first >= 0 && s.head[s.legs[first]] != at {
-			first--
-		}
-		if first < 0 {
-			continue
-		}
-		if cycles = true; s.crossings[at] == 0 {
-			if s.guarded++; s.guarded > maxGuarded {
-				return true
-			}
-			s.bit[at][(s.guarded-1)/64] = 1 << ((s.guarded - 1) % 64)
-		}
-		for _, leg := range s.legs[first:last] {
-			s.remembers[s.head[leg]] = s.remembers[s.head[leg]].or(s.bit[at])
-		}
-		if s.crossings[at]++; s.crossings[at] > localCrossings {
-			for i := range s.remembers {
-				s.remembers[i] = s.remembers[i].or(s.bit[at])
-			}
-		}
-	}
-	return cycles
-}
-
-// bestWalk solves the present relaxation. No walk turns straight back.
-func (s *windowSearch) bestWalk(clock *graph.Clock) (int32, graph.Outcome) {
-	s.walks, s.sums = append(s.walks[:0], walk{via: none}), filled(s.sums, s.heeded, 0)
-	s.settled, s.beyond = emptied(s.settled, len(s.nodes)), graph.Unlimited
-	s.heap.Reset()
-	for s.extend(0, s.from); s.heap.Len() > 0; {
-		if len(s.walks) > maxWalks || clock.Expired() {
-			return none, graph.GaveUp
-		}
-		_, id := s.heap.Pop()
-		at := s.head[s.walks[id].via]
-		if at == s.to {
-			return id, graph.Found
-		}
-		if own, place, dominated := s.rank(id, at); !dominated {
-			s.settled[at] = slices.Insert(s.settled[at], place, own)
-			s.extend(id, at)
-		}
-	}
-	return none, graph.NoRoute
-}
-
-func (s *windowSearch) sumsOf(id int32) []uint64 { return s.sums[int(id)*s.heeded:][:s.heeded] }
-
-// extend queues a walk's extensions, unless they are hopeless.
-func (s *windowSearch) extend(id, at int32) {
-	w := s.walks[id]
-	for _, leg := range s.out[at] {
-		next, cost := s.head[leg], w.cost+s.costs[leg]
-		if leg == w.via^1 || cost+s.toGo[next] >= graph.Unlimited || w.visited.and(s.bit[next]) != (junctionSet{}) || s.rough && s.visits(id, next) {
-			continue
-		}
-		start := len(s.sums)
-		if estimate := cost + s.addSums(id, leg); estimate > s.limit {
-			s.sums, s.beyond = s.sums[:start], min(s.beyond, estimate)
-		} else {
-			added := int32(len(s.walks))
-			s.walks = append(s.walks, walk{cost, w.visited.and(s.remembers[next]).or(s.bit[next]), leg, id})
-			if _, _, dominated := s.rank(added, next); dominated {
-				s.walks, s.sums = s.walks[:added], s.sums[:start]
-			} else {
-				s.heap.Push(estimate, added)
-			}
-		}
-	}
-}
-
-// addSums appends the sums of a walk that is extended by a leg, and returns a lower bound on
-// the cost of the rest. A sum that is sure to reach its floor is cut off there.
-func (s *windowSearch) addSums(id, leg int32) (rest uint64) {
-	next := s.head[leg]
-	rest = s.toGo[next]
-	for i, sum := range s.sumsOf(id) {
-		l := &s.limits[i]
-		switch sum += l.weights[leg]; {
-		case !l.floor:
-			if sum+l.toGo[next] > l.amount {
-				return graph.Unlimited
-			}
-		case sum+l.toGo[next] >= l.amount:
-			sum = l.amount
-		case next == s.to:
-			return graph.Unlimited
-		default:
-			rest = max(rest, l.excess[next]+l.rate*min(l.amount-sum, 1<<36)>>rateShift)
-		}
-		s.sums = append(s.sums, sum)
-	}
-	return rest
-}
-
-func (s *windowSearch) visits(id, junction int32) bool {
-	for ; id != 0; id = s.walks[id].parent {
-		if s.head[s.walks[id].via] == junction {
-			return true
-		}
-	}
-	return false
-}
-
-// rank returns a walk's place among the settled ones, and whether those are as good for each of
-// its extensions. That takes one that came over the same leg, or two that came over different ones.
-func (s *windowSearch) rank(id, at int32) (own rival, place int, dominated bool) {
-	w, rivals := &s.walks[id], s.settled[at]
-	own = rival{0, w.cost, id, w.via}
-	switch {
-	case s.heeded == 0:
-	case !s.limits[0].floor:
-		own.key = ^s.sumsOf(id)[0]
-	case s.rough:
-		own.key = graph.Unlimited - (s.limits[0].amount-s.sumsOf(id)[0]+s.grain-1)/s.grain
-	default:
-		own.key = s.sumsOf(id)[0]
-	}
-	for n := len(rivals); n > 0; { // a binary search, without the calls of that in package slices
-		half := n / 2
-		if rivals[place+half].key < own.key {
-			place += n - half
-		}
-		n = half
-	}
-	other, dearer := int32(none), 0
-	for _, r := range rivals[place:] {
-		if r.cost > own.cost {
-			if dearer++; dearer > maxDearer {
-				break
-			}
-			continue
-		}
-		if s.rough && r.key == own.key || r.via != other && s.covers(r.id, id) {
-			if s.rough || r.via == own.via || other != none {
-				return own, place, true
-			}
-			other = r.via
-		}
-	}
-	return own, place, false
-}
-
-// covers reports whether one walk meets every limit as well as another, and bars no more junctions.
-func (s *windowSearch) covers(a, b int32) bool {
-	own := s.sumsOf(b)
-	for i, sum := range s.sumsOf(a) {
-		if sum != own[i] && sum < own[i] == s.limits[i].floor {
+// coversLeg reports whether one leg is as good as another under each heeded limit.
+func (s *windowSearch) coversLeg(a, b int32) bool {
+	for i := range s.heeded {
+		if l := &s.limits[i]; !l.allows(l.weights[a], l.weights[b]) {
 			return false
 		}
 	}
-	visited := s.walks[a].visited
-	return visited.and(s.walks[b].visited) == visited
+	return true
 }
 
-// leastWeight returns that of the lightest path that a mask leaves a member.
-func (s *windowSearch) leastWeight(m *Member, open *graph.Mask, w *graph.Weights) uint64 {
-	s.costs = append(s.costs[:0], s.byLeg(w)...)
-	s.close(s.costs, open)
-	s.toGo = s.distancesTo(s.toGo, s.junction[m.To], s.costs, &s.heap)
-	return s.toGo[s.junction[m.From]]
+// trace returns the arcs of a walk from the head to the tail, and lists its junctions.
+func (s *windowSearch) trace(last int32) []ted.ArcID {
+	legs := s.junctions[:0]
+	for id := last; id != 0; id = s.walks[id].parent {
+		legs = append(legs, s.walks[id].leg)
+	}
+	if s.flip == 0 {
+		slices.Reverse(legs)
+	}
+	s.junctions, s.arcs = legs, s.arcs[:0]
+	for i, leg := range legs {
+		s.junctions[i], s.arcs = s.head[leg], s.appendArcs(s.arcs, leg)
+	}
+	return s.arcs
 }

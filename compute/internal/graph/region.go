@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/pced/pced/ted"
@@ -59,6 +60,17 @@ func (g *Graph) RegionOf(n ted.NodeID) Region {
 	}
 	found := p.all[i-1]
 	return Region{p.ranked[found.first : found.last+1], found.first, p.rank}
+}
+
+// SmallRegions yields the nodes of each region that is small, the outer ones first.
+func (g *Graph) SmallRegions() iter.Seq[[]ted.NodeID] {
+	return func(yield func([]ted.NodeID) bool) {
+		for _, r := range slices.Backward(g.regions.all) {
+			if nodes := g.regions.ranked[r.first : r.last+1]; len(nodes) <= smallRegion && !yield(nodes) {
+				return
+			}
+		}
+	}
 }
 
 func (p region) holds(rank int32) bool { return p.first <= rank && rank <= p.last }
