@@ -29,23 +29,28 @@ func TestPotentialIsALowerBoundThatSeesBans(t *testing.T) {
 		if route, outcome := finder.Route(&open, Unlimited); outcome == Found {
 			open.Close(route.Arcs[r.IntN(len(route.Arcs))])
 		}
-		metric := slices.Clone(w.Of)
-		for _, a := range slices.Concat(snap.In(finder.From), open.Arcs()) {
+		atTail, metric := seed%2 == 0, slices.Clone(w.Of)
+		potential.Reset(&finder, w, &open, atTail)
+		away, far, toGoal := snap.Out, snap.To, finder.distancesToTail()
+		if atTail {
+			away, far, toGoal = snap.In, snap.From, finder.DistancesFromHead()
+		}
+		unbanned := relaxAll(snap, metric, away, far, potential.Origin)
+		for _, a := range slices.Concat(away(potential.Goal), open.Arcs()) {
 			metric[a] = Unlimited
 		}
-		exact, fromHead := relaxAll(snap, metric, snap.In, snap.From, finder.To), finder.DistancesFromHead()
-		potential.Reset(&finder, w, &open, true)
-		least := min(exact[finder.From], Unlimited/4)
+		exact := relaxAll(snap, metric, away, far, potential.Origin)
+		least := min(exact[potential.Goal], Unlimited/4)
 		for _, limit := range []uint64{least, least + least/4, 2 * least, Unlimited - 1} {
 			potential.Reach(limit)
 			for n := range ted.NodeID(len(exact)) {
-				if fromHead[n]+exact[n] > limit {
+				if toGoal[n]+exact[n] > limit {
 					continue
 				}
-				if bound := potential.At(n); bound > exact[n] || n == finder.From && bound < exact[n] {
-					t.Fatalf("seed %d: node %d has the potential %d, but is %d from the tail", seed, n, bound, exact[n])
+				if bound := potential.At(n); bound > exact[n] || n == potential.Goal && bound < exact[n] {
+					t.Fatalf("seed %d: node %d has the potential %d, but is %d from the origin", seed, n, bound, exact[n])
 				}
-				raised += b2i(potential.At(n) > finder.distancesToTail()[n])
+				raised += b2i(potential.At(n) > unbanned[n])
 			}
 		}
 	}

@@ -111,31 +111,35 @@ type word struct {
 
 // Trees returns a builder of the trees out of each router, or else into it.
 func (igp *IGP) Trees(inward bool) *TreeBuilder {
-	g, snap, regions := igp.graph, igp.graph.Snapshot, &igp.graph.regions
-	b, transit := &TreeBuilder{igp: igp, inward: inward, hierarchy: igp.out}, unreached(nil, len(igp.metric))
+	g, regions := igp.graph, &igp.graph.regions
+	b := &TreeBuilder{igp: igp, inward: inward, hierarchy: igp.out}
 	partOf := make([]int, g.NumNodes()) // 1 + its index, or 0
 	for rank, i := range regions.around {
-		if i != 0 && regions.all[i-1].first == int32(rank) {
-			b.parts = append(b.parts, part{region: regions.all[i-1]})
+		if i == 0 {
+			continue
 		}
-		partOf[regions.ranked[rank]] = len(b.parts) * b2i(i != 0)
+		if r := regions.all[i-1]; r.first == int32(rank) {
+			b.parts = append(b.parts, part{region: r, branches: make([]branch, 0, 4*(r.last-r.first+1))})
+		}
+		partOf[regions.ranked[rank]] = len(b.parts)
 	}
 	for _, n := range slices.Backward(g.skeleton.order[:g.skeleton.core]) {
 		if partOf[n] == 0 {
 			b.outer = append(b.outer, n)
 		}
 	}
-	for a := range ted.ArcID(len(transit)) {
-		if igp.metric[a] == Unlimited || snap.Arc(a).Absent {
-			continue
-		}
-		bit := a ^ ted.ArcID(b2i(inward))
-		from, to, branches := snap.From(bit), snap.To(bit), &b.branches
-		if i := max(partOf[from], partOf[to]); i != 0 {
-			branches = &b.parts[i-1].branches
-		}
-		if *branches = append(*branches, branch{from, to, bit, igp.overloaded[from], igp.metric[a]}); !igp.overloaded[from] {
-			transit[a] = igp.metric[a]
+	transit := unreached(nil, g.NumArcs())
+	for from := range ted.NodeID(g.NumNodes()) {
+		arcs, far := b.away(from)
+		for _, a := range arcs {
+			to, branches := far(a), &b.branches
+			if i := max(partOf[from], partOf[to]); i != 0 {
+				branches = &b.parts[i-1].branches
+			}
+			*branches = append(*branches, branch{from, to, a ^ ted.ArcID(b2i(inward)), igp.overloaded[from], igp.metric[a]})
+			if !igp.overloaded[from] {
+				transit[a] = igp.metric[a]
+			}
 		}
 	}
 	if inward {
@@ -144,13 +148,25 @@ func (igp *IGP) Trees(inward bool) *TreeBuilder {
 	return b
 }
 
+// away returns the arcs by which a tree goes on from a node, and the function that gives their far ends.
+func (b *TreeBuilder) away(n ted.NodeID) ([]ted.ArcID, func(ted.ArcID) ted.NodeID) {
+	snap := b.igp.graph.Snapshot
+	if b.inward {
+		return snap.In(n), snap.From
+	}
+	return snap.Out(n), snap.To
+}
+
 // Build returns the tree of a root.
 func (b *TreeBuilder) Build(root ted.NodeID) Tree {
 	g, d, stub := b.igp.graph, b.igp.start(root), b.igp.overloaded[root]
 	defer d.Release()
 	t, dist := TreeOf(g.Snapshot, treecache.NewBits(TreeBits(g.Snapshot)), b.inward), d.Of
-	if stub {
-		b.leave(root, d)
+	if stub { // the hierarchy lacks its arcs
+		arcs, far := b.away(root)
+		for _, a := range arcs {
+			seed(dist, &d.heap, far(a), b.igp.metric[a])
+		}
 	}
 	b.hierarchy.climb(dist, &d.heap)
 	b.hierarchy.descend(dist, b.outer)
@@ -170,18 +186,6 @@ func (b *TreeBuilder) Build(root ted.NodeID) Tree {
 	}
 	t.Bits.Add(t.mergeBit(root) + 1)
 	return t
-}
-
-// leave takes the first hops from an overloaded root, which the hierarchy lacks.
-func (b *TreeBuilder) leave(root ted.NodeID, d *Distances) {
-	snap := b.igp.graph.Snapshot
-	arcs, far := snap.Out(root), snap.To
-	if b.inward {
-		arcs, far = snap.In(root), snap.From
-	}
-	for _, a := range arcs {
-		seed(d.Of, &d.heap, far(a), b.igp.metric[a])
-	}
 }
 
 func (t Tree) enterTight(branches []branch, dist []uint64, root ted.NodeID) {

@@ -8,8 +8,9 @@ import (
 // A relaxation solves a simpler problem, to steer the search: every label exists, and only
 // the objective and the depth count. That is a dynamic programme over the number of labels.
 //
-// It runs from the tail. It also runs from the head while few routers can be reached. That is
-// when a ban near the head takes labels to get round, which the other side would find out last.
+// It runs from both ends, and the side with fewer waypoints goes next: a ban near an end takes
+// labels to get round, which the other side would find out last. Once their labels add up to the
+// depth, the tail's side goes on alone, along the few lists that the head's leaves in reach.
 type relaxation struct {
 	*Search
 	head, tail side
@@ -31,11 +32,13 @@ type side struct {
 	history   []cost
 }
 
+// A waypoint is a node at which a segment may end, with its cost.
 type waypoint struct {
 	node ted.NodeID
 	cost uint64
 }
 
+// A place is what a side knows of one node.
 type place struct {
 	cost         // the least
 	prior uint64 // the least with fewer labels than that
@@ -51,9 +54,6 @@ type cost struct {
 	labels int32
 	fewer  int32 // the index in history of the cost before it, or none
 }
-
-// fewWaypoints is the most with which the head's side goes on.
-const fewWaypoints = 24
 
 var unreached = place{cost: cost{sum: graph.Unlimited, fewer: none}, prior: graph.Unlimited}
 
@@ -108,7 +108,7 @@ func (r *relaxation) solve(limit uint64) {
 		depth = 1
 	}
 	for inTime := true; inTime && tail.labels < depth; {
-		if n := len(head.waypoints); n <= fewWaypoints && n < len(tail.waypoints) && head.labels+tail.labels < depth {
+		if len(head.waypoints) < len(tail.waypoints) && head.labels+tail.labels < depth {
 			inTime = r.addLayer(head, tail)
 		} else {
 			inTime = r.addLayer(tail, head)
@@ -139,7 +139,7 @@ func (r *relaxation) addLayer(d, far *side) bool {
 		}
 	}
 	if len(d.waypoints) == 0 {
-		d.labels = MaxDepth
+		d.labels = MaxDepth // more would not help
 	}
 	return true
 }
@@ -162,19 +162,21 @@ func (r *relaxation) reach(d, far *side, n ted.NodeID, sum uint64) bool {
 	return n != d.Goal
 }
 
+// useful reports whether a cost beats those with fewer labels, and leaves a list within the limit.
 func (r *relaxation) useful(d, far *side, n ted.NodeID, sum uint64) bool {
 	p := &d.places[n]
 	return (sum < p.sum || p.labels == r.layer && sum < p.prior) && sum+far.bound(n, int32(r.deepest)-r.layer+1) <= r.limit
 }
 
 // worth returns the cost below which it is of use to get through a foreign region to an exit,
-// in the segment after so many labels.
+// in the segment after so many labels. Those are one more than so far unless the IGP crosses the
+// region, since the present segment must end inside. To come back out by the same gate is of no use.
 func (r *relaxation) worth(d, far *side, exit ted.NodeID, labels int32) uint64 {
 	return min(d.found(exit, labels), r.limit+1-min(r.limit+1, far.bound(exit, int32(r.deepest)-labels)))
 }
 
-// crossFrom enters the costs with an adjacency SID, which may be across a LAN. It reports
-// whether any segment could get past its first edge.
+// crossFrom enters the costs with an adjacency SID: its first edge, or else its second, out of a
+// LAN. It reports whether any segment could get past that edge.
 func (r *relaxation) crossFrom(d, far *side, w waypoint, first bool) (leads bool) {
 	cross := func(e graph.Edge) {
 		next := waypoint{e.Node, w.cost + e.Weight}
@@ -203,7 +205,7 @@ func (r *relaxation) crossFrom(d, far *side, w waypoint, first bool) (leads bool
 	return leads
 }
 
-// sweepFrom enters the costs with a node SID.
+// sweepFrom enters the costs with a node SID. A node is ready once every branch has reached it.
 func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
 	var t graph.Tree
 	if d == &r.tail {
