@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -24,24 +25,10 @@ func TestTreesAgreeWithBellmanAndFord(t *testing.T) {
 			snap.Node(n).Overloaded = r.IntN(20) == 0
 			overloaded[n] = snap.Node(n).Overloaded
 		}
-		inward := seed%2 == 1
-		builder, away, towards, near, far := g.NewIGP(metric, overloaded).Trees(inward), snap.Out, snap.In, snap.From, snap.To
-		if inward {
-			away, towards, near, far = snap.In, snap.Out, snap.To, snap.From
-		}
+		builder := g.NewIGP(metric, overloaded).Trees(seed%2 == 1)
 		for root := range ted.NodeID(len(overloaded)) {
-			tree, dist := builder.Build(root), relaxAll(snap, metric, away, far, root)
-			for n := range ted.NodeID(len(dist)) {
-				branches := 0
-				for _, a := range towards(n) {
-					tight := dist[n] < Unlimited && dist[near(a)]+metric[a] == dist[n] && (near(a) == root || !overloaded[near(a)])
-					if branches += b2i(tight); tree.Uses(a) != tight {
-						t.Fatalf("seed %d, root %d: arc %d is used: %t", seed, root, a, !tight)
-					}
-				}
-				if tree.Reaches(n) != (dist[n] < Unlimited) || tree.Merges(n) != (branches > 1) || tree.Branches(snap, n) != max(1, branches) {
-					t.Fatalf("seed %d, root %d: node %d should have %d branches", seed, root, n, branches)
-				}
+			if err := checkTree(snap, metric, builder.Build(root), root); err != nil {
+				t.Fatalf("seed %d, root %d: %v", seed, root, err)
 			}
 		}
 		for i := range builder.parts {
@@ -52,4 +39,25 @@ func TestTreesAgreeWithBellmanAndFord(t *testing.T) {
 	if patterns < 40 || full == 0 {
 		t.Errorf("only %d regions had several patterns, and %d the most", patterns, full)
 	}
+}
+
+func checkTree(snap *ted.Snapshot, metric []uint64, tree Tree, root ted.NodeID) error {
+	away, towards, near, far := snap.Out, snap.In, snap.From, snap.To
+	if tree.turn != 0 {
+		away, towards, near, far = snap.In, snap.Out, snap.To, snap.From
+	}
+	dist := relaxAll(snap, metric, away, far, root)
+	for n := range ted.NodeID(len(dist)) {
+		branches := 0
+		for _, a := range towards(n) {
+			tight := dist[n] < Unlimited && dist[near(a)]+metric[a] == dist[n] && (near(a) == root || !snap.Node(near(a)).Overloaded)
+			if branches += b2i(tight); tree.Uses(a) != tight {
+				return fmt.Errorf("arc %d is used: %t", a, !tight)
+			}
+		}
+		if tree.Reaches(n) != (dist[n] < Unlimited) || tree.Merges(n) != (branches > 1) || tree.Branches(snap, n) != max(1, branches) {
+			return fmt.Errorf("node %d should have %d branches", n, branches)
+		}
+	}
+	return nil
 }

@@ -102,6 +102,16 @@ func everyDistance(snap *ted.Snapshot) [][]uint64 {
 	return dist
 }
 
+// cross returns where an adjacency SID leads, which may be across a LAN, and its weight.
+func cross(snap *ted.Snapshot, out ted.ArcID, neighbor string, weight func(ted.ArcID) uint64) (ted.NodeID, uint64) {
+	for _, in := range snap.Out(snap.To(out)) {
+		if snap.Node(snap.To(in)).Name == neighbor {
+			return snap.To(in), weight(out) + weight(in)
+		}
+	}
+	return snap.To(out), weight(out)
+}
+
 // tryEveryLabel returns the cost of the best list, by extending all lists by all labels.
 func tryEveryLabel(snap *ted.Snapshot, dist [][]uint64, q *graph.Query, closed []bool, msd int) uint64 {
 	weight := func(a ted.ArcID) uint64 {
@@ -130,11 +140,8 @@ func tryEveryLabel(snap *ted.Snapshot, dist [][]uint64, q *graph.Query, closed [
 			}
 			for _, a := range snap.Out(ted.NodeID(from)) {
 				for _, sid := range snap.Arc(a).AdjSIDs {
-					end, sum := snap.To(a), cost+weight(a)
-					if i := slices.IndexFunc(snap.Out(end), func(b ted.ArcID) bool { return snap.Node(snap.To(b)).Name == sid.Neighbor }); i >= 0 {
-						end, sum = snap.To(snap.Out(end)[i]), sum+weight(snap.Out(end)[i])
-					}
-					costs[end] = min(costs[end], sum)
+					end, sum := cross(snap, a, sid.Neighbor, weight)
+					costs[end] = min(costs[end], cost+sum)
 				}
 			}
 		}

@@ -205,7 +205,7 @@ func (r *relaxation) crossFrom(d, far *side, w waypoint, first bool) (leads bool
 	return leads
 }
 
-// sweepFrom enters the costs with a node SID. A node is ready once every branch has reached it.
+// sweepFrom enters the costs with a node SID.
 func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
 	var t graph.Tree
 	if d == &r.tail {
@@ -214,50 +214,60 @@ func (r *relaxation) sweepFrom(d, far *side, root waypoint, g *igp) {
 		t = r.tree(g, root.node)
 	}
 	r.sweeps++
-	follow := func(e graph.Edge, sum uint64) {
-		if sum += e.Weight; r.closed[e.Arc] || !r.useful(d, far, e.Node, sum) {
-			return
-		}
-		if t.Merges(e.Node) {
-			p := &d.places[e.Node]
-			if p.sweep != r.sweeps {
-				p.sweep, p.missing, p.worst = r.sweeps, int32(t.Branches(r.snap, e.Node)), 0
-			}
-			p.worst, p.missing = max(p.worst, sum), p.missing-1
-			if sum = p.worst; p.missing > 0 {
-				return
-			}
-		}
-		if r.reach(d, far, e.Node, sum) {
-			r.ready = append(r.ready, waypoint{e.Node, sum})
-		}
-	}
 	r.ready = append(r.ready[:0], root)
 	for next := 0; next < len(r.ready); next++ { //nolint:intrange // it grows
 		at := r.ready[next]
 		plain, entrances := d.Away(at.node)
 		for _, e := range plain {
 			if t.Uses(e.Arc) {
-				follow(e, at.cost)
+				r.follow(d, far, t, e, at.cost)
 			}
 		}
-		judged, worth := at.node, uint64(0)
-		for i := range entrances {
-			e := entrances[i].Edge()
-			if !t.Uses(e.Arc) {
-				continue
-			}
-			exit, across, foreign := d.Across(&entrances[i])
-			if foreign && exit != judged {
-				judged, worth = exit, r.worth(d, far, exit, r.layer-1)
-				if at.cost < worth && !crosses(t, d.Exits(exit)) {
-					worth = r.worth(d, far, exit, r.layer)
-				}
-			}
-			if !foreign || at.cost+across < worth {
-				follow(e, at.cost)
+		r.enter(d, far, t, entrances, at)
+	}
+}
+
+// enter follows a tree into the regions at a gate, unless they are foreign and of no use.
+func (r *relaxation) enter(d, far *side, t graph.Tree, entrances []graph.Entrance, gate waypoint) {
+	judged, worth := gate.node, uint64(0)
+	for i := range entrances {
+		e := entrances[i].Edge()
+		if !t.Uses(e.Arc) {
+			continue
+		}
+		exit, across, foreign := d.Across(&entrances[i])
+		if foreign && exit != judged {
+			judged, worth = exit, r.worth(d, far, exit, r.layer-1)
+			if gate.cost < worth && !crosses(t, d.Exits(exit)) {
+				worth = r.worth(d, far, exit, r.layer)
 			}
 		}
+		if !foreign || gate.cost+across < worth {
+			r.follow(d, far, t, e, gate.cost)
+		}
+	}
+}
+
+// follow takes one of a tree's edges. A node is ready once every branch has reached it.
+func (r *relaxation) follow(d, far *side, t graph.Tree, e graph.Edge, sum uint64) {
+	if sum += e.Weight; r.closed[e.Arc] {
+		return
+	}
+	if t.Merges(e.Node) {
+		if !r.useful(d, far, e.Node, sum) {
+			return
+		}
+		p := &d.places[e.Node]
+		if p.sweep != r.sweeps {
+			p.sweep, p.missing, p.worst = r.sweeps, int32(t.Branches(r.snap, e.Node)), 0
+		}
+		p.worst, p.missing = max(p.worst, sum), p.missing-1
+		if sum = p.worst; p.missing > 0 {
+			return
+		}
+	}
+	if r.reach(d, far, e.Node, sum) {
+		r.ready = append(r.ready, waypoint{e.Node, sum})
 	}
 }
 
