@@ -106,10 +106,16 @@ func (a *Analyst) Calendar(ctx context.Context) (c Calendar, err error) {
 			continue
 		}
 		together, err := a.harmsOf(ctx, o.Start, o.drains...)
-		for i := -1; i < len(o.drains) && len(together) > 0 && err == nil; i++ {
-			single := append([]*intent.Drain{nil}, o.drains...)[i+1]
-			if alone[single] == nil {
-				alone[single], err = a.harmsOf(ctx, o.Start, o.drains[max(i, 0):i+1]...)
+		for _, single := range append([]*intent.Drain{nil}, o.drains...) {
+			if len(together) == 0 || err != nil {
+				break
+			}
+			switch {
+			case alone[single] != nil:
+			case single == nil:
+				alone[single], err = a.harmsOf(ctx, o.Start)
+			default:
+				alone[single], err = a.harmsOf(ctx, o.Start, single)
 			}
 			maps.DeleteFunc(together, func(s subject, degree int) bool { return degree <= alone[single][s] })
 		}
