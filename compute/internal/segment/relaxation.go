@@ -144,12 +144,8 @@ func (r *relaxation) addLayer(d, far *side) bool {
 	return true
 }
 
-// reach enters a cost for a node in the new layer. It reports whether the segment may usefully
-// go on from there, which it cannot if the node costs no more with fewer labels.
-func (r *relaxation) reach(d, far *side, n ted.NodeID, sum uint64) bool {
-	if !r.useful(d, far, n, sum) {
-		return false
-	}
+// reach enters a useful cost for a node in the new layer. It reports whether a segment may go on from there.
+func (r *relaxation) reach(d *side, n ted.NodeID, sum uint64) bool {
 	switch p := &d.places[n]; {
 	case p.labels == r.layer:
 		p.sum = min(p.sum, sum)
@@ -180,7 +176,7 @@ func (r *relaxation) worth(d, far *side, exit ted.NodeID, labels int32) uint64 {
 func (r *relaxation) crossFrom(d, far *side, w waypoint, first bool) (leads bool) {
 	cross := func(e graph.Edge) {
 		next := waypoint{e.Node, w.cost + e.Weight}
-		if !r.closed[e.Arc] && r.reach(d, far, next.node, next.cost) {
+		if !r.closed[e.Arc] && r.useful(d, far, next.node, next.cost) && r.reach(d, next.node, next.cost) {
 			if leads = true; first && r.lan[next.node] {
 				r.crossFrom(d, far, next, false)
 			}
@@ -248,15 +244,12 @@ func (r *relaxation) enter(d, far *side, t graph.Tree, entrances []graph.Entranc
 	}
 }
 
-// follow takes one of a tree's edges. A node is ready once every branch has reached it.
+// follow takes one of a tree's edges. A node is ready once every branch has reached it at a useful cost.
 func (r *relaxation) follow(d, far *side, t graph.Tree, e graph.Edge, sum uint64) {
-	if sum += e.Weight; r.closed[e.Arc] {
+	if sum += e.Weight; r.closed[e.Arc] || !r.useful(d, far, e.Node, sum) {
 		return
 	}
 	if t.Merges(e.Node) {
-		if !r.useful(d, far, e.Node, sum) {
-			return
-		}
 		p := &d.places[e.Node]
 		if p.sweep != r.sweeps {
 			p.sweep, p.missing, p.worst = r.sweeps, int32(t.Branches(r.snap, e.Node)), 0
@@ -266,7 +259,7 @@ func (r *relaxation) follow(d, far *side, t graph.Tree, e graph.Edge, sum uint64
 			return
 		}
 	}
-	if r.reach(d, far, e.Node, sum) {
+	if r.reach(d, e.Node, sum) {
 		r.ready = append(r.ready, waypoint{e.Node, sum})
 	}
 }
