@@ -99,8 +99,8 @@ func (p *pairSearch) step() (conflict []sat.Lit, keep bool) {
 		p.sat.Decide(p.lower)
 		return nil, false
 	}
-	byCost := !p.sat.Holds(p.lower)
-	if conflict = p.route(byCost); conflict != nil {
+	cheapest := !p.sat.Holds(p.lower)
+	if conflict = p.route(cheapest); conflict != nil {
 		return conflict, true
 	}
 	if ban, found := p.contested(); found {
@@ -108,7 +108,7 @@ func (p *pairSearch) step() (conflict []sat.Lit, keep bool) {
 		return nil, false
 	}
 	p.search.offer([][]int32{p.paths[0].legs(), p.paths[1].legs()})
-	if !byCost {
+	if !cheapest {
 		p.sat.Backtrack(0)
 	}
 	return nil, false
@@ -178,12 +178,12 @@ func (p *pairSearch) breakSymmetry() {
 }
 
 // route gives each side a path, or explains why they have none that would do.
-func (p *pairSearch) route(byCost bool) (conflict []sat.Lit) {
+func (p *pairSearch) route(cheapest bool) (conflict []sat.Lit) {
 	p.paths[0].recall()
 	p.paths[1].recall()
 	for i := range p.paths {
 		path, other, ceiling := &p.paths[i], &p.paths[1-i], p.search.best.Cost
-		if within := ceiling - min(other.cost, ceiling); byCost && path.findCheapest(within) || !byCost && path.findAny() {
+		if within := ceiling - min(other.cost, ceiling); cheapest && path.findCheapest(within) || !cheapest && path.findAny() {
 			continue
 		}
 		p.clause = p.clause[:0]

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pced/pced/compute/internal/flow"
@@ -20,10 +21,9 @@ type pathFinder struct {
 	knownArcs []int32
 
 	halves [2]half // from the head, and from the tail
-	zeros  []uint64
 	via    []int32 // by junction: a leg
 	heap   graph.Heap
-	queue  []int32
+	queue  []label
 	undo   []label
 	kept   []int32
 }
@@ -40,7 +40,17 @@ type half struct {
 	flip  int32    // turns a leg that leaves a junction into the one that the path would take
 	toGo  []uint64 // by junction: the least cost to the other end
 	dist  []uint64
+	steps [][]step // by junction
 }
+
+// A step is a leg that a path can take, with all that a search reads of it.
+type step struct {
+	cost, toGo uint64
+	leg, next  int32
+}
+
+// What legs weigh, as a mask for their costs.
+const byNothing, byCost uint64 = 0, math.MaxUint64
 
 type label struct {
 	junction int32
@@ -49,10 +59,20 @@ type label struct {
 
 func (f *pathFinder) reset(m *model, p *party, ends flow.Arc) {
 	f.model, f.party, f.known = m, p, append(f.known[:0], knownPath{})
-	f.zeros, f.via = graph.Sized(f.zeros, len(p.costs)), graph.Sized(f.via, len(m.nodes))
+	f.via = graph.Sized(f.via, len(m.nodes))
 	there, back := &f.halves[0], &f.halves[1]
 	there.start, back.start, back.flip = ends.From, ends.To, 1
 	there.toGo, back.toGo = p.toGo, m.distancesTo(back.toGo, ends.From, 1, p.costs, &f.heap)
+	for _, h := range [...]*half{there, back} {
+		h.steps = emptied(h.steps, len(m.nodes))
+		for at, out := range m.out {
+			for _, leg := range out {
+				if e := (step{p.costs[leg^h.flip], h.toGo[m.head[leg]], leg ^ h.flip, m.head[leg]}); max(e.cost, e.toGo) < graph.Unlimited {
+					h.steps[at] = append(h.steps[at], e)
+				}
+			}
+		}
+	}
 }
 
 func (f *pathFinder) legs() []int32 {
@@ -80,7 +100,7 @@ func (f *pathFinder) findCheapest(ceiling uint64) bool {
 		}
 		return true
 	}
-	if !f.search(ceiling) {
+	if !f.search(ceiling, byCost) {
 		return false
 	}
 	f.knownArcs, f.cheapest = append(f.knownArcs[:last.arcs.end], f.arcs...), true
@@ -94,37 +114,19 @@ func (f *pathFinder) findAny() bool {
 	if f.routed && f.open(f.arcs) {
 		return true
 	}
-	h, goal := &f.halves[0], f.halves[1].start
+	return f.search(graph.Unlimited, byNothing)
+}
+
+// search is A* by cost. By nothing, it heads straight for the tail.
+func (f *pathFinder) search(ceiling, weighs uint64) bool {
+	h, goal, atJunction := &f.halves[0], f.halves[1].start, f.blocked[f.transit(0):]
 	h.dist = filled(h.dist, len(f.nodes), graph.Unlimited)
-	h.dist[h.start], f.queue = 0, append(f.queue[:0], h.start)
-	for i := 0; i < len(f.queue); i++ {
-		for _, leg := range f.out[f.queue[i]] {
-			if next := f.head[leg]; h.dist[next] != 0 && f.passable(leg, next) {
-				if h.dist[next], f.via[next], f.queue = 0, leg, append(f.queue, next); next == goal {
-					f.trace()
-					return true
-				}
-			}
-		}
-	}
-	f.cost = graph.Unlimited
-	return false
-}
-
-func (f *pathFinder) passable(leg, next int32) bool {
-	return f.blocked[leg]|f.blocked[f.transit(next)] == 0 && f.costs[leg] < graph.Unlimited
-}
-
-// search is A*.
-func (f *pathFinder) search(ceiling uint64) bool {
-	h, goal := &f.halves[0], f.halves[1].start
-	h.dist, f.cost = filled(h.dist, len(f.nodes), graph.Unlimited), graph.Unlimited
 	h.dist[h.start] = 0
 	f.heap.Reset()
 	for f.heap.Push(h.toGo[h.start], h.start); f.heap.Len() > 0; {
 		estimate, at := f.heap.Pop()
 		if estimate >= ceiling || at == goal {
-			if f.cost = estimate; estimate < ceiling {
+			if f.cost = max(f.cost, estimate); estimate < ceiling {
 				f.trace()
 			}
 			return estimate < ceiling
@@ -132,13 +134,14 @@ func (f *pathFinder) search(ceiling uint64) bool {
 		if estimate > h.dist[at]+h.toGo[at] {
 			continue
 		}
-		for _, leg := range f.out[at] {
-			if next, dist := f.head[leg], h.dist[at]+f.costs[leg]; dist < h.dist[next] && f.passable(leg, next) && h.toGo[next] < graph.Unlimited {
-				h.dist[next], f.via[next] = dist, leg
-				f.heap.Push(dist+h.toGo[next], next)
+		for _, e := range h.steps[at] {
+			if dist := h.dist[at] + e.cost&weighs; dist < h.dist[e.next] && f.blocked[e.leg]|atJunction[e.next] == 0 {
+				h.dist[e.next], f.via[e.next] = dist, e.leg
+				f.heap.Push(dist+e.toGo, e.next)
 			}
 		}
 	}
+	f.cost = graph.Unlimited
 	return false
 }
 
@@ -156,9 +159,9 @@ func (f *pathFinder) trace() {
 // needed returns a minimal set of the bans that, with the first so many, leaves no path that
 // costs less than least. It lifts each in turn, the latest first, unless that opens such a path.
 func (f *pathFinder) needed(least uint64, fixed int) []int32 {
-	s := spread{f, f.costs, least, nil}
+	s := spread{f, byCost, least, nil}
 	if least == graph.Unlimited {
-		s.weights, s.least = f.zeros, 1
+		s.weighs, s.least = byNothing, 1
 	} else if least <= f.halves[0].toGo[f.halves[0].start] {
 		return nil
 	}
@@ -188,15 +191,15 @@ func (f *pathFinder) needed(least uint64, fixed int) []int32 {
 // less than least.
 type spread struct {
 	*pathFinder
-	weights []uint64 // by leg
-	least   uint64
-	beyond  []uint64 // by junction, if not nil: the weight of a way to the other end
+	weighs uint64
+	least  uint64
+	beyond []uint64 // by junction, if not nil: the weight of a way to the other end
 }
 
 // fill measures from one end, and returns how much work that was.
 func (s *spread) fill(h *half) int {
 	h.dist = filled(h.dist, len(s.nodes), graph.Unlimited)
-	h.dist[h.start], s.queue, s.undo = 0, append(s.queue[:0], h.start), s.undo[:0]
+	h.dist[h.start], s.queue, s.undo = 0, append(s.queue[:0], label{h.start, 0}), s.undo[:0]
 	s.run(h)
 	return len(s.queue)
 }
@@ -205,15 +208,18 @@ func (s *spread) fill(h *half) int {
 // the distances as they were.
 func (s *spread) opens(h *half, arcs []int32) bool {
 	s.queue, s.undo = s.queue[:0], s.undo[:0]
+	resume := func(at int32) {
+		if h.dist[at] < graph.Unlimited {
+			s.queue = append(s.queue, label{at, h.dist[at]})
+		}
+	}
 	for _, arc := range arcs {
 		if !s.isLeg(arc) {
 			for _, leg := range s.out[arc-s.transit(0)] {
-				if before := s.head[leg]; h.dist[before] < graph.Unlimited {
-					s.queue = append(s.queue, before)
-				}
+				resume(s.head[leg])
 			}
-		} else if before := s.tail(arc ^ h.flip); h.dist[before] < graph.Unlimited && s.blocked[arc] == 0 {
-			s.queue = append(s.queue, before)
+		} else if s.blocked[arc] == 0 {
+			resume(s.tail(arc ^ h.flip))
 		}
 	}
 	if !s.run(h) {
@@ -225,26 +231,32 @@ func (s *spread) opens(h *half, arcs []int32) bool {
 	return true
 }
 
-// run goes on from the junctions in the queue, and reports whether it has completed a path.
+// run goes on from the junctions in the queue, and reports whether it has completed a path. Of the
+// first and the last in the queue it takes the nearer, which spares most of a heap's work.
 func (s *spread) run(h *half) bool {
-	toGo := h.toGo
-	if s.least == 1 && &s.weights[0] == &s.zeros[0] {
-		toGo = s.zeros
-	}
-	for i := 0; i < len(s.queue); i++ {
-		at := s.queue[i]
-		for _, out := range s.out[at] {
-			leg, next := out^h.flip, s.head[out]
-			dist := h.dist[at] + s.weights[leg]
-			if dist >= h.dist[next] || dist+toGo[next] >= s.least || !s.passable(leg, next) {
+	queue, dists, blocked, atJunction := s.queue, h.dist, s.blocked, s.blocked[s.transit(0):]
+	for i := 0; i < len(queue); i++ {
+		if last := len(queue) - 1; queue[last].dist < queue[i].dist {
+			queue[i], queue[last] = queue[last], queue[i]
+		}
+		from := queue[i]
+		if from.dist > dists[from.junction] {
+			continue
+		}
+		for _, e := range h.steps[from.junction] {
+			dist := from.dist + e.cost&s.weighs
+			if dist >= dists[e.next] || dist+e.toGo&s.weighs >= s.least || blocked[e.leg]|atJunction[e.next] != 0 {
 				continue
 			}
-			if s.beyond != nil && dist+s.beyond[next] < s.least {
-				return true
+			if s.beyond != nil {
+				if dist+s.beyond[e.next] < s.least {
+					return true
+				}
+				s.undo = append(s.undo, label{e.next, dists[e.next]})
 			}
-			s.undo = append(s.undo, label{next, h.dist[next]})
-			h.dist[next], s.queue = dist, append(s.queue, next)
+			dists[e.next], queue = dist, append(queue, label{e.next, dist})
 		}
 	}
+	s.queue = queue
 	return false
 }
