@@ -193,3 +193,49 @@ func TestWindowsMatchExhaustiveSearch(t *testing.T) {
 		}
 	}
 }
+
+// A search that is stopped early may claim a bound up to the optimum, and not a unit more.
+func TestNoBoundPassesTheOptimum(t *testing.T) {
+	t.Parallel()
+	tight := 0
+	for seed := range *autoSeeds {
+		d := &dealer{Rand: rand.New(rand.NewPCG(seed, 4))}
+		d.mesh(t, 3, 3)
+		req := d.pools(2 + d.IntN(2))
+		x := &exhaustive{snap: d.snap, req: req}
+		x.admit()
+		want, _ := x.best(req.Groups)
+		for steps := range 8 {
+			got, floor, placed := rankOf(t, compute.Tuned(exact.Tuning{Eager: steps%2 == 0, MaxSteps: 1 + steps/2}), d.snap, req)
+			if placed && slices.Compare(want[:], floor[:]) < 0 {
+				t.Fatalf("seed %d: the optimum ranks %v, and the bound %v\nrequest: %+v", seed, want, floor, req)
+			}
+			if placed && floor == want && got != want {
+				tight++
+			}
+		}
+	}
+	if tight == 0 {
+		t.Error("no bound met the optimum before the answer did")
+	}
+}
+
+// Members that cross a mesh take many clauses about cost, each of which must hold to the unit.
+func TestClausesAgreeWithConflicts(t *testing.T) {
+	t.Parallel()
+	const side = 6
+	clauses, conflicts := compute.Tuned(exact.Tuning{Eager: true}), compute.Tuned(exact.Tuning{NoFlows: true})
+	for seed := range *autoSeeds {
+		d := &dealer{Rand: rand.New(rand.NewPCG(seed, 5))}
+		d.mesh(t, side, side)
+		at := func(x, y int) ted.NodeID { return ted.NodeID(y*side + x) }
+		req := &compute.Request{
+			Members: []compute.Member{{From: at(1, 1+d.IntN(2)), To: at(4, 3+d.IntN(2))}, {From: at(1, 3+d.IntN(2)), To: at(4, 1+d.IntN(2))}},
+			Groups:  []compute.Group{{Disjoint: compute.NodeDisjoint | compute.SRLGDisjoint*compute.Disjointness(d.IntN(2))}},
+		}
+		got, _, _ := rankOf(t, clauses, d.snap, req)
+		if want, _, _ := rankOf(t, conflicts, d.snap, req); got != want {
+			t.Fatalf("seed %d: clauses rank %v, and conflicts %v\nrequest: %+v", seed, got, want, req)
+		}
+	}
+}

@@ -188,19 +188,19 @@ func (p *pairSearch) route(cheapest bool) (conflict []sat.Lit) {
 		}
 		p.clause = p.clause[:0]
 		if path.cost == graph.Unlimited {
-			p.explain(i, graph.Unlimited)
+			p.explain(i, path.needed(graph.Unlimited))
 		} else {
-			p.explain(i, ceiling-min(other.cost, ceiling))
-			p.explain(1-i, other.cost)
+			p.explain(i, path.needed(ceiling-min(other.cost, ceiling)))
+			p.explain(1-i, other.neededForKnown())
 		}
 		return p.clause
 	}
 	return nil
 }
 
-// explain adds to the clause some bans under which a side has no path that costs less than given.
-func (p *pairSearch) explain(side int, least uint64) {
-	for _, item := range p.paths[side].needed(least, p.sides[side].fixed) {
+// explain adds some bans of a side to the clause.
+func (p *pairSearch) explain(side int, items []int32) {
+	for _, item := range items {
 		p.clause = append(p.clause, banned(item, side).Not())
 	}
 }

@@ -15,6 +15,11 @@ type pathFinder struct {
 	// cost is a lower bound under the present bans. After find it is the path's, or Unlimited
 	// if the side is cut off.
 	cost uint64
+	// failed is the search that has just failed, if any. Its distances from the head still stand.
+	failed struct {
+		weighs, ceiling uint64
+		work            int
+	}
 
 	// The cheapest paths under ever more of the bans.
 	known     []knownPath
@@ -32,6 +37,9 @@ type knownPath struct {
 	bans int
 	cost uint64
 	arcs span
+	// needed has the bans that make it cost so much, once they have been asked for.
+	needed    []int32
+	explained bool
 }
 
 // A half has the distances from one end of the path.
@@ -84,7 +92,7 @@ func (f *pathFinder) recall() {
 	for f.known[len(f.known)-1].bans > f.intact {
 		f.known, f.cheapest = f.known[:len(f.known)-1], false
 	}
-	f.intact, f.cost = len(f.bans), f.known[len(f.known)-1].cost
+	f.intact, f.cost, f.failed.work = len(f.bans), f.known[len(f.known)-1].cost, 0
 }
 
 // findCheapest reports whether the cheapest path costs less than a ceiling.
@@ -104,7 +112,7 @@ func (f *pathFinder) findCheapest(ceiling uint64) bool {
 		return false
 	}
 	f.knownArcs, f.cheapest = append(f.knownArcs[:last.arcs.end], f.arcs...), true
-	f.known = append(f.known, knownPath{len(f.bans), f.cost, span{last.arcs.end, int32(len(f.knownArcs))}})
+	f.known = append(f.known, knownPath{bans: len(f.bans), cost: f.cost, arcs: span{last.arcs.end, int32(len(f.knownArcs))}})
 	return true
 }
 
@@ -121,12 +129,13 @@ func (f *pathFinder) findAny() bool {
 func (f *pathFinder) search(ceiling, weighs uint64) bool {
 	h, goal, atJunction := &f.halves[0], f.halves[1].start, f.blocked[f.transit(0):]
 	h.dist = filled(h.dist, len(f.nodes), graph.Unlimited)
-	h.dist[h.start] = 0
+	h.dist[h.start], f.failed.weighs, f.failed.ceiling = 0, weighs, ceiling
 	f.heap.Reset()
 	for f.heap.Push(h.toGo[h.start], h.start); f.heap.Len() > 0; {
 		estimate, at := f.heap.Pop()
 		if estimate >= ceiling || at == goal {
 			if f.cost = max(f.cost, estimate); estimate < ceiling {
+				f.failed.work = 0
 				f.trace()
 			}
 			return estimate < ceiling
@@ -134,6 +143,7 @@ func (f *pathFinder) search(ceiling, weighs uint64) bool {
 		if estimate > h.dist[at]+h.toGo[at] {
 			continue
 		}
+		f.failed.work++
 		for _, e := range h.steps[at] {
 			if dist := h.dist[at] + e.cost&weighs; dist < h.dist[e.next] && f.blocked[e.leg]|atJunction[e.next] == 0 {
 				h.dist[e.next], f.via[e.next] = dist, e.leg
@@ -156,9 +166,19 @@ func (f *pathFinder) trace() {
 	f.take(f.model)
 }
 
-// needed returns a minimal set of the bans that, with the first so many, leaves no path that
+// neededForKnown is needed, for the cost of the last known path. That has no ban from after
+// the path was found, so it holds for as long as the path is known.
+func (f *pathFinder) neededForKnown() []int32 {
+	last := &f.known[len(f.known)-1]
+	if !last.explained {
+		last.needed, last.explained = slices.Clone(f.needed(last.cost)), true
+	}
+	return last.needed
+}
+
+// needed returns a minimal set of the bans that, with the fixed ones, leaves no path that
 // costs less than least. It lifts each in turn, the latest first, unless that opens such a path.
-func (f *pathFinder) needed(least uint64, fixed int) []int32 {
+func (f *pathFinder) needed(least uint64) []int32 {
 	s := spread{f, byCost, least, nil}
 	if least == graph.Unlimited {
 		s.weighs, s.least = byNothing, 1
@@ -166,18 +186,22 @@ func (f *pathFinder) needed(least uint64, fixed int) []int32 {
 		return nil
 	}
 	near, far := &f.halves[0], &f.halves[1]
-	if reached := s.fill(near); s.fill(far) < reached {
+	reached := f.failed.work
+	if reached == 0 || f.failed.weighs != s.weighs || f.failed.ceiling != least {
+		reached = s.fill(near)
+	}
+	if s.fill(far) < reached {
 		near, far = far, near
 	}
 	s.beyond, f.kept = far.dist, f.kept[:0]
-	for _, item := range slices.Backward(f.bans[fixed:]) {
+	for _, item := range slices.Backward(f.bans[f.fixed:]) {
 		if f.block(f.users[item], -1); s.opens(near, f.users[item]) {
 			f.block(f.users[item], 1)
 			f.kept = append(f.kept, item)
 		}
 	}
 	kept := f.kept
-	for _, item := range slices.Backward(f.bans[fixed:]) {
+	for _, item := range slices.Backward(f.bans[f.fixed:]) {
 		if len(kept) > 0 && kept[0] == item {
 			kept = kept[1:]
 		} else {
