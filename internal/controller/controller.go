@@ -20,13 +20,14 @@ import (
 // A Controller holds all state. [Controller.Handle] writes to it and must run
 // alone; every other method only reads.
 type Controller struct {
-	opts    Options
-	db      *lspdb.DB
-	tracer  lspdb.Tracer
-	now     Time
-	actions []Action
-	timers  timers
-	live    plan.Network
+	opts      Options
+	db        *lspdb.DB
+	tracer    lspdb.Tracer
+	now       Time
+	actions   []Action
+	timers    timers
+	timersSet uint64
+	live      plan.Network
 
 	leader bool
 	warmAt time.Duration // when the warm-up ends
@@ -181,7 +182,7 @@ func (c *Controller) snapshot() *ted.Snapshot { return c.live.Snapshot }
 
 func (c *Controller) emit(a Action) { c.actions = append(c.actions, a) }
 
-func (c *Controller) after(d time.Duration, f func()) { c.timers.add(c.now.Mono+d, f) }
+func (c *Controller) after(d time.Duration, f func()) { c.at(c.now.Mono+d, f) }
 
 // add stores a new LSP.
 func (c *Controller) add(record lspdb.LSP) *lspdb.LSP {

@@ -112,7 +112,7 @@ func (c *Controller) mark(id lspdb.ID, d dirtiness) {
 func (c *Controller) wake(t *task, at time.Duration) {
 	if t.wakeAt == 0 || at < t.wakeAt {
 		t.wakeAt = at
-		c.timers.add(at, func() {
+		c.at(at, func() {
 			if t.wakeAt != at {
 				return
 			}

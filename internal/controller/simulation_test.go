@@ -96,6 +96,8 @@ func TestRareHistories(t *testing.T) {
 		"a path for one need blocks another":                    76030,
 		"a member is placed away from a home that is open":      87478,
 		"a path that must give way is cut and mended":           89164,
+		"a victim displaces a partner that goes first":          62944,
+		"timers of one moment fire in order in a what-if":       85174,
 	} {
 		t.Run(name, func(t *testing.T) { newSimulation(t, seed).play() })
 	}

@@ -93,7 +93,7 @@ func (c *Controller) remember(a Answer) {
 
 // expireUnreported forgets a group's unreported paths as they expire, from this one on.
 func (c *Controller) expireUnreported(id lspdb.ID, first *lspdb.Unreported) {
-	c.timers.add(first.Expires, func() {
+	c.at(first.Expires, func() {
 		c.dropUnreported(id, func(u *lspdb.Unreported) bool { return u.Expires <= c.now.Mono })
 		if g := c.db.Group(id); g != nil && len(g.Unreported) > 0 {
 			c.expireUnreported(id, g.Unreported[0])

@@ -11,17 +11,22 @@ import (
 // ever cancelled: each function first checks that it is still wanted.
 type timers []timer
 
+// Timers of one moment fire in the order in which they were set, whatever else is in the heap.
+// So a trial, which has few of them, does what the controller would.
 type timer struct {
-	at   time.Duration
-	call func()
+	at     time.Duration
+	serial uint64
+	call   func()
 }
 
 // timersAtOnce bounds the calls in one turn.
 const timersAtOnce = 64
 
-func (t *timers) add(at time.Duration, call func()) {
-	*t = append(*t, timer{at, call})
-	heap.Fix(t, len(*t)-1)
+// at sets a timer.
+func (c *Controller) at(moment time.Duration, call func()) {
+	c.timersSet++
+	c.timers = append(c.timers, timer{moment, c.timersSet, call})
+	heap.Fix(&c.timers, len(c.timers)-1)
 }
 
 func (t *timers) fire(now time.Duration) {
@@ -32,10 +37,14 @@ func (t *timers) fire(now time.Duration) {
 	}
 }
 
-func (t *timers) Len() int           { return len(*t) }
-func (t *timers) Less(i, j int) bool { return (*t)[i].at < (*t)[j].at }
-func (t *timers) Swap(i, j int)      { (*t)[i], (*t)[j] = (*t)[j], (*t)[i] }
-func (t *timers) Push(item any)      { *t = append(*t, item.(timer)) }
+func (t *timers) Len() int      { return len(*t) }
+func (t *timers) Swap(i, j int) { (*t)[i], (*t)[j] = (*t)[j], (*t)[i] }
+func (t *timers) Push(item any) { *t = append(*t, item.(timer)) }
+
+func (t *timers) Less(i, j int) bool {
+	a, b := &(*t)[i], &(*t)[j]
+	return a.at < b.at || a.at == b.at && a.serial < b.serial
+}
 
 // Pop returns nothing, since boxing the timer would allocate.
 func (t *timers) Pop() any {

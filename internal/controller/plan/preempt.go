@@ -141,7 +141,7 @@ func preempt(c *Component, net *Network, search Searcher, plain *Plan) (*Plan, e
 			m := &part.Members[i]
 			m.Joined, m.Resend = false, m.Resend || needy(i) && m.mustMove() // room on the path that it has will do
 		}
-		best, err := displace(net, priority, missing, func(l *lspdb.LSP) bool { return c.Find(l.ID) >= 0 }, func(net *Network) (*placement[*Plan], error) {
+		best, err := displace(net, priority, missing, c.spares, func(net *Network) (*placement[*Plan], error) {
 			plan, err := place(part, net, search)
 			p := &placement[*Plan]{answer: plan, missing: c.count(func(i int) bool { return needy(i) && (plan.Obstacles[i] != nil || len(plan.Steps) == 0) })}
 			p.fits = func(net *Network) bool { return plan.HasRoom(part, net) }
@@ -157,6 +157,17 @@ func preempt(c *Component, net *Network, search Searcher, plain *Plan) (*Plan, e
 		}
 	}
 	return nil, nil
+}
+
+// spares reports whether a component may not displace an LSP: a member, or one that could in turn
+// displace a member that goes first in a strict group. To get a path again, that member could take
+// the one that was just won, and all would begin anew.
+func (c *Component) spares(l *lspdb.LSP) bool {
+	threatened := func(i int) bool {
+		m := c.Members[i].LSP
+		return c.GoesFirst(i) && c.Strict(i) && m.Bandwidth() > 0 && m.Holding.Valid && m.Holding.Value > l.Constraints.Priority
+	}
+	return c.Find(l.ID) >= 0 || l.Preempts() && c.count(threatened) > 0
 }
 
 // claims reports whether a plan leaves a member in need that may displace others. While some
