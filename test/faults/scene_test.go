@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"net/netip"
 	"runtime"
+	"runtime/metrics"
 	"slices"
 	"sync"
 	"testing"
@@ -231,11 +232,15 @@ func (s *scene) awaitCalm() {
 	}
 }
 
+// wantBoundedHeap counts only what a collection finds alive. A flood, this test's or another's,
+// can double the heap with garbage in the time that it takes to ask the daemon.
 func (s *scene) wantBoundedHeap() {
 	s.Helper()
 	runtime.GC()
-	if heap := s.Metric("go_memstats_heap_alloc_bytes"); heap > maxHeap {
-		s.Errorf("the heap holds %.0f MiB", heap/(1<<20))
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	if heap := live[0].Value.Uint64(); heap > maxHeap {
+		s.Errorf("the heap holds %d MiB", heap>>20)
 	}
 }
 
