@@ -8,10 +8,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pced/pced/internal/testkit/testenv"
+	"github.com/pced/pced/ted"
+	"github.com/pced/pced/ted/topofile"
 )
 
 // A Network is the containerlab lab in namespaces, without Prometheus and Grafana.
@@ -115,15 +119,51 @@ func (n *Network) StartPCED() *Process {
 	return n.Hosts["pced"].Start("pced", "exec pced "+n.File.Topology.Nodes["pced"].Cmd)
 }
 
-// StartFeed waits for the routers' TE database, and announces it as the lab file
-// does. Further flags, such as another --peer, are added to that.
+// StartFeed announces the routers' TE database as the lab file does, and returns once that has
+// every link. Further flags, such as another --peer, are added to the command.
 func (n *Network) StartFeed(flags ...string) *Process {
 	n.tb.Helper()
+	path := filepath.Join(n.shared[n.File.Binds("feed")[0].Source], "ted.json")
 	Await(n.tb, "the TE database", func() error {
-		_, err := os.Stat(filepath.Join(n.shared[n.File.Binds("feed")[0].Source], "ted.json"))
+		_, err := os.Stat(path)
 		return err
 	})
-	return n.Hosts["feed"].Start("pced", "exec pced "+n.File.Topology.Nodes["feed"].Cmd+" "+strings.Join(flags, " "))
+	feed := n.Hosts["feed"].Start("pced", "exec pced "+n.File.Topology.Nodes["feed"].Cmd+" "+strings.Join(flags, " "))
+	n.awaitLinks(path)
+	return feed
+}
+
+// awaitLinks takes a link down and up if it stays out of the TE database. ospfd 8.4.4 now and then
+// fails to originate a link's TE LSA at its start, and tries again only with a new adjacency.
+func (n *Network) awaitLinks(path string) {
+	n.tb.Helper()
+	const overdue = 35 * time.Second // ospfd originates one such LSA every 5 s
+	since := time.Now()
+	Await(n.tb, "every link in the TE database", func() error {
+		topology, err := topofile.Load(path)
+		if err != nil || len(topology.Links) == len(n.File.Topology.Links) {
+			return err
+		}
+		if time.Since(since) > overdue {
+			for _, link := range n.File.Topology.Links {
+				n.flapUnlessIn(topology, link.Endpoints[0])
+			}
+			since = time.Now()
+		}
+		return fmt.Errorf("it has %d", len(topology.Links))
+	})
+}
+
+func (n *Network) flapUnlessIn(topology *ted.Topology, endpoint string) {
+	n.tb.Helper()
+	router, name, _ := strings.Cut(endpoint, ":")
+	addresses, err := n.Hosts[router].Run("ip -4 -oneline address show dev " + name)
+	testenv.Check(n.tb, err)
+	own := func(d ted.Direction) bool { return strings.Contains(addresses, " "+d.Addr.String()+"/") }
+	if !slices.ContainsFunc(topology.Links, func(l *ted.Link) bool { return own(l.AB) || own(l.BA) }) {
+		n.tb.Logf("%s is not in the TE database, and goes down and up", endpoint)
+		n.Hosts[router].Must(fmt.Sprintf("ip link set dev %s down; sleep 2; ip link set dev %[1]s up", name))
+	}
 }
 
 // Tap starts to watch the management network.
