@@ -107,11 +107,20 @@ func (m *PCReq) addRequest() *Request {
 	return r
 }
 
+// withRoom returns an empty slice that can take n elements. Unlike [slices.Grow], it allocates
+// only once under the race detector too.
+func withRoom[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, 0, n)
+	}
+	return s[:0]
+}
+
 func decodePCReq(body objects) (Message, *DecodeError) {
 	m := releasedPCReqs.Get().(*PCReq)
 	*m = PCReq{
-		SVECs:    slices.Grow(m.SVECs[:0], body.count(classSVEC)),
-		Requests: slices.Grow(m.Requests[:0], max(body.count(classRP), body.count(classEndPoints))),
+		SVECs:    withRoom(m.SVECs, body.count(classSVEC)),
+		Requests: withRoom(m.Requests, max(body.count(classRP), body.count(classEndPoints))),
 	}
 	var (
 		r      *Request // the latest
