@@ -70,15 +70,16 @@ func (s *Solver) complete(n node, member int) {
 			s.Graph.Ban(open, r)
 		}
 	})
+	room, most := s.roomAmong(member, s.trial), s.Members[member].mostCost()
 	for range attempts {
 		least += least / growth
-		r, relaxed, outcome := s.routeWithin(member, s.roomAmong(member, s.trial), interval{least, s.Members[member].mostCost()})
+		r, relaxed, outcome := s.routeWithin(member, room, interval{least, most})
 		if outcome == graph.Found && !relaxed {
 			s.trial[member] = s.planOf(r)
 			s.considerTrial()
 			return
 		}
-		if least = r.Cost; outcome == graph.GaveUp || least > s.Members[member].mostCost() {
+		if least = r.Cost; outcome == graph.GaveUp || least > most {
 			return
 		}
 	}

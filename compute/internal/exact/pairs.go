@@ -183,14 +183,15 @@ func (p *pairSearch) route(cheapest bool) (conflict []sat.Lit) {
 	p.paths[1].recall()
 	for i := range p.paths {
 		path, other, ceiling := &p.paths[i], &p.paths[1-i], p.search.best.Cost
-		if within := ceiling - min(other.cost, ceiling); cheapest && path.findCheapest(within) || !cheapest && path.findAny() {
+		within := ceiling - min(other.cost, ceiling)
+		if cheapest && path.findCheapest(within) || !cheapest && path.findAny() {
 			continue
 		}
 		p.clause = p.clause[:0]
 		if path.cost == graph.Unlimited {
 			p.explain(i, path.needed(graph.Unlimited))
 		} else {
-			p.explain(i, path.needed(ceiling-min(other.cost, ceiling)))
+			p.explain(i, path.needed(within))
 			p.explain(1-i, other.neededForKnown())
 		}
 		return p.clause

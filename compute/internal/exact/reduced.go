@@ -139,9 +139,9 @@ func (g *reducedGraph) enter(junctions []int32) (gates []int32) {
 // until there are more than enough. It enters no dead end.
 func (g *reducedGraph) traverse(at, exit int32, open uint64, enough int) {
 	useful := g.atExit & open
-	for todo := useful; todo != 0; {
-		more := g.around[bits.TrailingZeros64(todo)] & open &^ useful
-		todo, useful = todo&(todo-1)|more, useful|more
+	for frontier := useful; frontier != 0; {
+		more := g.around[bits.TrailingZeros64(frontier)] & open &^ useful
+		frontier, useful = frontier&(frontier-1)|more, useful|more
 	}
 	for _, leg := range g.chains.out[at] {
 		next, start := g.head[leg], int32(len(g.parts))
@@ -199,15 +199,13 @@ func (g *reducedGraph) appendArcs(arcs []ted.ArcID, leg int32) []ted.ArcID {
 	if int(leg) < g.chains.legs() {
 		return g.chains.appendArcs(arcs, leg)
 	}
-	t, start := g.traversals[(int(leg)-g.chains.legs())/2], len(arcs)
-	for _, part := range g.parts[t.start:t.end] {
-		arcs = g.chains.appendArcs(arcs, part)
-	}
-	if leg&1 == 1 {
-		slices.Reverse(arcs[start:])
-		for i, a := range arcs[start:] {
-			arcs[start+i] = a.Reverse()
+	t := g.traversals[(int(leg)-g.chains.legs())/2]
+	parts := g.parts[t.start:t.end]
+	for i, part := range parts {
+		if leg&1 == 1 {
+			part = parts[len(parts)-1-i] ^ 1
 		}
+		arcs = g.chains.appendArcs(arcs, part)
 	}
 	return arcs
 }

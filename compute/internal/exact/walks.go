@@ -285,7 +285,7 @@ func (s *windowSearch) rank(w *rival, at int32) (place int, dominated bool) {
 // covers reports whether one walk is as good as another under each heeded limit.
 func (s *windowSearch) covers(a, b int32) bool {
 	for i := range s.heeded {
-		if !s.limits[i].allows(s.sums[int(a)*s.heeded+i], s.sums[int(b)*s.heeded+i]) {
+		if !s.limits[i].allows(s.sumsOf(a)[i], s.sumsOf(b)[i]) {
 			return false
 		}
 	}
