@@ -10,6 +10,7 @@ import (
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
 	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/spec"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/srlg"
 	"github.com/pced/pced/ted"
@@ -48,6 +49,39 @@ func TestPathThatHasComeToShareIsNotSent(t *testing.T) {
 		lab.Send(done)
 		wantMoves(t, lab, "s-2: s d t")
 	}
+}
+
+// The first member's new path comes to share a risk with the one that the second has yet to leave.
+func TestOrderThatHasComeToShareIsNotFollowed(t *testing.T) {
+	lab := newLab(t, "s-a:9 a-t:9 s-b:1 b-t:1 u-c:9:7 c-v:9 u-d:1 d-v:1", controller.Options{})
+	risks := controltest.Disjoint(1, compute.SRLGDisjoint, true)
+	running(lab, "s", "t", "s a t", 0, risks)
+	running(lab, "u", "v", "u c v", 0, risks)
+	rested(lab)
+	lab.Send(controller.Reoptimize{})
+	done := lab.Search(0)
+	lab.Alter("b-t", func(l *ted.Link) { l.SRLGs = srlg.NewSet(7) })
+	lab.Send(done)
+	wantMoves(t, lab, "u-1: u d v", "s-1: s b t")
+}
+
+func TestPathWhoseDelayHasComeToDifferIsNotSent(t *testing.T) {
+	lab := fourWays(t)
+	lab.Intend(bank(func(v *intent.Service) { v.CoRouted, v.MaxDelayDifferenceUS = false, new(uint64(900)) }))
+	rested(lab)
+	lab.Cut("s-a")
+	var searched []controller.JobDone
+	for len(lab.Jobs) > 0 {
+		searched = append(searched, lab.Search(0))
+	}
+	lab.Alter("c-t", func(l *ted.Link) { setDelay(l, 5000) })
+	for _, done := range searched {
+		lab.Send(done)
+	}
+	if lab.Settle(); len(searched) == 0 || len(lab.Updates) != 2 {
+		t.Errorf("%d searches led to %d updates, want one for each direction", len(searched), len(lab.Updates))
+	}
+	wantLegs(t, lab, "disjoint", "b", "d")
 }
 
 func TestBandwidthThatHasBeenTakenIsNotGivenAgain(t *testing.T) {
@@ -216,6 +250,35 @@ func TestMemberWaitsForThePartnerInItsWay(t *testing.T) {
 		if lab.Settle(); one.Moves != 1 || two.Moves != 1 {
 			t.Errorf("kind %d: they run %q and %q", kind, one.Via(), two.Via())
 		}
+	}
+}
+
+// The only way left for the broken member is the one that its partner is told to leave.
+func TestBrokenMemberWaitsUntilItsPartnerHasLeft(t *testing.T) {
+	lab := newLab(t, "s-a:1 a-t:1 s-m:5 m-k:1 k-t:5 u-m:1 k-v:1 u-n:4 n-v:4", controller.Options{})
+	broken, partner := running(lab, "s", "t", "s a t", 0, strictLinks), running(lab, "u", "v", "u m k v", 0, strictLinks)
+	rested(lab)
+	lab.Cut("a-t")
+	if lab.Think(); len(broken.Router.Inbox) > 0 || len(partner.Router.Inbox) != 1 {
+		t.Fatalf("%d updates are under way, want only the partner's", len(lab.Updates))
+	}
+	wantMoves(t, lab, "u-1: u n v", "s-1: s m k t")
+}
+
+func TestDetourNeedsTwoOfTheSixUpdates(t *testing.T) {
+	lab := newLab(t, "s-a:9 a-t:9 s-b:1 b-t:1 u-b:9 b-v:9 u-a:1 a-v:1 s-c:50 c-t:50", controller.Options{})
+	nodes := controltest.Disjoint(1, compute.NodeDisjoint, true)
+	l := running(lab, "s", "t", "s c t", 0, nodes)
+	running(lab, "u", "v", "u b v", 0, nodes)
+	rested(lab)
+	for _, router := range []string{"c", "a", "c", "a", "c"} {
+		lab.Intend(intent.Set{Drains: []intent.Drain{{Name: "work", Resources: spec.Resources{Links: []spec.Link{{A: "s", B: router}, {A: "s", B: "b"}}}}}})
+		lab.Wait(time.Second)
+	}
+	lab.Intend(intent.Set{})
+	lab.Send(controller.Reoptimize{})
+	if lab.Wait(30 * time.Second); l.Moves != 5 {
+		t.Errorf("it has moved %d times within a minute, and runs %s", l.Moves, l.Via())
 	}
 }
 
