@@ -26,12 +26,8 @@ func (part *part) mismatch(index *lspdb.LinkIndex, m *member) (code pcep.Code) {
 		compare(l.Source, l.Destination)
 	}
 	for _, other := range part.joining {
-		switch compare(other.Source, other.Destination); {
-		case other == m:
-		case other.Source == m.Source:
+		if compare(other.Source, other.Destination); other != m && other.Source == m.Source {
 			return pcep.ErrDirectionMismatch
-		case other.Setup != m.Setup:
-			return pcep.ErrBidirectionalSetupType
 		}
 	}
 	return code
