@@ -79,7 +79,7 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 			selectors: nested[selectorKey, *intent.Member, selection]{},
 		},
 		initiations: initiations{desired: map[string]*desired{}, desiredAt: nested[string, string, *desired]{}, pairs: map[string]*intent.LSP{}, services: map[string]*service{}},
-		owners:      owners{created: nested[string, string, intent.LSP]{}, foreign: map[string]bool{}},
+		owners:      owners{created: nested[string, string, intent.LSP]{}, foreign: map[string]bool{}, homes: nested[string, string, intent.Home]{}},
 		live:        plan.Network{DB: &db.Frozen, Exclusions: new(plan.Exclusions)},
 		flaps:       map[lspdb.Link]*flap{}, overbooked: map[lspdb.Arc]*overbooking{}, workQueue: workQueue{unsatisfied: map[lspdb.ID]*outcome{}},
 		preemptions: preemptions{displacing: map[lspdb.ID][]*Job{}, spared: map[lspdb.ID]time.Duration{}},
@@ -204,23 +204,6 @@ func (c *Controller) track(l *lspdb.LSP) {
 	}
 }
 
-// nested is a map of maps, none of which is empty.
-type nested[K, L comparable, V any] map[K]map[L]V
-
-func (n nested[K, L, V]) put(outer K, inner L, value V) {
-	if n[outer] == nil {
-		n[outer] = map[L]V{}
-	}
-	n[outer][inner] = value
-}
-
-func (n nested[K, L, V]) drop(outer K, inner L) {
-	delete(n[outer], inner)
-	if len(n[outer]) == 0 {
-		delete(n, outer)
-	}
-}
-
 // noiseHold is how long a path stays that is over a bound by no more than noise.
 const noiseHold = time.Minute
 
@@ -254,6 +237,9 @@ func (c *Controller) forget(id lspdb.ID) {
 	}
 	l := c.db.LSP(id)
 	if p := c.peers[l.Peer]; p != nil {
+		if p.byName[l.Name] == id {
+			c.dropHome(l.Peer, l.Name)
+		}
 		p.drop(l)
 		c.retire(p)
 	}

@@ -134,7 +134,7 @@ type Topology struct{ Snapshot *ted.Snapshot }
 type Intent struct {
 	Set intent.Set
 	// Ownership, if not nil, replaces the controller's records in the same step.
-	Ownership *Ownership
+	Ownership *intent.Ownership
 }
 
 // IntentChange edits the intent, at a cost that does not depend on how many groups
@@ -146,7 +146,7 @@ type IntentChange struct {
 	// The names of the items to delete, which comes first. A pair goes by its own.
 	DeleteGroups, DeleteLSPs, DeleteDrains []string
 	// The ownership records that the leader has made and dropped, for a standby.
-	Owned, Disowned Ownership
+	Owned, Disowned intent.Ownership
 }
 
 // HoldRemovals says whether LSPs that are no longer in the intent stay on their

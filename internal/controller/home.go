@@ -1,15 +1,21 @@
 package controller
 
 import (
+	"net/netip"
+	"reflect"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/controller/plan"
+	"github.com/pced/pced/internal/spec/intent"
 )
 
+// setHome gives an LSP a home, or none, and keeps the record of that.
 func (c *Controller) setHome(l *lspdb.LSP, home lspdb.Home) {
 	s := l.Steering()
+	c.recordHome(l, s.Home, home)
 	if s.Home == home {
 		return
 	}
@@ -20,17 +26,80 @@ func (c *Controller) setHome(l *lspdb.LSP, home lspdb.Home) {
 	}
 }
 
+// homeRecord returns that of an LSP, and whether it can have one: its name must tell it
+// from its router's others, and be fit to store.
+func (c *Controller) homeRecord(l *lspdb.LSP) (record intent.Home, named bool) {
+	if p := c.peers[l.Peer]; p == nil || p.byName[l.Name] != l.ID || len(l.Name) > intent.MaxName || !utf8.ValidString(l.Name) {
+		return record, false
+	}
+	return c.homes[l.Peer.String()][l.Name], true
+}
+
+func (c *Controller) recordHome(l *lspdb.LSP, was, home lspdb.Home) {
+	if !c.steering() || home.Path == nil && len(c.homes) == 0 {
+		return
+	}
+	old, named := c.homeRecord(l)
+	record := old
+	switch {
+	case !named, home.Partial() && old.Links == nil:
+		return
+	case home.Path == nil:
+		c.dropHome(l.Peer, l.Name)
+		return
+	case !home.Partial() && (home.Path != was.Path || old.Links == nil):
+		record = c.db.Index().HomeRecord(l, home)
+	}
+	if record.Drain = home.Drain; !reflect.DeepEqual(record, old) {
+		c.homes.put(record.Peer, record.LSP, record)
+		c.log(record)
+	}
+}
+
+func (c *Controller) dropHome(peer netip.Addr, name string) {
+	if record, ok := c.homes[peer.String()][name]; ok && c.steering() {
+		c.homes.drop(record.Peer, name)
+		c.log(record)
+	}
+}
+
+// rereadHome follows a change of the store. A standby takes the leader's word over its own.
+func (c *Controller) rereadHome(record intent.Home) {
+	addr, _ := netip.ParseAddr(record.Peer)
+	if p := c.peers[addr]; p != nil && p.byName[record.LSP] != 0 {
+		l := c.db.LSP(p.byName[record.LSP])
+		if c.mark(l.ID, changed); !c.leader {
+			c.setHome(l, lspdb.Home{})
+		}
+	}
+}
+
+// homeOf returns an LSP's home, from its record if this process has yet to know all of that.
+func (c *Controller) homeOf(l *lspdb.LSP) lspdb.Home {
+	home := l.Steering().Home
+	if len(c.homes) > 0 && (home.Path == nil || home.Partial()) {
+		if record, _ := c.homeRecord(l); record.Links != nil && record.To == l.Destination.String() {
+			if path := c.db.HomePath(&record); home.Path == nil || !home.Path.SameArcs(path) {
+				home.Path, home.Drain = path, record.Drain
+			}
+		}
+	}
+	return home
+}
+
 // tendHome gives a revertive LSP its first sound path as its home, notes whether an LSP
 // is away from home, and sees that it is woken when it should go back.
 func (c *Controller) tendHome(t *task) {
 	l := c.db.LSP(t.id)
-	home, revertive := l.Steering().Home, c.db.Handling(l).RevertAfter > 0
+	home, revertive := c.homeOf(l), c.db.Handling(l).RevertAfter > 0
 	if home.Path == nil && revertive {
 		home = c.firstHome(l)
 	}
 	switch {
 	case home.Path == nil:
 		return
+	case !revertive && home.Drain == "" && l.Steering().Home.Path == nil && (l.Created && !l.Initiated || !c.db.Index().HasEnds(l)):
+		return // its record stays, since it may prove revertive once it is adopted or selected
 	case !revertive && home.Drain == "":
 		home = lspdb.Home{}
 	case !l.Expected().Within(home.Path):
@@ -89,7 +158,7 @@ func (c *Controller) watchHomes() {
 	changes := idSet{}
 	for id := range c.away {
 		l := c.db.LSP(id)
-		if home := c.watched(l, l.Steering().Home); home != l.Steering().Home {
+		if home := c.watched(l, c.homeOf(l)); home != l.Steering().Home {
 			c.setHome(l, home)
 			changes[id] = struct{}{}
 		}

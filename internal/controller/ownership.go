@@ -4,35 +4,20 @@ import (
 	"cmp"
 	"maps"
 	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/spec/intent"
 )
 
-// Ownership is what a controller must be given again after a restart. No router
-// can tell it: the C flag says at most that some PCE created an LSP.
-type Ownership struct {
-	// Created holds the LSPs that pced created and has not seen gone, whether or
-	// not they are still wanted.
-	Created []intent.LSP
-	// Foreign names the wanted LSPs whose router had one of that name first.
-	Foreign []string
-}
-
-// An OwnershipChange is applied by taking out Removed, and then putting in Added.
-// Either may repeat a record. If Whole, Added is all that there is.
-type OwnershipChange struct {
-	Whole          bool
-	Added, Removed Ownership
-}
-
 // owners are the ownership records, which outlast the LSPs of a router that is away.
 type owners struct {
 	created nested[string, string, intent.LSP] // by place, and then by name
 	foreign map[string]bool
-	journal []intent.LSP // the latest records to come or go; a foreign one has only its name
-	entries uint64       // ever made in the journal
+	homes   nested[string, string, intent.Home] // by peer, and then by name
+	journal []any                               // the latest records to come or go: an [intent.LSP], a foreign name or an [intent.Home]
+	entries uint64                              // ever made in the journal
 }
 
 const maxJournal = 4096
@@ -42,46 +27,56 @@ func place(spec intent.LSP) string { return lspdb.Canonical(cmp.Or(spec.Peer, sp
 
 // OwnershipSince returns how the records have changed since a version, in time
 // that is in proportion to the change, and their present version.
-func (c *Controller) OwnershipSince(version uint64) (change OwnershipChange, now uint64) {
+func (c *Controller) OwnershipSince(version uint64) (change intent.OwnershipChange, now uint64) {
 	added, removed := &change.Added, &change.Removed
 	if change.Whole = c.entries-version > uint64(len(c.journal)); change.Whole {
-		added.Foreign = slices.Sorted(maps.Keys(c.foreign))
-		for _, at := range slices.Sorted(maps.Keys(c.created)) {
-			for _, name := range slices.Sorted(maps.Keys(c.created[at])) {
-				added.Created = append(added.Created, c.created[at][name])
-			}
-		}
+		added.Created, added.Foreign, added.Homes = inOrder(c.created), slices.Sorted(maps.Keys(c.foreign)), inOrder(c.homes)
 		return change, c.entries
 	}
-	for _, record := range c.journal[len(c.journal)-int(c.entries-version):] {
-		switch {
-		case record.From == "" && c.foreign[record.Name]:
-			added.Foreign = append(added.Foreign, record.Name)
-		case record.From == "":
-			removed.Foreign = append(removed.Foreign, record.Name)
-		case c.hasCreated(record):
-			added.Created = append(added.Created, record)
-		default:
-			removed.Created = append(removed.Created, record)
+	pick := func(present bool) *intent.Ownership {
+		if present {
+			return added
+		}
+		return removed
+	}
+	for _, entry := range c.journal[len(c.journal)-int(c.entries-version):] {
+		switch record := entry.(type) {
+		case string:
+			to := pick(c.foreign[record])
+			to.Foreign = append(to.Foreign, record)
+		case intent.LSP:
+			to := pick(c.hasCreated(record))
+			to.Created = append(to.Created, record)
+		case intent.Home:
+			to := pick(reflect.DeepEqual(c.homes[record.Peer][record.LSP], record))
+			to.Homes = append(to.Homes, record)
 		}
 	}
 	return change, c.entries
 }
 
-func (o *owners) log(record intent.LSP) {
+func (o *owners) log(record any) {
 	o.journal, o.entries = append(o.journal[max(0, len(o.journal)-maxJournal):], record), o.entries+1
 }
 
 // recall replaces the records.
-func (c *Controller) recall(records *Ownership) {
+func (c *Controller) recall(records *intent.Ownership) {
 	clear(c.created)
 	clear(c.foreign)
-	c.own(new(Ownership), records)
+	c.own(&intent.Ownership{Homes: inOrder(c.homes)}, records)
 	c.journal, c.entries = nil, c.entries+1
 }
 
 // own takes some records out, and puts others in.
-func (c *Controller) own(out, in *Ownership) {
+func (c *Controller) own(out, in *intent.Ownership) {
+	for _, h := range out.Homes {
+		c.homes.drop(h.Peer, h.LSP)
+		c.rereadHome(h)
+	}
+	for _, h := range in.Homes {
+		c.homes.put(h.Peer, h.LSP, h)
+		c.rereadHome(h)
+	}
 	for i, name := range slices.Concat(out.Foreign, in.Foreign) {
 		c.markForeign(name, i >= len(out.Foreign))
 	}
@@ -99,7 +94,7 @@ func (c *Controller) own(out, in *Ownership) {
 
 func (c *Controller) markForeign(name string, foreign bool) {
 	if c.foreign[name] != foreign {
-		c.log(intent.LSP{Name: name})
+		c.log(name)
 	}
 	delete(c.foreign, name)
 	if foreign {
@@ -152,6 +147,11 @@ func (c *Controller) places(peer netip.Addr) []string {
 
 // noteMissing forgets the LSPs that a settled router has not reported.
 func (c *Controller) noteMissing(p *peer) {
+	for name := range c.homes[p.Addr.String()] {
+		if _, reported := p.byName[name]; !reported {
+			c.dropHome(p.Addr, name)
+		}
+	}
 	for _, at := range c.places(p.Addr) {
 		for name := range c.created[at] {
 			if _, reported := p.byName[name]; !reported {

@@ -116,7 +116,7 @@ func TestOwnershipChangesComeOneByOne(t *testing.T) {
 		lab.Send(e)
 		lab.Connect()
 		lab.Wait(time.Minute)
-		var change controller.OwnershipChange
+		var change intent.OwnershipChange
 		if change, version = lab.OwnershipSince(version); change.Whole || len(change.Added.Created) != added || len(change.Removed.Created) != removed {
 			t.Fatalf("got %+v, want %d added and %d removed", change, added, removed)
 		}

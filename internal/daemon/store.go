@@ -43,7 +43,7 @@ func (d *Daemon) openStore(configured intent.Set) (err error) {
 		opts.Copy = store.OpenCopy(copyPath(d.started), d.log)
 	}
 	if d.intent = store.NewKeeper(opts); d.cluster != nil {
-		opts.Controller.Replace(configured, new(store.Ownership)) // etcd may be away for long
+		opts.Controller.Replace(configured, new(intent.Ownership)) // etcd may be away for long
 		return nil
 	}
 	return d.intent.Load(found)
@@ -95,7 +95,7 @@ func (d *Daemon) saveOwnership(ctx context.Context) {
 		}
 		err := d.intent.Save(context.WithoutCancel(ctx))
 		if err != nil && !failing {
-			d.log.Error("cannot store which LSPs pced created; trying again each second", zap.Error(err))
+			d.log.Error("cannot store which LSPs pced created, or their homes; trying again each second", zap.Error(err))
 		}
 		failing = err != nil
 	}
@@ -130,13 +130,13 @@ func (d *Daemon) closeStore() {
 // storeController is the controller as the store sees it.
 type storeController struct{ driver *stateful.Driver }
 
-func (s storeController) Replace(all intent.Set, owned *store.Ownership) {
-	s.driver.Handle(controller.Intent{Set: all.Expanded(), Ownership: (*controller.Ownership)(owned)})
+func (s storeController) Replace(all intent.Set, owned *intent.Ownership) {
+	s.driver.Handle(controller.Intent{Set: all.Expanded(), Ownership: owned})
 }
 
 func (s storeController) Change(deleted, put store.Document) {
 	change := api.IntentChange(deleted.Set, put.Set)
-	change.Owned, change.Disowned = controller.Ownership(put.Ownership), controller.Ownership(deleted.Ownership)
+	change.Owned, change.Disowned = put.Ownership, deleted.Ownership
 	s.driver.Handle(change)
 }
 
@@ -144,8 +144,7 @@ func (s storeController) HoldRemovals(hold bool) {
 	s.driver.Handle(controller.HoldRemovals{Hold: hold})
 }
 
-func (s storeController) Ownership(since uint64) (_ store.OwnershipChange, version uint64) {
-	var change controller.OwnershipChange
+func (s storeController) Ownership(since uint64) (change intent.OwnershipChange, version uint64) {
 	s.driver.Read(func(c *controller.Controller) { change, version = c.OwnershipSince(since) })
-	return store.OwnershipChange{Whole: change.Whole, Removed: store.Ownership(change.Removed), Added: store.Ownership(change.Added)}, version
+	return change, version
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
 	"slices"
 
 	"github.com/pced/pced/internal/input/textfile"
@@ -17,21 +18,10 @@ const MaxDocument = 64 << 20
 // A Document is everything that a store holds, as it is exported and imported.
 type Document struct {
 	// Version is its format. A document written by hand may leave it out.
-	Version    int `json:"version,omitempty" yaml:"version,omitempty"`
-	intent.Set `yaml:",inline"`
-	Ownership  `yaml:",inline"`
+	Version          int `json:"version,omitempty" yaml:"version,omitempty"`
+	intent.Set       `yaml:",inline"`
+	intent.Ownership `yaml:",inline"`
 }
-
-// Ownership records which LSPs are pced's, which no router can tell.
-type Ownership struct {
-	// Created holds the LSPs that pced created and has not seen gone, whether or
-	// not they are still wanted.
-	Created []intent.LSP `json:"created,omitempty" yaml:"created,omitempty"`
-	// Foreign names the wanted LSPs whose router had one of that name first.
-	Foreign []string `json:"foreign,omitempty" yaml:"foreign,omitempty"`
-}
-
-func (o Ownership) owned() int { return len(o.Created) + len(o.Foreign) }
 
 // ParseDocument reads YAML or JSON, in any common encoding.
 func ParseDocument(raw []byte) (Document, error) {
@@ -46,7 +36,7 @@ func ParseDocument(raw []byte) (Document, error) {
 		if version := statedVersion(text); version > Format { // which explains unknown keys
 			err = CheckFormat(version)
 		}
-	case doc.Version == 0 && doc.Len()+doc.owned() == 0:
+	case doc.Version == 0 && doc.Len()+doc.Records() == 0:
 		// What a failed export leaves behind must not replace anything.
 		err = errors.New(`the document is empty; write "version: 1" if that is meant`)
 	default:
@@ -69,7 +59,7 @@ func (d *Document) validate() error {
 	if err := CheckFormat(cmp.Or(d.Version, Format)); err != nil {
 		return fmt.Errorf("version: %w", err)
 	}
-	if d.owned() > 2*intent.MaxItems {
+	if len(d.Created)+len(d.Foreign) > 2*intent.MaxItems {
 		return fmt.Errorf("more than %d LSPs under created and foreign", 2*intent.MaxItems)
 	}
 	for _, l := range d.Created {
@@ -79,6 +69,11 @@ func (d *Document) validate() error {
 	}
 	if slices.ContainsFunc(d.Foreign, func(name string) bool { return name == "" || len(name) > intent.MaxName }) {
 		return fmt.Errorf("foreign: a name must have 1 to %d bytes", intent.MaxName)
+	}
+	for _, h := range d.Homes {
+		if _, err := netip.ParseAddr(h.Peer); err != nil || h.LSP == "" || len(h.LSP) > intent.MaxName || len(h.Links) == 0 {
+			return fmt.Errorf("homes: %.64q needs a peer's address, a name of 1 to %d bytes, and links", h.LSP, intent.MaxName)
+		}
 	}
 	return d.Validate()
 }

@@ -37,7 +37,8 @@ type list struct{ key, kind string }
 
 // lists are those of a [Document], in their order.
 var lists = []list{
-	{"groups", groupKind}, {"lsps", lspKind}, {"drains", drainKind}, {"services", serviceKind}, {"created", createdKind}, {"foreign", foreignKind},
+	{"groups", groupKind}, {"lsps", lspKind}, {"drains", drainKind}, {"services", serviceKind},
+	{"created", createdKind}, {"foreign", foreignKind}, {"homes", homeKind},
 }
 
 // ExportRecords checks records, and returns all that they hold.

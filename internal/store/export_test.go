@@ -124,6 +124,7 @@ func TestLaterKeysNeedFormat3(t *testing.T) {
 		fmt.Sprintf(lsp, `"pinned":true`), fmt.Sprintf(lsp, `"revert_after":"10m"`), fmt.Sprintf(lsp, `"owner":"git"`),
 		fmt.Sprintf(group, `,"back":{"from":"b","lsp":"y"}`, ""), fmt.Sprintf(group, "", `,"max_delay_difference_us":0`),
 		`{"drains":[{"name":"x","nodes":["a"],"revert":true}]}`, `{"services":[{"name":"x","from":"a","to":"b"}]}`,
+		`{"homes":[{"peer":"10.0.0.1","lsp":"x","to":"10.0.0.2","drain":"d","links":[{"from":"a","to":"b","addr":"10.1.0.0","id":3}],"route":[{"kind":"label","value":16}]}]}`,
 	} {
 		export := exportOf(parse(text))
 		if export.Format != 3 {

@@ -1,5 +1,5 @@
 // Package store keeps what operators create at run time, and the records of which
-// LSPs pced owns, across restarts.
+// LSPs pced owns and of their homes, across restarts.
 //
 // A [Keeper] joins that with the intent of the settings file. It makes each
 // change durable in a [Backend] before the controller or anybody else sees it.
@@ -26,20 +26,14 @@ import (
 // A Controller acts on intent.
 type Controller interface {
 	// Replace replaces all intent, and the ownership records unless owned is nil.
-	Replace(all intent.Set, owned *Ownership)
+	Replace(all intent.Set, owned *intent.Ownership)
 	// Change deletes some items and ownership records, and then puts others.
 	Change(deleted, put Document)
 	// HoldRemovals says whether LSPs that are not wanted stay on their routers.
 	HoldRemovals(bool)
 	// Ownership returns how its records have changed since a version, and the
 	// present version. The first is 0.
-	Ownership(since uint64) (OwnershipChange, uint64)
-}
-
-// An OwnershipChange removes records and then adds others.
-type OwnershipChange struct {
-	Whole          bool // every record is removed
-	Removed, Added Ownership
+	Ownership(since uint64) (intent.OwnershipChange, uint64)
 }
 
 // Options configure a [Keeper]. All may be left out.
@@ -111,10 +105,12 @@ func (noBackend) Close() error                { return nil }
 
 type noController struct{}
 
-func (noController) Replace(intent.Set, *Ownership)             {}
-func (noController) Change(_, _ Document)                       {}
-func (noController) HoldRemovals(bool)                          {}
-func (noController) Ownership(uint64) (OwnershipChange, uint64) { return OwnershipChange{}, 0 }
+func (noController) Replace(intent.Set, *intent.Ownership) {}
+func (noController) Change(_, _ Document)                  {}
+func (noController) HoldRemovals(bool)                     {}
+func (noController) Ownership(uint64) (intent.OwnershipChange, uint64) {
+	return intent.OwnershipChange{}, 0
+}
 
 // Load puts the backend's contents in force in place of all that was stored,
 // unless they show a [Loss]. After an error, the caller must not change them.

@@ -29,7 +29,7 @@ type rig struct {
 	stuck  chan struct{}   // if set, a write waits for it
 
 	wanted  store.Records // the controller's intent
-	owned   store.Ownership
+	owned   intent.Ownership
 	version uint64
 	holding bool
 
@@ -60,7 +60,7 @@ func (r *rig) snapshot() store.Contents {
 	return store.Contents{Records: maps.Clone(r.Records), Stamp: r.Stamp}
 }
 
-func (r *rig) Replace(all intent.Set, owned *store.Ownership) {
+func (r *rig) Replace(all intent.Set, owned *intent.Ownership) {
 	if r.wanted = testenv.Must(store.Encode(store.Document{Set: all})); owned != nil {
 		r.owned = *owned
 		r.version++
@@ -76,11 +76,11 @@ func (r *rig) Change(deleted, put store.Document) {
 
 func (r *rig) HoldRemovals(hold bool) { r.holding = hold }
 
-func (r *rig) Ownership(since uint64) (store.OwnershipChange, uint64) {
+func (r *rig) Ownership(since uint64) (intent.OwnershipChange, uint64) {
 	if since == r.version {
-		return store.OwnershipChange{}, since
+		return intent.OwnershipChange{}, since
 	}
-	return store.OwnershipChange{Whole: true, Added: r.owned}, r.version
+	return intent.OwnershipChange{Whole: true, Added: r.owned}, r.version
 }
 
 func (r *rig) wantIntent(t *testing.T, want store.Document) {

@@ -63,17 +63,18 @@ const (
 	serviceKind = "service/"
 	createdKind = "created/"
 	foreignKind = "foreign/"
+	homeKind    = "home/"
 )
 
 func isOwnership(key string) bool {
-	return strings.HasPrefix(key, createdKind) || strings.HasPrefix(key, foreignKind)
+	return strings.HasPrefix(key, createdKind) || strings.HasPrefix(key, foreignKind) || strings.HasPrefix(key, homeKind)
 }
 
 func isIntent(key string) bool { return !isOwnership(key) }
 
 // encode returns the records of a document.
 func encode(d Document) (Records, error) {
-	records := make(Records, d.Len()+d.owned())
+	records := make(Records, d.Len()+d.Records())
 	var failure error
 	add := func(key string, item any) {
 		var err error
@@ -98,6 +99,9 @@ func encode(d Document) (Records, error) {
 	}
 	for _, name := range d.Foreign {
 		add(foreignKind+name, name)
+	}
+	for _, h := range d.Homes {
+		add(homeKind+h.Peer+" "+h.LSP, h)
 	}
 	return records, failure
 }
@@ -134,6 +138,8 @@ func (d *Document) add(key string, value []byte) error {
 		return appendJSON(&d.Created, value)
 	case foreignKind:
 		return appendJSON(&d.Foreign, value)
+	case homeKind:
+		return appendJSON(&d.Homes, value)
 	default:
 		return fmt.Errorf("unknown kind %.64q", kind)
 	}

@@ -106,6 +106,7 @@ func TestFaultyDocuments(t *testing.T) {
 		"drains: [{name: x}]":    "needs nodes",
 		"created: [{name: x}]":   "created: ",
 		"foreign: ['']":          "foreign: ",
+		"homes: [{lsp: x}]":      "homes: ",
 	} {
 		if _, err := store.ParseDocument([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -22,16 +22,17 @@ import (
 func TestHA(t *testing.T) {
 	rig.Run(t, map[string]rig.Test{
 		"killed leader, with TLS and credentials": killedLeader,
-		"paused leader":                    pausedLeader,
-		"router that prefers the standby":  preferredStandby,
-		"leader alone loses etcd":          cutOffLeader,
-		"both lose etcd":                   bothCutOff,
-		"etcd is lost":                     lostEtcd,
-		"etcd returns empty":               func(t *testing.T, binary string) { dataLoss(t, binary, false) },
-		"etcd returns older":               func(t *testing.T, binary string) { dataLoss(t, binary, true) },
-		"etcd loses data during a restart": lossDuringRestart,
-		"restart with etcd at its quota":   restartAtQuota,
-		"intent moves to etcd and back":    movedIntent,
+		"home outlasts a takeover":                homeAtTakeover,
+		"paused leader":                           pausedLeader,
+		"router that prefers the standby":         preferredStandby,
+		"leader alone loses etcd":                 cutOffLeader,
+		"both lose etcd":                          bothCutOff,
+		"etcd is lost":                            lostEtcd,
+		"etcd returns empty":                      func(t *testing.T, binary string) { dataLoss(t, binary, false) },
+		"etcd returns older":                      func(t *testing.T, binary string) { dataLoss(t, binary, true) },
+		"etcd loses data during a restart":        lossDuringRestart,
+		"restart with etcd at its quota":          restartAtQuota,
+		"intent moves to etcd and back":           movedIntent,
 	})
 }
 
@@ -87,6 +88,24 @@ func killedLeader(t *testing.T, binary string) {
 	wantUpdates(t, toB, 0)
 	b.Cut("w2")
 	toB.AwaitWays(map[string]string{"red": "w3", "own": "w3"}) // w1 is still drained
+}
+
+func homeAtTakeover(t *testing.T, binary string) {
+	a, b := pair(t, binary, etcdtest.Start(t))
+	toA := rig.Connect(t, a, rig.Delegated(1, "red"))
+	toA.AwaitWays(map[string]string{"red": "w1"})
+	works := rig.Drain("works", "w1")
+	works.Drains[0].Revert = true
+	testenv.Check(t, a.Put(works))
+	toA.AwaitWays(map[string]string{"red": "w2"})
+	toB := rig.Connect(t, b, toA.LSPs(false)...)
+	b.AwaitMetric("pced_lsps_away", 1)
+
+	a.Kill()
+	b.AwaitMetric("pced_ha_leader", 1)
+	delegate(t, toB)
+	testenv.Check(t, b.Delete("drains/works"))
+	toB.AwaitWays(map[string]string{"red": "w1"})
 }
 
 func pausedLeader(t *testing.T, binary string) {

@@ -224,8 +224,8 @@ func (c *client) importFile(cmd *cobra.Command, path string, f *importFlags, tag
 		r.method = http.MethodPut
 	}
 	imported, err = call[api.Imported](c, cmd, r)
-	if len(doc.Created)+len(doc.Foreign) > 0 {
-		imported.Warnings = append(imported.Warnings, "created and foreign were left out: only an import with --state-dir or --config takes them")
+	if doc.Records() > 0 {
+		imported.Warnings = append(imported.Warnings, "created, foreign and homes were left out: only an import with --state-dir or --config takes them")
 	}
 	return imported, err
 }

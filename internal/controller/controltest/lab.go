@@ -119,7 +119,7 @@ func (lab *Lab) Decide(proposal uint64, approve bool) (err error) {
 }
 
 // Ownership returns all the controller's ownership records.
-func (lab *Lab) Ownership() *controller.Ownership {
+func (lab *Lab) Ownership() *intent.Ownership {
 	_, version := lab.OwnershipSince(0)
 	all, _ := lab.OwnershipSince(version + 1)
 	return &all.Added
