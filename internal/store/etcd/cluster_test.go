@@ -397,6 +397,25 @@ func TestOneLeaderAtATimeWhileEtcdIsFull(t *testing.T) {
 	}
 }
 
+// Between taking a ticket and its first renewal, a new leader looks like a dead one.
+func TestWhoHasJustTakenATicketGetsABeatToRenew(t *testing.T) {
+	t.Parallel()
+	server := etcdtest.Start(t, etcdtest.SmallQuota)
+	first := stand(t, server.Settings, "first").elected()
+	server.Fill()
+	first.stop()
+	testenv.Must(server.Client.Delete(t.Context(), first.keys.ticket(0)))
+	e := &byTicket{candidacy: &candidacy{Cluster: first.Cluster, client: server.Client}}
+	testenv.Eventually(t, "silence", func() bool { s, _, err := e.read(t.Context()); return err == nil && s.key == "" })
+
+	ctx, cancel := context.WithTimeout(t.Context(), first.beat()/2)
+	defer cancel()
+	if _, err := e.campaign(ctx); err == nil || e.left.Load() != nil {
+		t.Errorf("the next ticket was taken at once, with %v", err)
+	}
+	testenv.Must(e.campaign(t.Context()))
+}
+
 func TestWhoDoesNotStand(t *testing.T) {
 	t.Parallel()
 	server := etcdtest.Start(t)

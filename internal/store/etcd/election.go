@@ -155,18 +155,23 @@ type byTicket struct {
 var errRoom = errors.New("etcd has room again")
 
 func (e *byTicket) campaign(ctx context.Context) (term, error) {
+	silent := 0 // the tickets that were left when nobody led a beat ago
 	for pause, warned := time.Duration(0), false; sleep(ctx, pause); pause = e.beat() {
 		s, left, err := e.read(ctx)
 		switch {
 		case err != nil:
 			return term{}, err
 		case s.key != "":
+			silent = 0
 			continue
 		case left.count < 2:
 			if !warned {
 				e.log.Error("etcd is at its quota and holds no ticket, so no daemon can lead until it has room")
 			}
 			warned = true
+			continue
+		case left.count < numTickets && left.count != silent:
+			silent = left.count // whoever has just taken a ticket has yet to renew
 			continue
 		}
 		deleted, err := e.client.Delete(ctx, left.next)
