@@ -29,14 +29,25 @@ func (s *Server) registerProposals() {
 	write(s, operation("reject-proposal", "POST /proposals/{id}/reject", "Turn a plan down"), s.decider(false))
 }
 
+// proposing refuses on a standby, whose empty list would read as "nothing waits".
+func (s *Server) proposing() (*view.View, error) {
+	if leadership := s.Intent.Leadership(); !leadership.Leader {
+		return nil, leadership.refusal()
+	}
+	return view.Of(s.state()), nil
+}
+
 func (s *Server) proposals(_ context.Context, in *struct {
 	Named
 	States  []string `query:"state" enum:"pending,rejected,observed" doc:"Any of these."`
 	Service string   `query:"service" doc:"Only those that move an LSP of this service."`
 	Drain   string   `query:"drain" doc:"Only those that this drain has caused."`
 	Paging
-}) (view.Page[view.Proposal], error) {
-	v := view.Of(s.state())
+}) (page view.Page[view.Proposal], err error) {
+	v, err := s.proposing()
+	if err != nil {
+		return page, err
+	}
 	wanted := func(l *lspdb.LSP) bool {
 		return in.matches(l.Name) && (in.Service == "" || l.Steering().Service == in.Service)
 	}
@@ -53,7 +64,10 @@ func pendingProposals(v *view.View) []*lspdb.Proposal {
 }
 
 func (s *Server) proposal(_ context.Context, in *proposalID) (view.Proposal, error) {
-	v := view.Of(s.state())
+	v, err := s.proposing()
+	if err != nil {
+		return view.Proposal{}, err
+	}
 	for _, p := range v.Proposals() {
 		if p.ID == in.ID {
 			return v.DescribeProposal(p), nil

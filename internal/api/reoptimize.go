@@ -2,6 +2,10 @@ package api
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pced/pced/internal/api/access"
@@ -17,6 +21,7 @@ type Reoptimization struct {
 	LSPs        []uint64 `json:"lsps,omitempty" doc:"By ID."`
 	Groups      []string `json:"groups,omitempty" maxItems:"1000" doc:"By name."`
 	GainPercent *float64 `json:"gain_percent,omitempty" minimum:"0" maximum:"100" doc:"The least saving for which to move; the default is control.gain_percent."`
+	Only        []string `json:"only,omitempty" maxItems:"1000" doc:"The tags of moves from a dry run. LSPs that groups connect then move only if each of their moves is listed."`
 }
 
 // Reoptimized tells what became of a [Reoptimization].
@@ -34,6 +39,12 @@ type Reoptimized struct {
 type Improvement struct {
 	view.ProposedMove
 	Proposal uint64 `json:"proposal,omitempty" doc:"That which waits for approval."`
+	Tag      string `json:"tag" doc:"Stands for this LSP on this path, until the daemon restarts."`
+}
+
+func moveTag(id lspdb.ID, p *lspdb.Path) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %q %d", id, p.Route, slices.Sorted(slices.Values(p.Arcs))))
+	return hex.EncodeToString(sum[:8])
 }
 
 type reoptimizeRequest struct {
@@ -75,6 +86,9 @@ func (r *Reoptimization) event(state *controller.State) (event controller.Reopti
 	if r.GainPercent != nil {
 		event.Gain = ted.Some(*r.GainPercent)
 	}
+	if r.Only != nil {
+		event.Allows = func(id lspdb.ID, p *lspdb.Path) bool { return slices.Contains(r.Only, moveTag(id, p)) }
+	}
 	for _, id := range r.LSPs {
 		if state.DB.LSP(lspdb.ID(id)) == nil {
 			return event, noLSP(id)
@@ -106,14 +120,17 @@ func (s *Server) awaitReoptimized(ctx context.Context, ids []lspdb.ID, wait time
 	}
 }
 
-// compare looks at some LSPs and their partners, or at all.
+// compare looks at some LSPs and those that groups connect them with, or at all.
 func (r *Reoptimized) compare(before, after *controller.State, ids []lspdb.ID) {
 	asked, partners := map[lspdb.ID]bool{}, map[lspdb.ID]bool{}
 	for _, id := range ids {
 		asked[id] = true
-		for i, l := 0, before.DB.LSP(id); l != nil && i < len(l.Groups); i++ {
-			for _, member := range before.DB.Group(l.Groups[i].Group).Members {
-				partners[member] = true
+	}
+	for next := slices.Clone(ids); len(next) > 0; next = next[1:] {
+		if l := before.DB.LSP(next[0]); l != nil && !partners[l.ID] {
+			partners[l.ID] = true
+			for _, m := range l.Groups {
+				next = append(next, before.DB.Group(m.Group).Members...)
 			}
 		}
 	}
@@ -137,6 +154,7 @@ func (r *Reoptimized) compare(before, after *controller.State, ids []lspdb.ID) {
 			continue
 		}
 		if index := after.DB.Index(); len(r.Moves) < view.MaxLimit {
+			move.Tag = moveTag(l.ID, path)
 			move.ProposedMove = view.ProposedMove{
 				ID: uint64(l.ID), Name: l.Name, From: index.Name(l.Source), To: index.Name(l.Destination), Cause: lspdb.Improved.String(),
 				Before: then.DescribePath(old, old.Target()), After: now.DescribePath(l, path),

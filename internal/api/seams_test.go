@@ -76,6 +76,8 @@ func TestStandbyTellsWhoLeads(t *testing.T) {
 	}
 	c.want(503, "POST whatif", cutBari, leader)
 	c.want(503, "POST sweep", "", leader)
+	c.want(503, "GET proposals", "", leader)
+	c.want(503, "GET proposals/1", "", leader)
 	if r := c.open("GET lsps", ""); r.status != http.StatusOK || r.header.Get(api.LeaderHeader) != leader {
 		t.Errorf("got %d with %v", r.status, r.header)
 	}

@@ -55,8 +55,8 @@ type Controller struct {
 
 	proposals    map[uint64]*proposal
 	lastProposal uint64
-	undecided    int                 // of the proposals
-	askers       map[lspdb.ID]string // who asked for each LSP to be reoptimised
+	undecided    int                      // of the proposals
+	asked        map[lspdb.ID]*Reoptimize // what a person has asked for each LSP
 
 	epoch        uint32 // counts snapshots
 	newRoutersIn uint32 // the latest in which a router came under a new name
@@ -83,7 +83,7 @@ func newController(opts Options, db *lspdb.DB) *Controller {
 		live:        plan.Network{DB: &db.Frozen, Exclusions: new(plan.Exclusions)},
 		flaps:       map[lspdb.Link]*flap{}, overbooked: map[lspdb.Arc]*overbooking{}, workQueue: workQueue{unsatisfied: map[lspdb.ID]*outcome{}},
 		preemptions: preemptions{displacing: map[lspdb.ID][]*Job{}, spared: map[lspdb.ID]time.Duration{}},
-		away:        idSet{}, proposals: map[uint64]*proposal{}, askers: map[lspdb.ID]string{},
+		away:        idSet{}, proposals: map[uint64]*proposal{}, asked: map[lspdb.ID]*Reoptimize{},
 	}
 	db.Watcher = &bindingWatcher{c: c}
 	return c
@@ -246,7 +246,7 @@ func (c *Controller) forget(id lspdb.ID) {
 	c.bySource.drop(l.Source, id)
 	delete(c.unsatisfied, id)
 	delete(c.away, id)
-	delete(c.askers, id)
+	delete(c.asked, id)
 	delete(c.spared, id)
 	if j := c.task(id).job; j != nil && j.reserved { // its victims need not go
 		c.release(j)

@@ -180,6 +180,8 @@ type Reoptimize struct {
 	// Gain overrides [Options.Gain].
 	Gain ted.Optional[float64]
 	Who  string // asks, for the record
+	// Allows, if set, must pass each final path of a plan, or the plan is not taken.
+	Allows func(lspdb.ID, *lspdb.Path) bool
 }
 
 // Policy replaces the rules that say which moves need approval. They must not change

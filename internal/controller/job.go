@@ -175,6 +175,9 @@ func (e JobDone) apply(c *Controller) {
 		c.discard(j, ResultStale, errNewPolicy)
 	} else if err := c.check(j.plan, k); err != nil {
 		c.discard(j, ResultStale, err)
+	} else if c.unasked(j.plan, k) {
+		c.stopReoptimizing(k)
+		c.release(j)
 	} else {
 		c.accept(j, k)
 	}

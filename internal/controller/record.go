@@ -60,8 +60,8 @@ func (c *Controller) originOf(j *Job) origin {
 		}
 	}
 	for _, t := range j.component.tasks {
-		if o.who == "" && j.component.Gain.Valid && !j.plan.Unpriced {
-			o.who = c.askers[t.id]
+		if e := c.asked[t.id]; e != nil && o.who == "" && j.component.Gain.Valid && !j.plan.Unpriced {
+			o.who = e.Who
 		}
 	}
 	return o

@@ -1,29 +1,40 @@
 package controller
 
-import "github.com/pced/pced/internal/controller/lspdb"
+import (
+	"slices"
+
+	"github.com/pced/pced/internal/controller/lspdb"
+	"github.com/pced/pced/internal/controller/plan"
+)
 
 func (e Reoptimize) apply(c *Controller) {
 	for _, id := range e.LSPs {
-		c.reoptimize(c.db.LSP(id), e)
+		c.reoptimize(c.db.LSP(id), &e)
 	}
 	if len(e.LSPs) == 0 {
 		for l := range c.db.LSPs(0) {
-			c.reoptimize(l, e)
+			c.reoptimize(l, &e)
 		}
 	}
 }
 
 // reoptimize is what a person asks for, which has a rejected plan proposed again.
-func (c *Controller) reoptimize(l *lspdb.LSP, e Reoptimize) {
+func (c *Controller) reoptimize(l *lspdb.LSP, e *Reoptimize) {
 	if l == nil || !c.seekCheaper(l, e.Gain.Or(c.opts.Gain.Value)) {
 		return
 	}
 	if p := c.db.LSP(l.ID).Proposed; p != nil && p.Rejected {
 		c.withdraw(p, errReplaced)
 	}
-	if e.Who != "" {
-		c.askers[l.ID] = e.Who
-	}
+	c.asked[l.ID] = e
+}
+
+// unasked reports whether a plan for cost has a move that the person who asked for it does not allow.
+func (c *Controller) unasked(p *plan.Plan, k *component) bool {
+	return k.Gain.Valid && !p.Unpriced && slices.ContainsFunc(k.tasks, func(t *task) bool {
+		e := c.asked[t.id]
+		return e != nil && e.Allows != nil && slices.ContainsFunc(p.Steps, func(s plan.Step) bool { return !s.Detour && !e.Allows(s.LSP, s.Path) })
+	})
 }
 
 // seekCheaper reports whether an LSP is one for which a cheaper path can be sought.
@@ -56,7 +67,7 @@ func (c *Controller) reoptimizePeriodically() {
 
 func (c *Controller) stopSeeking(t *task) {
 	t.reoptimize = false
-	delete(c.askers, t.id)
+	delete(c.asked, t.id)
 }
 
 func (c *Controller) stopReoptimizing(k *component) {

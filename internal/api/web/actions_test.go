@@ -27,6 +27,18 @@ func (s *site) lacks(b *browser, path, text string) {
 	}
 }
 
+// overtake runs a script between the page's last look and its next request of a method.
+func (b *browser) overtake(method, script string) {
+	b.script(`
+		const send = fetch;
+		fetch = async (url, options) => {
+			if (options.method !== args[0]) return send(url, options);
+			fetch = send;
+			`+script+`;
+			return send(url, options);
+		}`, method)
+}
+
 func TestSellAService(t *testing.T) {
 	t.Parallel()
 	s := serveDemo(t)
@@ -124,6 +136,11 @@ func TestAMaintenanceNight(t *testing.T) {
 		b.visit("#/calendar", "These drains conflict", "east", "west")
 		b.visit("#/drain?name=west", "These drains conflict", "AT THE SAME TIME")
 		b.click("#content", "Cancel this drain…")
+		b.overtake("DELETE", `await send(url, {method: 'PUT', headers: {'Content-Type': 'application/json'},
+			body: JSON.stringify({...await (await send(url)).json(), reason: 'moved up'})})`)
+		b.click("#content", "Cancel west")
+		b.see("#notice", "Nothing was changed")
+		b.see("#panel", "moved up")
 		b.click("#content", "Cancel west")
 		b.see("#notice", "Deleted the drain west")
 	})
@@ -133,15 +150,7 @@ func TestAMaintenanceNight(t *testing.T) {
 		b.see("#content", "Safe to drain", "Create this drain")
 	})
 	b.step(t, "nothing is created over a change that was not shown", func(b *browser) {
-		// The change comes between the page's last look and its request.
-		b.script(`
-			const send = fetch;
-			fetch = async (url, options) => {
-				if (options.method !== 'PATCH') return send(url, options);
-				fetch = send;
-				await send('/api/v1/intent/drains/east', {method: 'DELETE'});
-				return send(url, options);
-			}`)
+		b.overtake("PATCH", `await send('/api/v1/intent/drains/east', {method: 'DELETE'})`)
 		b.click("#content", "Create this drain")
 		b.see("#notice", "Nothing was changed")
 		s.lacks(b, "intent", "mine")
@@ -187,6 +196,11 @@ func TestAMaintenanceNight(t *testing.T) {
 		b.fill("gain", "0")
 		b.see("#content", "would move", "NOW", "AFTERWARDS", before)
 		s.lacks(b, "groups/cloud-mrs-fra", `"Lyon","Geneva"`)
+		b.overtake("POST", `options.body = options.body.replace(/"only":\["/, '$&stale')`)
+		b.click("#content", "Move ")
+		b.see("#notice", "Nothing was moved")
+		s.lacks(b, "groups/cloud-mrs-fra", `"Lyon","Geneva"`)
+		b.click("#content", "Run again")
 		b.click("#content", "Move ")
 		b.see("#notice", "Moved ")
 		s.await("groups/cloud-mrs-fra", `"Lyon","Geneva"`)

@@ -231,7 +231,7 @@ func TestWhatIsShown(t *testing.T) {
 		b.visit("#/risk?id=108", "Drained: 1 of its 2 links")
 		b.visit("#/risk?id=109", "A drain is planned", "2130")
 	})
-	b.step(t, "a standby does not call a drain clear", func(b *browser) {
+	b.step(t, "a standby says what it does not know", func(b *browser) {
 		b.visit("#/drain?name=now", "Clear: safe to start the work")
 		b.script(`
 			window.send = fetch;
@@ -240,6 +240,9 @@ func TestWhatIsShown(t *testing.T) {
 			window.pced.store.invalidate()`)
 		b.see("#panel", "Not known to be clear", "standby")
 		b.miss("#panel", "safe to start", "End this drain")
+		b.visit("#/proposals", "This daemon is a standby")
+		b.miss("#content", "Nothing waits")
+		b.visit("#/timeline", "history lacks the leader’s moves")
 		b.script(`fetch = send`)
 		s.call("DELETE intent/drains/now", "")
 	})

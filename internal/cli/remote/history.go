@@ -55,6 +55,9 @@ func historyCommand(c *client) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if c.standby {
+			note(cmd, "a standby's history lacks the leader's moves and changes; ask the daemon that led at the time")
+		}
 		if slices.Reverse(entries); more {
 			note(cmd, "there are earlier entries than these %d; --limit 0 lists all", len(entries))
 		}

@@ -19,8 +19,12 @@ func reoptimizer(c *client, cmd *cobra.Command) func(api.Reoptimization) error {
 	gain := flags.Float64("gain", 0, "move only for a saving of this `PERCENT` (default the daemon's control.gain_percent)")
 	wait := flags.Duration("wait", 10*time.Second, "wait up to this `TIME` for the outcome, at most 4m")
 	dryRun := flags.Bool("dry-run", false, "show what would move, and change nothing")
+	only := flags.StringSlice("only", nil, "make only the moves with these `TAGS`, which --dry-run shows")
 	return func(r api.Reoptimization) error {
-		if flags.Changed("gain") {
+		if flags.Changed("only") && len(*only) == 0 {
+			return term.Usagef("--only needs the tag of a move")
+		}
+		if r.Only = *only; flags.Changed("gain") {
 			r.GainPercent = gain
 		}
 		query := url.Values{"wait": {fmt.Sprint(wait.Seconds())}, "dry_run": {strconv.FormatBool(*dryRun)}}
@@ -42,11 +46,16 @@ func printReoptimized(p *term.Printer, done *api.Reoptimized, dryRun bool) {
 		if m.Proposal != 0 {
 			remark = fmt.Sprint("proposal ", m.Proposal)
 		}
+		if dryRun {
+			remark += ", tag " + m.Tag
+		}
 		printMove(p, &m.ProposedMove, remark)
 	}
 	p.Printf("Looked at %s: %d %s, %d proposed.\n", term.Count(done.Considered, "LSP"), done.Moved, verb, done.Proposed)
 	if !done.Finished {
 		p.Printf("Looking for cheaper paths; pced watch shows any further moves.\n")
+	} else if len(done.Moves) < len(done.Only) {
+		p.Printf("The other moves are no longer those that the search finds. Try --dry-run again.\n")
 	} else if done.Considered > 0 && len(done.Moves) == 0 {
 		p.Printf("No path that they may take saves enough.\n")
 	}

@@ -85,6 +85,9 @@ const readJSON = async (response) => JSON.parse((await response.text()) || 'null
 export const json = (path, options = {}) => call(`api/v1/${path}`, options, readJSON);
 
 /** @param {string} path under /api/v1 @param {Options} options */
+export const etag = (path, options) => call(`api/v1/${path}`, options, async (response) => response.headers.get('ETag') ?? '');
+
+/** @param {string} path under /api/v1 @param {Options} options */
 export const blob = (path, options) => call(`api/v1/${path}`, options, (response) => response.blob());
 
 /** Reads one of the page's own JSON files. @template T @param {string} name @returns {Promise<T>} */

@@ -66,7 +66,7 @@
  * @typedef {{id: number, name: string, from: string, to: string, cause: string, detail?: string, before?: Path, after: Path}} ProposedMove
  * @typedef {{id: number, since: string, state: string, services?: string[], moves: ProposedMove[], displaces?: Booking[],
  *   groups: {name: string, before: string, after: string, shared: Shared}[], links: (Load & {before_bps: number})[]}} Proposal
- * @typedef {{finished: boolean, considered: number, moved: number, proposed: number, moves: ProposedMove[]}} Reoptimized
+ * @typedef {{finished: boolean, considered: number, moved: number, proposed: number, moves: (ProposedMove & {tag: string})[]}} Reoptimized
  * @typedef {{overlaps: {start: string, end?: string, drains: string[], conflict: boolean, services?: string[], groups?: string[],
  *   lsps?: string[]}[], unchecked?: number, pending?: boolean, problem?: string}} Calendar
  */

@@ -134,13 +134,14 @@ function progress({ remaining, unknown }, blindness) {
 
 /** @param {Context} context @param {Drain} d @param {string} verb */
 async function ending(context, d, verb) {
-  const { effect } = await planDeleting(context, 'drain', d.name);
+  const plan = await planDeleting(context, 'drain', d.name);
+  const { effect } = plan;
   if (effect) drawEffect(context.scene, effect);
   const moved = effect ? `${effect.moved > 0 ? count(effect.moved, 'LSP') : 'No LSP'} would move at once.` : 'It cannot be told what would move.';
   return [
     verdict('plain', `${verb} this drain?`, `${d.active ? 'LSPs may then use it again, so be sure that the work is done. ' : ''}${moved}`),
     effect && harmVerdict(effect),
-    deleteButton(context, 'drain', d.name, `${verb} ${d.name}`, href('calendar')),
+    deleteButton(context, 'drain', d.name, plan, `${verb} ${d.name}`, href('calendar')),
     ...(effect ? effectLists(effect, true) : []),
   ];
 }

@@ -1,6 +1,6 @@
-// Changes of intent. Each is tried on a copy first. An item is created only if the stored intent is still the one that was tried.
+// Changes of intent. Each is tried on a copy first. It is made only if what was tried is still what is stored.
 
-import { failedWith, item, json } from '../api.js';
+import { etag, failedWith, item, json } from '../api.js';
 import { count } from '../format.js';
 import { LISTED } from './effect.js';
 import { actions, button, note } from './parts.js';
@@ -13,8 +13,11 @@ import { actions, button, note } from './parts.js';
 /** Tries a new item. @param {Context} context @param {Kind} kind @param {{name: string}} definition @returns {Promise<Plan>} */
 export const planAdding = ({ signal }, kind, definition) => json('intent/diff', { query: { limit: LISTED }, body: { [`${kind}s`]: [definition] }, signal });
 
-/** @param {Context} context @param {Kind} kind @param {string} name @returns {Promise<Plan>} */
-export const planDeleting = ({ signal }, kind, name) => json('intent/diff', { query: { limit: LISTED, delete: `${kind}/${name}` }, body: {}, signal });
+/** Tries a deletion. The plan's `etag` is that of the item. @param {Context} context @param {Kind} kind @param {string} name @returns {Promise<Plan>} */
+export async function planDeleting({ signal }, kind, name) {
+  const tag = await etag(item(`intent/${kind}s`, name), { signal });
+  return { ...await json('intent/diff', { query: { limit: LISTED, delete: `${kind}/${name}` }, body: {}, signal }), etag: tag };
+}
 
 /**
  * Offers to store a new item. It never replaces one.
@@ -34,10 +37,10 @@ export function createButton({ store, params }, kind, definition, plan, look, ne
   }));
 }
 
-/** @param {Context} context @param {Kind} kind @param {string} name @param {string} text @param {string} next the address to go to */
-export function deleteButton({ store }, kind, name, text, next) {
+/** @param {Context} context @param {Kind} kind @param {string} name @param {Plan} plan @param {string} text @param {string} next the address to go to */
+export function deleteButton({ store }, kind, name, plan, text, next) {
   return store.mayAct && actions(button('danger', text, async () => {
-    await json(item(`intent/${kind}s`, name), { method: 'DELETE' });
+    await change(() => json(item(`intent/${kind}s`, name), { method: 'DELETE', headers: { 'If-Match': plan.etag } }));
     await store.settled();
     location.hash = next;
     return `Deleted the ${kind} ${name}.`;

@@ -17,6 +17,9 @@ const SHOWN_LINKS = 8;
 
 /** @type {View} */
 export async function proposals({ params, store, signal }) {
+  if (store.summary?.leadership.leader === false) {
+    return { title: 'Proposals', content: [verdict('warn', 'This daemon is a standby', 'Only the one that leads has proposals. Some may be waiting there.')] };
+  }
   /** @type {Page<Proposal>} */
   const { items, next } = await json('proposals', { query: { cursor: Number(params.cursor) || undefined, limit: PAGE }, signal });
   const sections = Object.entries(PROPOSAL_STATES).map(([state, [, heading]]) => {
@@ -42,7 +45,7 @@ export async function proposals({ params, store, signal }) {
 /** Tells of the proposals that hold up a service or a drain. @param {Context} context @param {Record<string, string>} filter */
 export async function waitingProposals({ store, signal }, filter) {
   /** @type {Page<Proposal>} */
-  const { items } = store.summary?.proposals ? await json('proposals', { query: { ...filter, state: 'pending', limit: PAGE }, signal }) : { items: [] };
+  const { items } = store.summary?.proposals && store.summary.leadership.leader ? await json('proposals', { query: { ...filter, state: 'pending', limit: PAGE }, signal }) : { items: [] };
   return items.length > 0 ? [section('Waiting for approval', list(items.map(proposalRow)))] : [];
 }
 

@@ -1,4 +1,4 @@
-// Looks for cheaper paths on a copy, and then moves the LSPs that were shown.
+// Looks for cheaper paths on a copy, and then makes the moves that were shown, or none of their group’s.
 
 import { json, LONG_PATIENCE } from '../api.js';
 import { count, number } from '../format.js';
@@ -47,17 +47,20 @@ async function preview(context) {
   if (moves.length === 0) return [verdict('good', 'Nothing would move', `No path saves enough for ${considered === 1 ? 'the LSP' : `any of the ${number(considered)} LSPs`} that pced may move.`), age];
   drawMoves(scene, moves);
   const act = async () => {
-    const shown = moves.length < moved + proposed ? body : { lsps: moves.map(({ id }) => id), gain_percent: body.gain_percent };
+    const shown = { lsps: moves.map(({ id }) => id), only: moves.map(({ tag }) => tag), gain_percent: body.gain_percent };
     /** @type {Reoptimized} */
     const done = await json('reoptimize', { query: { wait: WAIT }, body: shown, patience: LONG_PATIENCE });
     await store.settled();
+    const left = done.finished ? moves.length - done.moved - done.proposed : 0;
+    if (left === moves.length) throw new Error('nothing was moved, since the paths are no longer those that were shown. Run it again');
     location.hash = href(done.proposed > 0 ? 'proposals' : 'timeline');
-    return `Moved ${count(done.moved, 'LSP')}${done.proposed > 0 ? `, and proposed to move ${number(done.proposed)}` : ''}.${done.finished ? '' : ' More is under way.'}`;
+    const rest = left > 0 ? ` ${count(left, 'move')} no longer held, and ${left === 1 ? 'was' : 'were'} not made.` : '';
+    return `Moved ${count(done.moved, 'LSP')}${done.proposed > 0 ? `, and proposed to move ${number(done.proposed)}` : ''}.${done.finished ? rest : ' More is under way.'}`;
   };
   return [
     verdict('plain', `${number(moved + proposed)} of ${count(considered, 'LSP')} would move`, proposed > 0 && `${number(proposed)} of them only once approved.`),
     age,
-    fresh && actions(button('primary', `Move ${count(moved + proposed, 'LSP')}`, act)),
+    fresh && actions(button('primary', `Move ${moves.length < moved + proposed ? 'the first ' : ''}${count(moves.length, 'LSP')}`, act)),
     ...moveCards(moves, moved + proposed),
   ];
 }

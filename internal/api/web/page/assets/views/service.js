@@ -115,10 +115,11 @@ async function timeSpent({ signal }, name) {
 
 /** @param {Context} context @param {string} name */
 async function deletion(context, name) {
-  const { effect } = await planDeleting(context, 'service', name);
+  const plan = await planDeleting(context, 'service', name);
+  const { effect } = plan;
   return [
     verdict('warn', 'Delete this service?', `Its ${effect ? count(effect.removed ?? 0, 'LSP') : 'LSPs'} would be torn down, and its traffic would stop.`),
-    deleteButton(context, 'service', name, `Delete ${name}`, href('services')),
+    deleteButton(context, 'service', name, plan, `Delete ${name}`, href('services')),
   ];
 }
 

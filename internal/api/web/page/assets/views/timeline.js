@@ -32,7 +32,7 @@ const HOLDERS = { service: 'Service ', group: 'Group ', drain: 'Drain ' };
 
 /** @type {View} */
 export async function timeline(context) {
-  const { params, scene, signal } = context;
+  const { params, scene, signal, store } = context;
   const filter = Object.fromEntries(Object.keys(FILTERS).flatMap((key) => (params[key] ? [[key, params[key]]] : [])));
   const to = (/** @type {Record<string, string | number | undefined>} */ changes) => href('timeline', { ...params, ...changes });
   const typed = params.when && moment(params.when, 'the moment').toISOString();
@@ -51,6 +51,7 @@ export async function timeline(context) {
     controls: form({ ...context, amend: (changes) => context.amend({ ...changes, at: undefined, entry: undefined, cursor: undefined }) },
       textInput(context, 'when', 'Moment', { type: 'datetime-local', step: '1', class: 'moment' })),
     content: [
+      store.summary?.leadership.leader === false && verdict('warn', 'This daemon is a standby', 'Its history lacks the leader’s moves and changes. Ask the daemon that led at the time.'),
       chips,
       picked && h('ol', { class: 'timeline picked' }, h('li', {}, h('a', { href: to({ entry: undefined, at: undefined }), 'aria-current': 'true' }, entryText(picked)))),
       ...past,
