@@ -74,10 +74,11 @@ func (c *Controller) rereadHome(record intent.Home) {
 	}
 }
 
-// homeOf returns an LSP's home, from its record if this process has yet to know all of that.
+// homeOf returns an LSP's home. Unless the LSP is away, a link of it that is down may lose its
+// number, and a new process has none for one. The record then tells the links.
 func (c *Controller) homeOf(l *lspdb.LSP) lspdb.Home {
 	home := l.Steering().Home
-	if len(c.homes) > 0 && (home.Path == nil || home.Partial()) {
+	if len(c.homes) > 0 && (!home.Away || home.Partial()) {
 		if record, _ := c.homeRecord(l); record.Links != nil && record.To == l.Destination.String() {
 			if path := c.db.HomePath(&record); home.Path == nil || !home.Path.SameArcs(path) {
 				home.Path, home.Drain = path, record.Drain

@@ -4,8 +4,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
+	"github.com/pced/pced/internal/controller/lspdb"
 	"github.com/pced/pced/internal/spec/intent"
 	"github.com/pced/pced/ted"
 )
@@ -126,4 +128,27 @@ func TestHomeFromADrain(t *testing.T) {
 		lab.Wait(time.Minute)
 		wantVia(t, l, "s b t")
 	})
+}
+
+// A link that is down and on no path gives its number to the next that comes up.
+func TestBranchOfAHomeIsStillOneAfterALongFailure(t *testing.T) {
+	lab := newLab(t, "s-a:1 a-t:1 s-b:1 b-t:1 t-x:1 t-y:1", controller.Options{})
+	l := lab.Tunnel("s", "t")
+	l.Setup = compute.SRMPLS
+	tail, _ := lab.Snapshot.NodeByName("t")
+	l.Route = lspdb.NewRoute(lspdb.Hop{Kind: lspdb.LabelHop, Value: 16001 + uint32(tail)})
+	group := intent.Group{Name: "g", Disjoint: []string{"link"}, Members: []intent.Member{{From: "s", LSP: l.Name}}}
+	group.RevertAfter = intent.Duration(time.Minute)
+	lab.Intend(intent.Set{Groups: []intent.Group{group}})
+	rested(lab)
+	if len(l.Arcs()) != 4 {
+		t.Fatalf("it runs %s, and not over both branches", l.Via())
+	}
+	for _, step := range []func(){
+		func() { lab.Cut("t-x") }, func() { lab.Cut("s-b") }, func() { lab.Cut("t-y") }, func() { lab.Mend("t-x") }, func() { lab.Mend("s-b") },
+	} {
+		step()
+		lab.Wait(time.Hour)
+	}
+	wantMoves(t, lab)
 }
