@@ -44,10 +44,19 @@ var utilizationConstraint = constraint{
 }
 
 func (j *job) closeByBandwidth(m *member, open *graph.Mask) {
-	for a := range ted.ArcID(j.graph.NumArcs()) {
+	try := func(a ted.ArcID) {
 		if j.free(a, m.Priority) < m.Bandwidth {
 			open.Close(a)
 		}
+	}
+	if j.req.Free != nil && j.req.Scarce != nil {
+		for a := range j.req.Scarce(m.Bandwidth) {
+			try(a)
+		}
+		return
+	}
+	for a := range ted.ArcID(j.graph.NumArcs()) {
+		try(a)
 	}
 }
 

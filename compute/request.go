@@ -5,6 +5,7 @@
 package compute
 
 import (
+	"iter"
 	"math"
 	"net/netip"
 
@@ -26,6 +27,9 @@ type Request struct {
 	// Free returns the bits per second that the members may reserve on an arc
 	// between them. If it is nil, the snapshot says, at each member's priority.
 	Free func(ted.ArcID) uint64
+	// Scarce, if set, yields at least the arcs on which Free is below a bandwidth. It
+	// only spares a search from asking about every arc.
+	Scarce func(bandwidth uint64) iter.Seq[ted.ArcID]
 }
 
 // A Member is one path to find.

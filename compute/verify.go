@@ -142,14 +142,16 @@ func (v *verifier) checkWalk(m *Member, arcs []ted.ArcID) error {
 }
 
 func (v *verifier) checkArc(m *Member, a ted.ArcID) error {
-	d, from := v.snap.Arc(a), v.snap.Node(v.snap.From(a))
+	from := v.snap.From(a)
 	switch {
-	case d.Absent:
+	case !slices.Contains(v.snap.Out(from), a):
 		return errors.New("it does not run that way")
-	case v.snap.From(a) != m.From && !v.snap.Transit(a, m.carriesIPv6()):
+	case from != m.From && !v.snap.Transit(a, m.carriesIPv6()):
 		return errors.New("it leaves an overloaded router")
-	case from.LAN:
+	case v.snap.IsLAN(from), !m.readsLinks():
 		return nil
+	}
+	switch d := v.snap.Arc(a); {
 	case !meetsAffinities(&m.Constraints, d.Affinities):
 		return errors.New("it breaks an affinity")
 	case m.MaxUtilization.Valid && !atMostPercent(float64(d.Utilized.Value), d.Utilized.Valid, d.Bandwidth, m.MaxUtilization.Value):
@@ -162,6 +164,13 @@ func (v *verifier) checkArc(m *Member, a ted.ArcID) error {
 		}
 	}
 	return nil
+}
+
+// readsLinks reports whether checkArc needs a link's description, which is slow to reach.
+func (c *Constraints) readsLinks() bool {
+	a := &c.Affinities
+	return c.ExcludeAny|c.IncludeAny|c.IncludeAll != 0 || len(a.ExcludeAny)+len(a.IncludeAny)+len(a.IncludeAll) > 0 ||
+		c.MaxUtilization.Valid || c.MaxReservedUtilization.Valid
 }
 
 func meetsAffinities(c *Constraints, words []uint32) bool {
@@ -190,7 +199,7 @@ func (v *verifier) addUp(p *Path) {
 	var te, igp, hops, delay, jitter uint64
 	hasDelay, hasJitter, hasLoss, loss := true, true, true, 0.0
 	for _, a := range p.Arcs {
-		if v.snap.Node(v.snap.From(a)).LAN {
+		if v.snap.IsLAN(v.snap.From(a)) {
 			continue
 		}
 		d := v.snap.Arc(a)
@@ -256,7 +265,7 @@ func (v *verifier) checkBookings(paths []Path) error {
 	}
 	for _, b := range v.bookings {
 		for _, a := range b.arcs {
-			if !v.snap.Node(v.snap.From(a)).LAN && !v.hasRoom(a, b.priority) {
+			if !v.snap.IsLAN(v.snap.From(a)) && !v.hasRoom(a, b.priority) {
 				return fmt.Errorf("member %d: link %v is overbooked", b.member+1, v.snap.Link(a.Link()).Key())
 			}
 		}

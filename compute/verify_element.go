@@ -60,7 +60,7 @@ func (met hopsMet) take(snap *ted.Snapshot, a ted.ArcID, hops []Hop) {
 			continue
 		}
 		met[i+1] = met[i+1] || isLink(snap, a.Link(), hop.Element) || isNode(snap, to, hop.Element)
-		met[i] = !hop.Strict || snap.Node(to).LAN
+		met[i] = !hop.Strict || snap.IsLAN(to)
 	}
 	met.standAt(snap, to, hops)
 }

@@ -15,11 +15,11 @@ func (v *verifier) checkERO(m *Member, arcs []ted.ArcID) error {
 	snap, at := v.snap, m.From
 	for _, in := range arcs {
 		next := snap.To(in)
-		if snap.Node(next).LAN {
+		if snap.IsLAN(next) {
 			continue
 		}
 		for _, out := range snap.Out(at) {
-			if far := snap.To(out); out == in || far != next && !snap.Node(far).LAN {
+			if far := snap.To(out); out == in || far != next && !snap.IsLAN(far) {
 				continue
 			}
 			other, leads := v.arrival(out, next)
@@ -38,7 +38,7 @@ func (v *verifier) checkERO(m *Member, arcs []ted.ArcID) error {
 // arrival returns the arc by which a packet sent on out can reach a router.
 func (v *verifier) arrival(out ted.ArcID, router ted.NodeID) (ted.ArcID, bool) {
 	far := v.snap.To(out)
-	if far != router && v.snap.Node(far).LAN {
+	if far != router && v.snap.IsLAN(far) {
 		for _, in := range v.snap.In(router) {
 			if v.snap.From(in) == far {
 				return in, true

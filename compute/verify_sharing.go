@@ -139,7 +139,7 @@ func (v *verifier) useNode(shared *Sharing, n ted.NodeID, m *Member, before uint
 	if n != m.From && n != m.To {
 		use.transit = v.serial
 	}
-	if v.usedByOther(&use.last, before) && use.transit > before && !v.snap.Node(n).LAN {
+	if v.usedByOther(&use.last, before) && use.transit > before && !v.snap.IsLAN(n) {
 		shared.Nodes = append(shared.Nodes, n)
 	}
 }

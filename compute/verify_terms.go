@@ -44,7 +44,7 @@ func (v *verifier) worstDelay(m *Member, p *Path, back bool) ted.Optional[uint64
 func slowestBranch(snap *ted.Snapshot, from, to ted.NodeID, arcs []ted.ArcID) ted.Optional[uint64] {
 	delays, sum := make([]uint64, len(arcs)), uint64(0)
 	for i, a := range arcs {
-		if !snap.Node(snap.From(a)).LAN {
+		if !snap.IsLAN(snap.From(a)) {
 			if !snap.Arc(a).Delay.Valid {
 				return ted.Optional[uint64]{}
 			}

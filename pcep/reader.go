@@ -5,11 +5,12 @@ import (
 	"io"
 )
 
-// The buffer of a Reader doubles while reads fill it, and shrinks once they no
-// longer do, so that bursts take few system calls and idle sessions little memory.
+// The buffer of a Reader doubles once fillsToGrow reads have filled it, and shrinks once they no
+// longer do, so that streams take few system calls, and idle sessions and single bursts little memory.
 const (
 	minReadBuffer = 512
 	maxReadBuffer = 64 << 10
+	fillsToGrow   = 8
 )
 
 // A Reader splits a stream into messages. It reads ahead.
@@ -18,6 +19,7 @@ type Reader struct {
 	buf        []byte
 	start, end int  // buf[start:end] is read but not yet returned
 	filled     bool // the last read filled buf
+	fills      int  // reads that have, since buf was made
 	burst      int  // bytes of the last read, and of those before it that filled buf
 }
 
@@ -57,6 +59,9 @@ func (r *Reader) fill(n int) error {
 			r.burst = 0
 		}
 		r.filled, r.burst = r.end == len(r.buf), min(r.burst+got, maxReadBuffer)
+		if r.filled {
+			r.fills++
+		}
 		if errors.Is(err, io.EOF) && r.end > 0 {
 			return io.ErrUnexpectedEOF
 		}
@@ -73,10 +78,10 @@ func (r *Reader) fill(n int) error {
 func (r *Reader) makeRoom() {
 	unread := r.Buffered()
 	switch {
-	case r.filled && len(r.buf) < maxReadBuffer:
-		r.buf = make([]byte, 2*len(r.buf))
+	case r.filled && len(r.buf) < maxReadBuffer && (r.fills >= fillsToGrow || r.start == 0):
+		r.buf, r.fills = make([]byte, 2*len(r.buf)), 0
 	case r.buf == nil, len(unread) == 0 && len(r.buf) > 2*minReadBuffer && r.burst < minReadBuffer:
-		r.buf = make([]byte, minReadBuffer)
+		r.buf, r.fills = make([]byte, minReadBuffer), 0
 	case r.start == 0:
 		return
 	}

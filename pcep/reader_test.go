@@ -68,4 +68,11 @@ func TestReaderBufferFollowsTheTraffic(t *testing.T) {
 	if size := feed(rawOfSize(4)); size != minReadBuffer {
 		t.Errorf("the buffer keeps %d bytes after a burst", size)
 	}
+	burst := bytes.Repeat(rawOfSize(400), 20)
+	if size := feed(burst); size > 2*minReadBuffer {
+		t.Errorf("one burst makes a buffer of %d bytes", size)
+	}
+	if size := feed(bytes.Repeat(burst, 50)); size < len(burst) {
+		t.Errorf("a stream leaves a buffer of %d bytes", size)
+	}
 }

@@ -3,6 +3,7 @@ package pcep
 import (
 	"bytes"
 	"net/netip"
+	"slices"
 )
 
 // A Route is an ERO, an RRO or an IRO (RFC 5440 §7.9, §7.10, §7.12).
@@ -119,14 +120,35 @@ func slab[T any](s *[]T, n int) *T {
 	return extend(s)
 }
 
-func parseRoute(h Handling, c *cursor) Route {
+// nextHop appends a hop: the one that a released route had in its place, or else one of the slab.
+func nextHop[T any, H interface {
+	*T
+	Hop
+}](hops *[]Hop, spare *[]T, n int) H {
+	*hops = slices.Grow(*hops, 1)[:len(*hops)+1]
+	last := &(*hops)[len(*hops)-1]
+	if hop, ok := (*last).(H); ok {
+		return hop
+	}
+	if n -= len(*hops) - 1; *last != nil { // later ones may be of use
+		n = 1
+	}
+	hop := H(slab(spare, n))
+	*last = hop
+	return hop
+}
+
+func parseRoute(h Handling, c *cursor) Route { return parseRouteInto(nil, h, c) }
+
+// parseRouteInto uses the memory of the hops of a released route.
+func parseRouteInto(released []Hop, h Handling, c *cursor) Route {
 	r := Route{Handling: h}
 	n := 0
 	for b := c.b; len(b) >= 4 && b[1] >= 4; b = b[min(int(b[1]), len(b)):] {
 		n++
 	}
 	if n > 0 {
-		r.Hops = make([]Hop, 0, n)
+		r.Hops = withRoom(released, n)
 	}
 	var (
 		prefixes []PrefixHop
@@ -135,13 +157,9 @@ func parseRoute(h Handling, c *cursor) Route {
 	for s := range c.subobjects {
 		switch s.typ {
 		case subIPv4, subIPv6:
-			p := slab(&prefixes, n)
-			*p = PrefixHop{Prefix: s.prefix(s.typ == subIPv6), Loose: s.flag, Flags: s.uint8()}
-			r.Hops = append(r.Hops, p)
+			*nextHop(&r.Hops, &prefixes, n) = PrefixHop{Prefix: s.prefix(s.typ == subIPv6), Loose: s.flag, Flags: s.uint8()}
 		case subSR, subLegacySR:
-			p := slab(&segments, n)
-			*p = parseSRHop(s)
-			r.Hops = append(r.Hops, p)
+			*nextHop(&r.Hops, &segments, n) = parseSRHop(s)
 		default:
 			r.Hops = append(r.Hops, parseOtherHop(s))
 		}

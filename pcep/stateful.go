@@ -1,5 +1,7 @@
 package pcep
 
+import "sync"
+
 // A PCRpt reports the state of LSPs (RFC 8231 §6.1).
 type PCRpt struct{ Reports []Report }
 
@@ -139,9 +141,10 @@ func (b objects) countLSPs() (n int) {
 
 // parseReport reads the objects about one LSP. Reports have the richest grammar,
 // so updates and initiations are read as reports too. ends is nil where
-// END-POINTS has no meaning.
+// END-POINTS has no meaning. r may be a released one.
 func parseReport(body objects, r *Report, ends **EndPoints) {
-	hasLSP := false
+	hasLSP, ero, rro := false, r.ERO, r.RRO
+	*r = Report{}
 	for o := range body.all {
 		c := o.cursor()
 		switch {
@@ -154,22 +157,31 @@ func parseReport(body objects, r *Report, ends **EndPoints) {
 		case o.is(classEndPoints) && ends != nil && *ends == nil:
 			*ends = new(parseEndPoints(o, &c))
 		default:
-			c.fault = r.add(o)
+			c.fault = r.add(o, ero, rro)
 		}
 		blame(&r.Fault, c.fault)
 	}
 	blameUnless(hasLSP, &r.Fault, ErrMissingLSP)
 }
 
-func (r *Report) add(o object) *DecodeError {
+// reuseRoute reads a route into a released one, which may be nil.
+func reuseRoute(released *Route, h Handling, c *cursor) *Route {
+	if released == nil {
+		released = new(Route)
+	}
+	*released = parseRouteInto(released.Hops, h, c)
+	return released
+}
+
+func (r *Report) add(o object, releasedERO, releasedRRO *Route) *DecodeError {
 	c := o.cursor()
 	switch {
 	case o.is(classAssociation):
 		r.Associations = appendAssociation(r.Associations, o, &c)
 	case o.is(classERO) && r.ERO == nil:
-		r.ERO = new(parseRoute(o.Handling, &c))
+		r.ERO = reuseRoute(releasedERO, o.Handling, &c)
 	case o.is(classRRO) && r.RRO == nil:
-		r.RRO = new(parseRoute(o.Handling, &c))
+		r.RRO = reuseRoute(releasedRRO, o.Handling, &c)
 		// What precedes the RRO is actual, unless an LSPA shows that the sender
 		// follows the drafts, which had the intended attributes there.
 		if r.LSPA == nil && r.ActualBandwidth == nil {
@@ -189,10 +201,18 @@ func (r *Report) add(o object) *DecodeError {
 	return c.fault
 }
 
+var releasedPCRpts = sync.Pool{New: func() any { return new(PCRpt) }}
+
+// Release lets [Decode] use the memory of m again, which must have come from there. Neither m, its
+// reports nor their EROs and RROs may be used afterwards. It is optional.
+func (m *PCRpt) Release() { releasedPCRpts.Put(m) }
+
 func decodePCRpt(body objects) (Message, *DecodeError) {
-	m := &PCRpt{Reports: make([]Report, 0, body.countLSPs())}
+	m := releasedPCRpts.Get().(*PCRpt)
+	m.Reports = withRoom(m.Reports, body.countLSPs())
 	for part := range body.perLSP {
-		parseReport(part, extend(&m.Reports), nil)
+		m.Reports = m.Reports[:len(m.Reports)+1]
+		parseReport(part, &m.Reports[len(m.Reports)-1], nil)
 	}
 	return m, nil
 }

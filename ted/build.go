@@ -34,6 +34,7 @@ func newSnapshot(t *Topology, earlier *Snapshot) (*Snapshot, error) {
 	if err := s.indexLinks(placed); err != nil {
 		return nil, err
 	}
+	s.weighArcs()
 	s.risks = make(map[srlg.ID]srlg.Risk, len(t.Risks))
 	for _, risk := range t.Risks {
 		s.risks[risk.ID] = risk
@@ -52,6 +53,7 @@ func (s *Snapshot) deriveLazily(rsvp func() rsvpView) {
 type nodeIndex struct {
 	given, ordered []*Node
 	lan            []bool // by NodeID
+	plain          []bool // by NodeID: it has no domains, and is not overloaded
 	byName         map[string]NodeID
 	byAddr         addrIndex[NodeID]
 }
@@ -60,6 +62,7 @@ func (x *nodeIndex) index(nodes []*Node) error {
 	x.given, x.ordered = slices.Clone(nodes), slices.Clone(nodes)
 	slices.SortFunc(x.ordered, func(a, b *Node) int { return strings.Compare(a.Name, b.Name) })
 	x.lan, x.byName = make([]bool, len(nodes)), make(map[string]NodeID, len(nodes))
+	x.plain = make([]bool, len(nodes))
 	x.byAddr = newAddrIndex[NodeID](len(nodes))
 	loopbacks := newAddrIndex[NodeID](0)
 	for n, node := range x.ordered {
@@ -70,6 +73,7 @@ func (x *nodeIndex) index(nodes []*Node) error {
 			return fmt.Errorf("two nodes are named %q", node.Name)
 		}
 		x.lan[n], x.byName[node.Name] = node.LAN, NodeID(n)
+		x.plain[n] = len(node.Domains) == 0 && !node.Overloaded
 		x.byAddr.claim(NodeID(n), node.RouterID, node.RouterID6)
 		loopbacks.claim(NodeID(n), node.Addresses...)
 	}

@@ -92,6 +92,9 @@ func (n *Node) In(d Domain) *NodeDomain {
 // may unless the router is overloaded in every area of the link. The overload bit of
 // an IPv6 topology holds for IPv6 alone, and that of the default one for both families.
 func (s *Snapshot) Transit(a ArcID, ipv6 bool) bool {
+	if s.nodes.plain[s.From(a)] {
+		return true
+	}
 	node := s.Node(s.From(a))
 	if len(node.Domains) == 0 {
 		return !node.Overloaded

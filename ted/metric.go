@@ -27,21 +27,39 @@ func (m Metric) String() string {
 // not say, and then the arc can neither optimise nor bound that metric. The
 // way onto a LAN bears the whole weight of crossing it.
 func (s *Snapshot) Weight(a ArcID, m Metric) (uint32, bool) {
-	if s.Node(s.From(a)).LAN {
-		return 0, true
+	if m > MetricJitter {
+		return 0, s.IsLAN(s.From(a))
 	}
-	d := s.Arc(a)
-	switch m {
-	case MetricTE:
-		return d.TEMetric.Or(d.IGPMetric.Or(DefaultIGPMetric)), true
-	case MetricIGP:
-		return d.IGPMetric.Or(DefaultIGPMetric), true
-	case MetricHops:
-		return 1, true
-	case MetricDelay:
-		return d.Delay.Value, d.Delay.Valid
-	case MetricJitter:
-		return d.Jitter.Value, d.Jitter.Valid
+	w := &s.weights[a]
+	return w.of[m], w.unstated>>m&1 == 0
+}
+
+// Loss is like [Snapshot.Weight] for the percentage of packets that an arc loses.
+func (s *Snapshot) Loss(a ArcID) (float64, bool) { return s.weights[a].loss, s.weights[a].hasLoss }
+
+// arcWeights repeat in half a cache line what following a path needs of a [Direction].
+type arcWeights struct {
+	loss     float64
+	of       [MetricJitter + 1]uint32
+	unstated uint8 // a bit for each metric
+	hasLoss  bool
+}
+
+func (s *Snapshot) weighArcs() {
+	s.weights = make([]arcWeights, len(s.tails))
+	for a := range ArcID(len(s.tails)) {
+		w, d := &s.weights[a], s.Arc(a)
+		if w.hasLoss = true; s.IsLAN(s.From(a)) {
+			continue
+		}
+		igp := d.IGPMetric.Or(DefaultIGPMetric)
+		w.of = [...]uint32{MetricTE: d.TEMetric.Or(igp), MetricIGP: igp, MetricHops: 1, MetricDelay: d.Delay.Value, MetricJitter: d.Jitter.Value}
+		w.loss, w.hasLoss = d.Loss.Value, d.Loss.Valid
+		if !d.Delay.Valid {
+			w.unstated |= 1 << MetricDelay
+		}
+		if !d.Jitter.Valid {
+			w.unstated |= 1 << MetricJitter
+		}
 	}
-	return 0, false
 }

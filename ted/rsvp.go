@@ -160,6 +160,7 @@ func (s *Snapshot) newRSVPView() rsvpView {
 			r.topology.Links[l] = &own
 		}
 	}
+	r.weighArcs()
 	var joined [][2]LinkID
 	for a := range ArcID(len(s.tails)) {
 		for _, other := range view.alternatives[a] {

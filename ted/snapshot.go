@@ -40,6 +40,7 @@ type Snapshot struct {
 	nodes   nodeIndex
 	given   []placedLink // in the order of the source, for the next snapshot
 	tails   []NodeID     // by arc
+	weights []arcWeights // by arc
 	media   []LinkID     // by link
 	out, in adjacency
 	risks   map[srlg.ID]srlg.Risk
@@ -75,6 +76,9 @@ func (s *Snapshot) NumLinks() int { return len(s.topology.Links) }
 
 // Node returns a node's description.
 func (s *Snapshot) Node(n NodeID) *Node { return s.topology.Nodes[n] }
+
+// IsLAN reports [Node.LAN], without reading the description.
+func (s *Snapshot) IsLAN(n NodeID) bool { return s.nodes.lan[n] }
 
 // Link returns a link's description.
 func (s *Snapshot) Link(l LinkID) *Link { return s.topology.Links[l] }

@@ -112,6 +112,7 @@ func TestWeight(t *testing.T) {
 	} {
 		check(t, fmt.Sprint(c.metric, " of arc ", c.arc), fmt.Sprint(s.Weight(c.arc, c.metric)), c.want)
 	}
+	check(t, "loss onto and off a LAN", fmt.Sprint(s.Loss(9))+" "+fmt.Sprint(s.Loss(8)), "0 false 0 true")
 }
 
 func TestBadTopologyLeavesTheOldSnapshot(t *testing.T) {

@@ -153,7 +153,7 @@ func (e JobDone) apply(c *Controller) {
 	if j.returned {
 		return
 	}
-	// Thousands of jobs may wait for routers, and each copy keeps pages of its own.
+	// Thousands of jobs may wait for routers, and each copy keeps old records alive.
 	j.returned, j.net.DB = true, nil
 	if c.running[j.Urgency]--; c.further == j {
 		c.further = nil

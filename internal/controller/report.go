@@ -43,6 +43,8 @@ func (r Report) apply(c *Controller) {
 	c.digest(p, old, &r, first)
 }
 
+var unconstrained = new(compute.Constraints)
+
 // admit finds or makes the record for a PLSP-ID that is new to the session.
 func (c *Controller) admit(p *peer, r *Report) *lspdb.LSP {
 	l := c.db.LSP(p.bySRP[r.SRPID])
@@ -61,7 +63,7 @@ func (c *Controller) admit(p *peer, r *Report) *lspdb.LSP {
 			return nil
 		}
 		l = c.add(lspdb.LSP{
-			Peer: p.Addr, Name: r.Name, Source: cmp.Or(r.Source, p.Addr), Constraints: new(compute.Constraints),
+			Peer: p.Addr, Name: r.Name, Source: cmp.Or(r.Source, p.Addr), Constraints: unconstrained,
 			Inherited: r.Route.Value != "" && c.now.Mono < c.warmAt && p.stage < settled,
 		})
 		c.task(l.ID).joined = !r.Sync || r.Route.Value == ""

@@ -155,6 +155,7 @@ func (p *peer) handle(message pcep.Message) {
 			return
 		}
 		p.lsps.Report(m)
+		m.Release()
 	case *pcep.PCNtf:
 		p.notified(m)
 	case *pcep.PCErr:

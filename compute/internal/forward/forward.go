@@ -213,7 +213,7 @@ func (w *Walker) Address(addr netip.Addr) error {
 	}
 	var crossings []routing.Crossing
 	if a, ok := w.snap.Interface(addr); ok {
-		if w.snap.Arc(a).Absent || w.snap.Node(w.snap.To(a)).LAN {
+		if w.snap.Arc(a).Absent || w.snap.IsLAN(w.snap.To(a)) {
 			return fmt.Errorf("the interface %v does not lead to one neighbour", addr)
 		}
 		crossings = []routing.Crossing{{Out: a, In: a}}
@@ -353,7 +353,7 @@ func (w *Walker) doubts(n ted.NodeID, arrived bool) bool {
 		return w.routes.Unsure(n)
 	}
 	if index := w.to.Index; index.Valid {
-		if _, ok := g.Label(n, index.Value); !ok && !w.snap.Node(n).LAN {
+		if _, ok := g.Label(n, index.Value); !ok && !w.snap.IsLAN(n) {
 			return true
 		}
 	}

@@ -18,15 +18,12 @@ func (w *Walker) totalsOf(a ted.ArcID) (t Totals) {
 	if w.Weights != nil {
 		t.Cost = w.Weights[a]
 	}
-	if snap.Node(snap.From(a)).LAN {
-		return t
+	for m := range t.Sum {
+		weight, stated := snap.Weight(a, ted.Metric(m))
+		t.Sum[m], t.Unstated[m] = uint64(weight), !stated
 	}
-	d := snap.Arc(a)
-	igp := d.IGPMetric.Or(ted.DefaultIGPMetric)
-	t.Sum[ted.MetricIGP], t.Sum[ted.MetricTE], t.Sum[ted.MetricHops] = uint64(igp), uint64(d.TEMetric.Or(igp)), 1
-	t.Sum[ted.MetricDelay], t.Unstated[ted.MetricDelay] = uint64(d.Delay.Value), !d.Delay.Valid
-	t.Sum[ted.MetricJitter], t.Unstated[ted.MetricJitter] = uint64(d.Jitter.Value), !d.Jitter.Valid
-	t.Lost, t.LossUnstated = d.Loss.Value/100, !d.Loss.Valid
+	percent, stated := snap.Loss(a)
+	t.Lost, t.LossUnstated = percent/100, !stated
 	return t
 }
 

@@ -61,6 +61,9 @@ func (g *Graph) add(d *domain) {
 	for _, n := range d.nodes {
 		if g.domain[n] == nil {
 			g.addNode(n, d)
+			if first := g.SRGB[d.nodes[0]]; slices.Equal(g.SRGB[n], first) { // one copy stays in the cache
+				g.SRGB[n] = first
+			}
 		}
 	}
 	for _, l := range d.links {

@@ -1,6 +1,7 @@
 package lspdb
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -59,7 +60,7 @@ func (l *LSP) holds(a Arc) booking {
 }
 
 // rebook replaces the bookings of an LSP on db.before with those on db.after. It
-// writes only those that differ, since a write may copy a page.
+// writes only those that differ.
 func (db *DB) rebook(old, l *LSP) {
 	if (old == nil || old.Bandwidth() == 0) && (l == nil || l.Bandwidth() == 0) {
 		return
@@ -90,6 +91,11 @@ func (db *DB) book(a Arc, was, is booking) {
 	if db.Excess(a) > 0 {
 		if db.counts.Overbooked++; is.target > was.target {
 			db.overbooked = append(db.overbooked, a)
+		}
+	}
+	if forward := db.index.forward[a.Link()]; forward != gone && is.total > was.total {
+		if arc := forward ^ ted.ArcID(a&1); db.room(arc) < db.floors.get(int(arc/arcsPerFloor)) {
+			db.floors.set(db.era.Load(), int(arc/arcsPerFloor), db.room(arc))
 		}
 	}
 	db.Version.Room += uint64(one(is.total < was.total))
@@ -147,6 +153,47 @@ func (f *Frozen) Load(a ted.ArcID) (load uint64, capacity ted.Optional[uint64]) 
 	return f.bookings.get(int(f.index.Stable(a))).target, ted.Optional[uint64]{Value: s.capacity, Valid: s.limited}
 }
 
+// arcsPerFloor is how many arcs of the snapshot in a row share a lower bound on their room.
+const arcsPerFloor = 16
+
+// room returns the least that [Frozen.Free] says of an arc, whoever asks.
+func (f *Frozen) room(a ted.ArcID) uint64 {
+	s := &f.index.supply[a]
+	least := s.capacity
+	if s.unreserved != nil {
+		if least == 0 {
+			least = f.index.Snapshot.Arc(a).Capacity().Or(math.MaxInt64)
+		}
+		least = min(least, slices.Min(s.unreserved[:]))
+	}
+	return minus(least, f.Booked(a))
+}
+
+// layFloors finds the bounds for a new snapshot. Until the next they only sink.
+func (db *DB) layFloors() {
+	floors := slices.Repeat([]uint64{math.MaxUint64}, len(db.index.supply)/arcsPerFloor+1)
+	for a := range ted.ArcID(len(db.index.supply)) {
+		floors[a/arcsPerFloor] = min(floors[a/arcsPerFloor], db.room(a))
+	}
+	db.floors = table[uint64]{}
+	for i, floor := range slices.Backward(floors) {
+		db.floors.set(db.era.Load(), i, floor)
+	}
+}
+
+// Scarce yields in order the arcs that may have less than a bandwidth [Frozen.Free].
+func (f *Frozen) Scarce(bandwidth uint64) iter.Seq[ted.ArcID] {
+	return func(yield func(ted.ArcID) bool) {
+		for first, end := ted.ArcID(0), ted.ArcID(len(f.index.supply)); first < end; first += arcsPerFloor {
+			for a := first; f.floors.get(int(a/arcsPerFloor)) < bandwidth && a < min(first+arcsPerFloor, end); a++ {
+				if f.room(a) < bandwidth && !yield(a) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Free returns a function that says how much some LSPs may reserve on an arc,
 // if they give up what they hold. No LSP that the database knows is pre-empted;
 // the priority applies to reservations that only the IGP reports.
@@ -158,7 +205,7 @@ func (f *Frozen) Free(priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 // reports for a priority has that of lower ones as unreserved already.
 func (f *Frozen) FreeAfter(y Yield, priority uint8, own []*LSP) func(ted.ArcID) uint64 {
 	var holders []*LSP
-	var maybeHeld [64]uint64 // spares most arcs a look at their paths
+	var maybeHeld *[64]uint64 // spares most arcs a look at their paths
 	for _, l := range own {
 		if l = f.LSP(l.ID); l == nil || l.Bandwidth() == 0 {
 			continue
@@ -166,6 +213,9 @@ func (f *Frozen) FreeAfter(y Yield, priority uint8, own []*LSP) func(ted.ArcID) 
 		holders = append(holders, l)
 		for p := range l.paths {
 			for _, a := range p.Arcs {
+				if maybeHeld == nil {
+					maybeHeld = new([64]uint64)
+				}
 				maybeHeld[a/64%64] |= 1 << (a % 64)
 			}
 		}
@@ -173,7 +223,7 @@ func (f *Frozen) FreeAfter(y Yield, priority uint8, own []*LSP) func(ted.ArcID) 
 	return func(a ted.ArcID) uint64 {
 		stable, s := f.index.Stable(a), f.index.supply[a]
 		all, mine := f.bookings.get(int(stable)), booking{}
-		if maybeHeld[stable/64%64]&(1<<(stable%64)) != 0 {
+		if maybeHeld != nil && maybeHeld[stable/64%64]&(1<<(stable%64)) != 0 {
 			mine = heldBy(holders, stable)
 		}
 		others := booking{total: all.total - mine.total, signalled: all.signalled - mine.signalled}

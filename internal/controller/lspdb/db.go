@@ -13,16 +13,16 @@ import (
 // A Frozen is the database at one moment.
 type Frozen struct {
 	index    *LinkIndex
-	lsps     table[*LSP, [512]*LSP]
-	groups   table[*Group, [512]*Group]
-	bookings table[booking, [32]booking]  // by Arc
-	claims   table[[]claim, [512][]claim] // by [bucket]
+	lsps     table[*LSP]
+	groups   table[*Group]
+	bookings table[booking] // by Arc
+	floors   table[uint64]  // see [arcsPerFloor]
+	claims   table[[]claim] // by [bucket]
 	counts   Counts
 	// Version moves on when paths may have become possible. The database sees to Room.
 	Version Version
 
 	lspIDs, groupIDs numbering
-	frozenIn         uint64 // the last era that wrote to its pages
 }
 
 // A DB is the database that changes. It has one writer; [DB.Freeze] and the
@@ -57,7 +57,7 @@ func (db *DB) NumberFrom(seed uint64) (serial uint64) {
 // Freeze returns a copy that no later write affects, in constant time.
 func (db *DB) Freeze() *Frozen {
 	f := db.Frozen
-	f.frozenIn = db.era.Add(1) - 1
+	db.era.Add(1)
 	return &f
 }
 
@@ -76,7 +76,11 @@ func (db *DB) Bare() *Frozen {
 // proportion to f's size.
 func (f *Frozen) Thaw() *DB {
 	db := &DB{Frozen: *f}
-	db.era.Store(f.frozenIn + 1)
+	db.lsps.merge(0, f.lsps.len())
+	db.groups.merge(0, f.groups.len())
+	db.bookings.merge(0, f.bookings.len())
+	db.floors.merge(0, f.floors.len())
+	db.claims.merge(0, f.claims.len())
 	db.lspIDs, db.groupIDs = f.lspIDs.after(), f.groupIDs.after()
 	if f.index == nil {
 		return db
@@ -116,6 +120,7 @@ func (db *DB) SetSnapshot(snap *ted.Snapshot, keep func(Link) bool) Change {
 		}
 	}
 	db.findOverbooked(old)
+	db.layFloors()
 	if old.Snapshot == nil {
 		return Change{NewRouters: true, Picks: func(*LSP) bool { return true }}
 	}
@@ -146,7 +151,7 @@ func (f *Frozen) LSPs(from int) iter.Seq[*LSP] {
 // Groups yields the groups from a slot on, except those that only requests have named.
 func (f *Frozen) Groups(from int) iter.Seq[*Group] { return records(&f.groups, from, (*Group).listed) }
 
-func records[T any](t *table[*T, [512]*T], from int, keep func(*T) bool) iter.Seq[*T] {
+func records[T any](t *table[*T], from int, keep func(*T) bool) iter.Seq[*T] {
 	return func(yield func(*T) bool) {
 		for slot := max(0, from); slot < t.len(); slot++ {
 			if record := t.get(slot); keep(record) && !yield(record) {

@@ -34,17 +34,9 @@ func walkHops(snap *ted.Snapshot, head ted.NodeID, route Route) (compute.Footpri
 }
 
 func (w *hopWalker) step(h Hop) error {
-	router, known := w.snap.NodeByAddr(h.Addr)
+	router, iface, known := w.resolve(h)
 	if !known {
 		return fmt.Errorf("hop %s is not in the topology", h)
-	}
-	var iface ted.Optional[ted.ArcID] // the arc that leaves the interface named
-	if h.Value != 0 {
-		if iface.Value, iface.Valid = w.snap.ArcByInterface(router, h.Value); !iface.Valid {
-			return fmt.Errorf("hop %s is not in the topology", h)
-		}
-	} else {
-		iface.Value, iface.Valid = w.snap.Interface(h.Addr)
 	}
 	if router != w.found.Tail && !w.reach(router, iface, h.Kind == LooseHop) {
 		return fmt.Errorf("no known link leads from %s to hop %s", w.snap.Node(w.found.Tail).Name, h)
@@ -53,6 +45,18 @@ func (w *hopWalker) step(h Hop) error {
 		w.exit = iface
 	}
 	return nil
+}
+
+// resolve returns the router that a hop names, and the arc that leaves the interface named.
+func (w *hopWalker) resolve(h Hop) (router ted.NodeID, iface ted.Optional[ted.ArcID], known bool) {
+	if a, named := w.snap.Interface(h.Addr); named && h.Value == 0 {
+		return w.snap.From(a), ted.Some(a), true
+	}
+	if router, known = w.snap.NodeByAddr(h.Addr); known && h.Value != 0 {
+		iface.Value, iface.Valid = w.snap.ArcByInterface(router, h.Value)
+		known = iface.Valid
+	}
+	return router, iface, known
 }
 
 // reach moves on to a neighbour. Where several links could be meant, it takes
@@ -65,7 +69,7 @@ func (w *hopWalker) reach(router ted.NodeID, iface ted.Optional[ted.ArcID], loos
 			continue
 		}
 		last := []ted.ArcID{out}
-		if far := w.snap.To(out); w.snap.Node(far).LAN {
+		if far := w.snap.To(out); w.snap.IsLAN(far) {
 			last = w.snap.Out(far)
 		}
 		for _, in := range last {
@@ -90,7 +94,7 @@ func (w *hopWalker) reach(router ted.NodeID, iface ted.Optional[ted.ArcID], loos
 
 // faces reports whether n is the router here, or a LAN to which it is attached.
 func (w *hopWalker) faces(n, here ted.NodeID) bool {
-	if w.snap.Node(n).LAN {
+	if w.snap.IsLAN(n) {
 		for _, a := range w.snap.In(n) {
 			if w.snap.From(a) == here {
 				return true
@@ -102,7 +106,7 @@ func (w *hopWalker) faces(n, here ted.NodeID) bool {
 
 // leave crosses the last link of a route that names only outgoing interfaces.
 func (w *hopWalker) leave() {
-	if a := w.exit.Value; w.exit.Valid && !w.snap.Arc(a).Absent && !w.snap.Node(w.snap.To(a)).LAN {
+	if a := w.exit.Value; w.exit.Valid && !w.snap.Arc(a).Absent && !w.snap.IsLAN(w.snap.To(a)) {
 		w.take(a, true)
 		w.found.Tail = w.snap.To(a)
 	}
@@ -124,9 +128,7 @@ func (w *hopWalker) take(a ted.ArcID, counts bool) {
 	add(&p.Hops, ted.MetricHops)
 	p.Delay.Valid = add(&p.Delay.Value, ted.MetricDelay) && p.Delay.Valid
 	p.Jitter.Valid = add(&p.Jitter.Value, ted.MetricJitter) && p.Jitter.Valid
-	if !w.snap.Node(w.snap.From(a)).LAN {
-		loss := w.snap.Arc(a).Loss
-		p.Loss.Value += (100 - p.Loss.Value) * loss.Value / 100
-		p.Loss.Valid = p.Loss.Valid && loss.Valid
-	}
+	loss, stated := w.snap.Loss(a)
+	p.Loss.Value += (100 - p.Loss.Value) * loss / 100
+	p.Loss.Valid = p.Loss.Valid && stated
 }

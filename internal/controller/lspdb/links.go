@@ -64,7 +64,7 @@ func (db *DB) newLinkIndex(snap *ted.Snapshot, old *LinkIndex) *LinkIndex {
 		}
 		index.forward[number] = l.Arc() ^ ted.ArcID(index.stable[l]&1)
 		for way, d := range [...]*ted.Direction{&link.AB, &link.BA} {
-			limited := d.Capacity().Valid && !snap.Node(snap.From(l.Arc()^ted.ArcID(way))).LAN
+			limited := d.Capacity().Valid && !snap.IsLAN(snap.From(l.Arc()^ted.ArcID(way)))
 			index.supply = append(index.supply, supply{d.Capacity().Value, limited, d.Unreserved})
 		}
 		index.domains = index.domains || len(link.Domains)+len(link.Areas) > 0 || link.AB.IGPMetric6.Valid || link.BA.IGPMetric6.Valid

@@ -104,3 +104,36 @@ func TestCopiesAreIndependent(t *testing.T) {
 		t.Error("an old ID finds the LSP that took its slot")
 	}
 }
+
+func TestScarceHasEveryArcThatLacksRoom(t *testing.T) {
+	db, l := newDB(t)
+	l.Reported = new(lspdb.Tracer).Trace(db.Index(), &l, route("10.2.0.2", "10.3.0.3"), "")
+	some := ted.Some[uint64]
+	for _, d := range []ted.Direction{
+		{}, {Bandwidth: some(25)}, {Bandwidth: some(80), Reservable: some(40)}, {Unreserved: &[8]uint64{70, 70, 70, 70, 55, 55, 55, 55}},
+		{Bandwidth: some(60), Unreserved: &[8]uint64{80, 80, 80, 80, 80, 80, 80, 75}},
+	} {
+		topology := *db.Index().Snapshot.Topology()
+		topology.Links = slices.Clone(topology.Links)
+		for i, link := range topology.Links {
+			topology.Links[i] = new(*link)
+			for _, way := range []*ted.Direction{&topology.Links[i].AB, &topology.Links[i].BA} {
+				way.Bandwidth, way.Reservable, way.Unreserved = d.Bandwidth, d.Reservable, d.Unreserved
+			}
+		}
+		snap, _ := ted.NewSnapshot(&topology)
+		db.SetSnapshot(snap, func(lspdb.Link) bool { return false })
+		db.Add(l)
+		for bandwidth := range uint64(90) {
+			var want []ted.ArcID
+			for a := range ted.ArcID(2 * snap.NumLinks()) {
+				if db.Free(7, nil)(a) < bandwidth {
+					want = append(want, a)
+				}
+			}
+			if got := slices.Collect(db.Scarce(bandwidth)); !slices.Equal(got, want) {
+				t.Fatalf("%+v, %d bit/s: got %v, want %v", d, bandwidth, got, want)
+			}
+		}
+	}
+}

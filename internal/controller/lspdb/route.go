@@ -59,29 +59,38 @@ const (
 	kindMask = 0x0f
 )
 
+// RouteRoom is a capacity in bytes that holds all but the longest routes.
+const RouteRoom = 512
+
 // NewRoute packs hops.
 func NewRoute(hops ...Hop) Route {
-	b := make([]byte, 0, 256)
+	b := make([]byte, 0, RouteRoom)
 	for _, h := range hops {
-		tag := len(b)
-		b = append(b, byte(h.Kind))
-		switch {
-		case h.Kind == LabelHop: // the NAI adds nothing, and routers may drop it
-		case h.Addr.Is4():
-			addr := h.Addr.As4()
-			b[tag] |= hasIPv4
-			b = append(b, addr[:]...)
-		case h.Addr.Is6():
-			addr := h.Addr.As16()
-			b[tag] |= hasIPv6
-			b = append(b, addr[:]...)
-		}
-		if h.Value != 0 {
-			b[tag] |= hasValue
-			b = binary.BigEndian.AppendUint32(b, h.Value)
-		}
+		b = h.Append(b)
 	}
 	return Route(b)
+}
+
+// Append adds the hop to the bytes of a [Route].
+func (h Hop) Append(b []byte) []byte {
+	tag := len(b)
+	b = append(b, byte(h.Kind))
+	switch {
+	case h.Kind == LabelHop: // the NAI adds nothing, and routers may drop it
+	case h.Addr.Is4():
+		addr := h.Addr.As4()
+		b[tag] |= hasIPv4
+		b = append(b, addr[:]...)
+	case h.Addr.Is6():
+		addr := h.Addr.As16()
+		b[tag] |= hasIPv6
+		b = append(b, addr[:]...)
+	}
+	if h.Value != 0 {
+		b[tag] |= hasValue
+		b = binary.BigEndian.AppendUint32(b, h.Value)
+	}
+	return b
 }
 
 // Hops yields the route's hops in order.
@@ -126,25 +135,25 @@ func (r Route) vague() bool {
 
 // RouteOf returns the route that installs a computed path.
 func RouteOf(snap *ted.Snapshot, p *compute.Path, c *compute.Constraints) Route {
-	hops := make([]Hop, 0, 32)
+	b := make([]byte, 0, RouteRoom)
 	for _, entry := range p.Containers() {
-		hops = append(hops, Hop{Kind: SRv6Hop, Addr: entry})
+		b = Hop{Kind: SRv6Hop, Addr: entry}.Append(b)
 	}
 	for _, s := range p.Segments {
 		if !s.SID.IsValid() {
-			hops = append(hops, Hop{Kind: LabelHop, Value: s.Label})
+			b = Hop{Kind: LabelHop, Value: s.Label}.Append(b)
 		}
 	}
 	if c.Setup != compute.RSVPTE {
-		return NewRoute(hops...)
+		return Route(b)
 	}
 	for _, a := range p.Arcs {
-		if !snap.Node(snap.To(a)).LAN {
+		if !snap.IsLAN(snap.To(a)) {
 			hop, _ := snap.HopAt(a, c.IPv6)
-			hops = append(hops, Hop{Addr: hop.Addr, Value: hop.InterfaceID})
+			b = Hop{Addr: hop.Addr, Value: hop.InterfaceID}.Append(b)
 		}
 	}
-	return NewRoute(hops...)
+	return Route(b)
 }
 
 // PinInterfaces makes each included hop that names an interface of the topology

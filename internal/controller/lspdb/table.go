@@ -1,50 +1,75 @@
 package lspdb
 
-import "slices"
+import "sync/atomic"
 
-// A table is an array that is copied on write, a page at a time. A copy of
-// the struct stays as it is, provided that later writes name a later era.
-type table[T any, P pageOf[T]] struct {
-	pages []*page[P]
-	era   uint64 // in which pages was last copied
+// A table is a partially persistent array: a copy of the struct stays as it is, provided
+// that later writes name a later era. Those go to a log, of which a copy sees only the
+// start. A full log is merged into new cells.
+type table[T any] struct {
+	cells []cell[T]
+	log   []write[T] // it never outgrows its array, which copies share
+	era   uint64     // of the latest write
+	seen  int        // how much of the log copies have; -1 while none has the cells
 }
 
-// pageOf is the items of a page. An era copies the list of pages, and each page
-// that it writes to: so few writes favour large pages, and scattered ones small.
-type pageOf[T any] interface{ [32]T | [512]T }
-
-type page[P any] struct {
-	era   uint64
-	items P
+type cell[T any] struct {
+	latest atomic.Int32 // its place in the log, from 1; 0 if it has none
+	item   T
 }
 
-func (t *table[T, P]) pageSize() uint {
-	var items P
-	return uint(len(items))
+type write[T any] struct {
+	earlier int32 // like [cell.latest]
+	item    T
 }
+
+// maxLog bounds the replaced items that a table keeps alive.
+const maxLog = 1 << 14
 
 // len returns a bound on the places that were ever set.
-func (t *table[T, P]) len() int { return len(t.pages) * int(t.pageSize()) }
+func (t *table[T]) len() int { return len(t.cells) }
 
-func (t *table[T, P]) get(i int) (item T) {
-	if i >= t.len() {
+func (t *table[T]) get(i int) (item T) {
+	if i >= len(t.cells) {
 		return item
 	}
-	return t.pages[uint(i)/t.pageSize()].items[uint(i)%t.pageSize()]
+	n := int(t.cells[i].latest.Load())
+	for n > len(t.log) {
+		n = int(t.log[:n][n-1].earlier)
+	}
+	if n > 0 {
+		return t.log[n-1].item
+	}
+	return t.cells[i].item
 }
 
-func (t *table[T, P]) set(era uint64, i int, item T) {
+func (t *table[T]) set(era uint64, i int, item T) {
 	if t.era != era {
-		t.pages, t.era = slices.Clone(t.pages), era
+		t.era, t.seen = era, len(t.log)
 	}
-	for i >= t.len() {
-		t.pages = append(t.pages, &page[P]{era: era})
+	if i >= len(t.cells) {
+		t.merge(era, i+i/4+16)
+	} else if len(t.log) == cap(t.log) {
+		t.merge(era, len(t.cells))
 	}
-	p := &t.pages[uint(i)/t.pageSize()]
-	if (*p).era != era {
-		*p = &page[P]{era, (*p).items}
+	c := &t.cells[i]
+	switch latest := c.latest.Load(); {
+	case t.seen < 0:
+		c.item = item
+	case int(latest) > t.seen:
+		t.log[latest-1].item = item
+	default:
+		t.log = append(t.log, write[T]{latest, item})
+		c.latest.Store(int32(len(t.log)))
 	}
-	(*p).items[uint(i)%t.pageSize()] = item
+}
+
+// merge gives the table cells that no copy has. A copy needs that before it is written to.
+func (t *table[T]) merge(era uint64, size int) {
+	cells := make([]cell[T], size)
+	for i := range t.cells {
+		cells[i].item = t.get(i)
+	}
+	*t = table[T]{cells: cells, log: make([]write[T], 0, min(size/2, maxLog)), era: era, seen: -1}
 }
 
 // A numbering hands out IDs, and reuses the slots of those that it gets back.

@@ -5,6 +5,8 @@ package plan
 
 import (
 	"cmp"
+	"iter"
+	"math"
 	"slices"
 	"sync"
 
@@ -196,7 +198,14 @@ func (c *Component) Search(net *Network, search Searcher, paths []*lspdb.Path, f
 	}
 	spare := spareRequests.Get().(*request)
 	defer spareRequests.Put(spare)
-	result, err := search(c.request(spare, net, paths, free))
+	req := c.request(spare, net, paths, free)
+	req.Scarce = func(bandwidth uint64) iter.Seq[ted.ArcID] {
+		for _, m := range c.Members { // each may be about to take its share
+			bandwidth += min(m.LSP.Bandwidth(), math.MaxUint64-bandwidth)
+		}
+		return net.DB.Scarce(bandwidth)
+	}
+	result, err := search(req)
 	if err != nil {
 		return nil, false, err
 	}
@@ -364,6 +373,6 @@ func (c *Component) demand(members []int) (lsps []*lspdb.LSP, demand uint64, pri
 func (c *Component) Fits(net *Network, paths []*lspdb.Path, i int, p *lspdb.Path) bool {
 	free := c.free(net, paths, i)
 	return free == nil || !slices.ContainsFunc(net.DB.Index().Arcs(p), func(a ted.ArcID) bool {
-		return !net.Snapshot.Node(net.Snapshot.From(a)).LAN && free(a) < c.Members[i].LSP.Bandwidth()
+		return !net.Snapshot.IsLAN(net.Snapshot.From(a)) && free(a) < c.Members[i].LSP.Bandwidth()
 	})
 }

@@ -403,8 +403,10 @@ func (p *planner) result(final, proved, least bool) *Plan {
 		return plan
 	}
 	free := p.net.DB.Free(proof.Priority, proof.Own)
-	for a := ted.ArcID(0); int(a) < 2*p.net.Snapshot.NumLinks() && len(proof.Bottlenecks) <= maxBottlenecks; a++ {
-		if room := free(a); room < demand {
+	for a := range p.net.DB.Scarce(demand) {
+		if len(proof.Bottlenecks) > maxBottlenecks {
+			break
+		} else if room := free(a); room < demand {
 			proof.Bottlenecks = append(proof.Bottlenecks, lspdb.Bottleneck{Arc: p.net.DB.Index().Stable(a), Free: room})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"reflect"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/pced/pced/compute"
@@ -263,7 +264,8 @@ func (t *LSPs) readDemand(w *pcep.Report, setup compute.Setup, ipv6 bool, known 
 	if snap != nil {
 		lspdb.PinInterfaces(snap, r.Include)
 	}
-	d := &demand{constraints: r.Constraints}
+	d := spareDemands.Get().(*demand)
+	*d = demand{constraints: r.Constraints}
 	if w.LSPA != nil {
 		d.holding = ted.Some(w.LSPA.HoldingPriority)
 	}
@@ -285,15 +287,17 @@ func (t *LSPs) readDemand(w *pcep.Report, setup compute.Setup, ipv6 bool, known 
 var (
 	templates    [1024]atomic.Pointer[demand]
 	templateSeed = maphash.MakeSeed()
+	spareDemands = sync.Pool{New: func() any { return new(demand) }}
 )
 
-// intern returns d, or an equal one: that which the LSP had, or a template.
+// intern returns d, or an equal one: that which the LSP had, or a template. It uses d up.
 func (d *demand) intern(known *demand) *demand {
 	c := &d.constraints
 	hash := maphash.Comparable(templateSeed, [...]uint64{c.Bandwidth, uint64(c.Objective), uint64(c.Setup), uint64(c.Priority), uint64(countParts(&d.repeated))})
 	slot := &templates[hash%uint64(len(templates))]
 	for _, same := range [...]*demand{known, slot.Load()} {
 		if reflect.DeepEqual(d, same) {
+			spareDemands.Put(d)
 			return same
 		}
 	}

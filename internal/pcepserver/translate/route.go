@@ -17,35 +17,35 @@ func route(r *pcep.Route) lspdb.Route {
 	if r == nil {
 		return ""
 	}
-	hops := make([]lspdb.Hop, 0, 32)
+	b := make([]byte, 0, lspdb.RouteRoom)
 	for _, hop := range r.Hops {
 		switch h := hop.(type) {
 		case *pcep.LabelHop, *pcep.EXRS: // they qualify a hop, and are none
 		case *pcep.PrefixHop:
 			if h.Prefix.IsSingleIP() {
-				hops = append(hops, lspdb.Hop{Kind: addressKind(h.Loose), Addr: h.Prefix.Addr()})
+				b = lspdb.Hop{Kind: addressKind(h.Loose), Addr: h.Prefix.Addr()}.Append(b)
 			} else {
-				hops = append(hops, lspdb.Hop{Kind: lspdb.OpaqueHop})
+				b = lspdb.Hop{Kind: lspdb.OpaqueHop}.Append(b)
 			}
 		case *pcep.UnnumberedHop:
-			hops = append(hops, lspdb.Hop{Kind: addressKind(h.Loose), Addr: h.RouterID, Value: h.InterfaceID})
+			b = lspdb.Hop{Kind: addressKind(h.Loose), Addr: h.RouterID, Value: h.InterfaceID}.Append(b)
 		case *pcep.SRHop:
 			if h.Format == pcep.SIDLabel || h.Format == pcep.SIDStackEntry {
-				hops = append(hops, lspdb.Hop{Kind: lspdb.LabelHop, Value: h.SID})
+				b = lspdb.Hop{Kind: lspdb.LabelHop, Value: h.SID}.Append(b)
 			} else {
-				hops = append(hops, naiHop(h.NAI, h.Algorithm))
+				b = naiHop(h.NAI, h.Algorithm).Append(b)
 			}
 		case *pcep.SRv6Hop:
 			if h.SID.IsValid() {
-				hops = append(hops, lspdb.Hop{Kind: lspdb.SRv6Hop, Addr: h.SID})
+				b = lspdb.Hop{Kind: lspdb.SRv6Hop, Addr: h.SID}.Append(b)
 			} else {
-				hops = append(hops, naiHop(h.NAI, h.Algorithm))
+				b = naiHop(h.NAI, h.Algorithm).Append(b)
 			}
 		default:
-			hops = append(hops, lspdb.Hop{Kind: lspdb.OpaqueHop})
+			b = lspdb.Hop{Kind: lspdb.OpaqueHop}.Append(b)
 		}
 	}
-	return lspdb.NewRoute(hops...)
+	return lspdb.Route(b)
 }
 
 func addressKind(loose bool) lspdb.HopKind {

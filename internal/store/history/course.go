@@ -2,7 +2,9 @@ package history
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
+	"sync/atomic"
 
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -36,55 +38,93 @@ func courseOf(l *lspdb.LSP, of controller.Course) *Course {
 	if p.Empty() {
 		return nil
 	}
-	c := &Course{Hops: make([]string, 0, len(p.Arcs))}
-	for h := range p.Route.Hops {
-		c.Hops = append(c.Hops, h.String())
-	}
-	if index == nil || len(p.Arcs) == 0 || p.State == lspdb.Unresolved {
-		return c
-	}
-	c.DelayUS, c.Metric, c.Cost = spec.Pointer(p.Delay()), l.Constraints.Objective.String(), p.Cost
-	n := len(p.Arcs)
-	c.Branches, c.Links, c.Addresses = make([][2]string, 0, n), make([]string, 0, n), make([]string, 0, n)
-	for _, a := range p.Arcs {
-		c.add(index, a)
-	}
-	slices.Sort(c.Risks)
-	c.Risks, c.Routers = slices.Compact(c.Risks), append(make([]string, 0, n+1), c.Branches[0][0])
-	for i, ends := range c.Branches {
-		if ends[0] != c.Routers[i] {
-			c.Routers, c.TE, c.IGP = nil, 0, 0
-			return c
+	c := &Course{Hops: make([]string, 0, len(p.Route)/5)}
+	var arcs []*arcWords
+	if index != nil && p.State != lspdb.Unresolved {
+		arcs = make([]*arcWords, 0, 128)
+		for _, a := range p.Arcs {
+			arcs = append(arcs, wordsOf(index, a))
 		}
-		c.Routers = append(c.Routers, ends[1])
 	}
-	c.Branches = nil
+	for h := range p.Route.Hops {
+		if i := len(c.Hops); i < len(arcs) && h == (lspdb.Hop{Addr: arcs[i].far}) && h.Addr.IsValid() {
+			c.Hops = append(c.Hops, arcs[i].address)
+		} else {
+			c.Hops = append(c.Hops, h.String())
+		}
+	}
+	if len(arcs) > 0 {
+		c.DelayUS, c.Metric, c.Cost = spec.Pointer(p.Delay()), l.Constraints.Objective.String(), p.Cost
+		c.setLinks(arcs)
+	}
 	return c
 }
 
-func (c *Course) add(index *lspdb.LinkIndex, a lspdb.Arc) {
-	key, link := index.Key(a.Link()), cmp.Or(index.Describe(a.Link()), new(ted.Link))
-	ends, near, far := [2]string{key.A, key.B}, &link.AB, &link.BA
-	if a&1 == 1 {
-		ends = [2]string{key.B, key.A}
+func (c *Course) setLinks(arcs []*arcWords) {
+	n, branches := len(arcs), false
+	c.Links, c.Addresses = make([]string, n), make([]string, n)
+	risks := make([]string, 0, 128)
+	for i, a := range arcs {
+		c.Links[i], c.Addresses[i], risks = a.link, a.address, append(risks, a.risks...)
+		branches = branches || i > 0 && a.ends[0] != arcs[i-1].ends[1]
 	}
-	if ends[0] != link.A {
+	slices.Sort(risks)
+	if c.Risks = append(c.Risks, slices.Compact(risks)...); branches {
+		c.Branches = make([][2]string, n)
+		for i, a := range arcs {
+			c.Branches[i] = a.ends
+		}
+		return
+	}
+	c.Routers = append(make([]string, 0, n+1), arcs[0].ends[0])
+	for _, a := range arcs {
+		c.Routers, c.TE, c.IGP = append(c.Routers, a.ends[1]), c.TE+uint64(a.te), c.IGP+uint64(a.igp)
+	}
+}
+
+// arcWords are what a course says of one arc.
+type arcWords struct {
+	ends          [2]string
+	link, address string
+	far           netip.Addr
+	risks         []string
+	te, igp       uint32
+}
+
+// knownWords keeps those of a snapshot's arcs, which thousands of moves have in common.
+var knownWords = ted.NewView(func(snap *ted.Snapshot) []atomic.Pointer[arcWords] {
+	return make([]atomic.Pointer[arcWords], 2*snap.NumLinks())
+})
+
+func wordsOf(index *lspdb.LinkIndex, a lspdb.Arc) *arcWords {
+	arc, present := index.Arc(a)
+	if !present {
+		return describeArc(index, a, index.LinkName(a.Link()))
+	}
+	known := &knownWords.Of(index.Snapshot)[arc]
+	if known.Load() == nil {
+		known.Store(describeArc(index, a, query.LinkName(index.Snapshot, arc.Link())))
+	}
+	return known.Load()
+}
+
+func describeArc(index *lspdb.LinkIndex, a lspdb.Arc, name string) *arcWords {
+	key, link := index.Key(a.Link()), cmp.Or(index.Describe(a.Link()), new(ted.Link))
+	w, near, far := &arcWords{ends: [2]string{key.A, key.B}, link: name}, &link.AB, &link.BA
+	if a&1 == 1 {
+		w.ends = [2]string{key.B, key.A}
+	}
+	if w.ends[0] != link.A {
 		near, far = far, near
 	}
-	var name, address string
-	if arc, present := index.Arc(a); present {
-		name = query.LinkName(index.Snapshot, arc.Link())
-	} else {
-		name = index.LinkName(a.Link())
+	if w.far = cmp.Or(far.Addr, far.Addr6); w.far.IsValid() {
+		w.address = w.far.String()
 	}
-	if addr := cmp.Or(far.Addr, far.Addr6); addr.IsValid() {
-		address = addr.String()
-	}
-	c.Branches, c.Links, c.Addresses = append(c.Branches, ends), append(c.Links, name), append(c.Addresses, address)
-	c.TE, c.IGP = c.TE+uint64(near.TEMetric.Or(near.IGPMetric.Value)), c.IGP+uint64(near.IGPMetric.Value)
+	w.te, w.igp = near.TEMetric.Or(near.IGPMetric.Value), near.IGPMetric.Value
 	for _, id := range link.SRLGs {
-		c.Risks = append(c.Risks, index.Snapshot.Risk(id).String())
+		w.risks = append(w.risks, index.Snapshot.Risk(id).String())
 	}
+	return w
 }
 
 // Path returns the course in the form of an LSP's present path. Nil is a withdrawal.

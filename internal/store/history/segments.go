@@ -32,7 +32,8 @@ func (s segment) index() string   { return fmt.Sprintf("%016d.index", s.first) }
 // segments are all of a volume's. One goroutine changes them, under mu.
 type segments struct {
 	volume
-	next int // the ID of the next entry
+	next int          // the ID of the next entry
+	text bytes.Buffer // scratch
 
 	mu     sync.Mutex
 	closed []segment // oldest first
@@ -72,8 +73,8 @@ func loadSegments(v volume) (*segments, *Entry, error) {
 
 // append numbers and stores entries, and returns how many of the first are stored.
 func (s *segments) append(entries []Entry) (stored int, err error) {
-	var text bytes.Buffer
-	encoder := newEncoder(&text)
+	text := &s.text
+	encoder := newEncoder(text)
 	for stored < len(entries) {
 		if err := s.closeIfDue(entries[stored].Time); err != nil {
 			return stored, err
