@@ -71,7 +71,7 @@ func (c *Controller) gather(seed *task) *component {
 	for i, t := range k.tasks {
 		m := &k.Members[i]
 		if c.applyHandling(k, i); m.Evicted && m.Cause == lspdb.Drained { // no drain takes a path away
-			m.Need = plan.Need{Cause: lspdb.Unfit, Detail: cmp.Or(m.Path.Flaw, k.Discord(k.Paths(), i).String(), overbookedLink)}
+			m.Need = plan.Need{Cause: lspdb.Unfit, Detail: cmp.Or(m.Path.Flaw, k.Mismatch(k.Paths(), i).String(), overbookedLink)}
 		}
 		if m.Pinned && m.Home == nil {
 			continue
@@ -101,13 +101,13 @@ func (c *Controller) applyHandling(k *component, i int) {
 	}
 	violates := func(n int) bool {
 		m := &k.Members[n]
-		return h.DownOnViolation() && m.Path.Works() && (m.Path.State == lspdb.Violating || k.Discord(k.Paths(), n) != 0)
+		return h.DownOnViolation() && m.Path.Works() && (m.Path.State == lspdb.Violating || k.Mismatch(k.Paths(), n) != 0)
 	}
 	stays := func(n int) bool { return k.Members[n].Path.Works() && !k.Members[n].Resend && !violates(n) }
 	m.Evicted = m.Evicted || violates(i)
 	m.Pinned = h.Pinned && !m.Evicted && stays(i)
 	if back, paired := k.Opposite(i); paired && m.Pinned {
-		m.Pinned = stays(back) && k.Discord(k.Paths(), i) != lspdb.DirectionsApart
+		m.Pinned = stays(back) && k.Mismatch(k.Paths(), i) != lspdb.DirectionsApart
 	}
 }
 

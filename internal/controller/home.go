@@ -88,9 +88,9 @@ func (c *Controller) homeOf(l *lspdb.LSP) lspdb.Home {
 	return home
 }
 
-// tendHome gives a revertive LSP its first sound path as its home, notes whether an LSP
+// updateHome gives a revertive LSP its first sound path as its home, notes whether an LSP
 // is away from home, and sees that it is woken when it should go back.
-func (c *Controller) tendHome(t *task) {
+func (c *Controller) updateHome(t *task) {
 	l := c.db.LSP(t.id)
 	home, revertive := c.homeOf(l), c.db.Handling(l).RevertAfter > 0
 	if home.Path == nil && revertive {
@@ -126,7 +126,7 @@ func (c *Controller) firstHome(l *lspdb.LSP) lspdb.Home {
 		return lspdb.Home{Path: &lspdb.Path{Arcs: home.Path.Reversed(), State: lspdb.Sound}, Drain: home.Drain}
 	}
 	settled := func(l *lspdb.LSP) bool {
-		return l == nil || l.Reported.Works() && l.Pending == nil && l.Wanted == nil && l.Discord == 0
+		return l == nil || l.Reported.Works() && l.Pending == nil && l.Wanted == nil && l.Mismatch == 0
 	}
 	if p := l.Reported; settled(l) && settled(c.db.Opposite(l)) && p.State == lspdb.Sound && !p.Approximate && c.live.Usable(l, p) {
 		return lspdb.Home{Path: p}

@@ -60,7 +60,7 @@ func (c *Controller) putLSP(spec intent.LSP) {
 	if w != nil {
 		c.dropLSP(spec.Name)
 	}
-	c.markForeign(spec.Name, foreign)
+	c.setForeign(spec.Name, foreign)
 	w = &desired{LSP: spec}
 	c.awaitCreation(w)
 	c.desired[spec.Name] = w
@@ -76,14 +76,12 @@ func signalled(spec intent.LSP) intent.LSP {
 
 // dropLSP has a single LSP removed.
 func (c *Controller) dropLSP(name string) {
-	c.markForeign(name, false)
+	c.setForeign(name, false)
 	w := c.desired[name]
 	if w == nil {
 		return
 	}
-	if l := c.namesake(w.LSP); l != nil { // it may have awaited adoption
-		c.mark(l.ID, changed)
-	}
+	c.markNamesake(w.LSP) // it may have awaited adoption
 	delete(c.desired, name)
 	c.leaveService(w)
 	c.desiredAt.drop(place(w.LSP), name)
@@ -143,6 +141,12 @@ func (c *Controller) namesake(spec intent.LSP) *lspdb.LSP {
 	return nil
 }
 
+func (c *Controller) markNamesake(spec intent.LSP) {
+	if l := c.namesake(spec); l != nil {
+		c.mark(l.ID, changed)
+	}
+}
+
 func (c *Controller) markDesired(p *peer) {
 	for _, name := range c.db.Index().Aliases(p.Addr) {
 		for _, lsp := range slices.Sorted(maps.Keys(c.desiredAt[name])) {
@@ -151,9 +155,9 @@ func (c *Controller) markDesired(p *peer) {
 	}
 }
 
-// tendInitiated does what an LSP that pced owns needs apart from a path. It
+// reconcileInitiated does what an LSP that pced owns needs apart from a path. It
 // reports whether the record still exists.
-func (c *Controller) tendInitiated(id lspdb.ID) bool {
+func (c *Controller) reconcileInitiated(id lspdb.ID) bool {
 	l, t := c.db.LSP(id), c.task(id)
 	if c.leftOver(l) {
 		l = c.edit(id, func(l *lspdb.LSP) { l.Initiated, l.Deleting = true, true })

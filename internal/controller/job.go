@@ -176,7 +176,7 @@ func (e JobDone) apply(c *Controller) {
 	} else if err := c.check(j.plan, k); err != nil {
 		c.discard(j, ResultStale, err)
 	} else if c.unasked(j.plan, k) {
-		c.stopReoptimizing(k)
+		c.stopReoptimizing(k.tasks...)
 		c.release(j)
 	} else {
 		c.accept(j, k)
@@ -249,7 +249,7 @@ func (c *Controller) accept(j *Job, k *component) {
 		c.rollOut(j)
 		return
 	}
-	p.Shelve(j.searched)
+	p.Detach(j.searched)
 	c.propose(c.gather(k.seed), p)
 	c.recordOutcome(c.gather(k.seed), j)
 	c.release(j)

@@ -22,7 +22,7 @@ func (n nested[K, L, V]) drop(outer K, inner L) {
 	}
 }
 
-// inOrder returns the values of a map in the order of their keys.
+// inOrder returns the values in the order of their keys.
 func inOrder[V any](n nested[string, string, V]) (values []V) {
 	for _, outer := range slices.Sorted(maps.Keys(n)) {
 		for _, inner := range slices.Sorted(maps.Keys(n[outer])) {

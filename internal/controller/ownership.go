@@ -77,22 +77,24 @@ func (c *Controller) own(out, in *intent.Ownership) {
 		c.homes.put(h.Peer, h.LSP, h)
 		c.rereadHome(h)
 	}
-	for i, name := range slices.Concat(out.Foreign, in.Foreign) {
-		c.markForeign(name, i >= len(out.Foreign))
+	for _, name := range out.Foreign {
+		c.setForeign(name, false)
 	}
-	for i, spec := range slices.Concat(out.Created, in.Created) {
-		if i >= len(out.Created) {
-			c.markCreated(spec)
-		} else if c.hasCreated(spec) {
-			c.unmarkCreated(place(spec), spec.Name)
+	for _, name := range in.Foreign {
+		c.setForeign(name, true)
+	}
+	for _, spec := range out.Created {
+		if c.markNamesake(spec); c.hasCreated(spec) {
+			c.dropCreated(place(spec), spec.Name)
 		}
-		if l := c.namesake(spec); l != nil {
-			c.mark(l.ID, changed)
-		}
+	}
+	for _, spec := range in.Created {
+		c.markNamesake(spec)
+		c.addCreated(spec)
 	}
 }
 
-func (c *Controller) markForeign(name string, foreign bool) {
+func (c *Controller) setForeign(name string, foreign bool) {
 	if c.foreign[name] != foreign {
 		c.log(name)
 	}
@@ -102,18 +104,18 @@ func (c *Controller) markForeign(name string, foreign bool) {
 	}
 }
 
-func (c *Controller) markCreated(spec intent.LSP) {
+func (c *Controller) addCreated(spec intent.LSP) {
 	if c.hasCreated(spec) {
 		return
 	}
-	c.unmarkCreated(place(spec), spec.Name)
+	c.dropCreated(place(spec), spec.Name)
 	record := intent.LSP{Name: spec.Name, From: spec.From, To: spec.To, Peer: spec.Peer, Color: spec.Color, Preference: spec.Preference}
 	record.Setup = spec.Setup
 	c.created.put(place(spec), spec.Name, record)
 	c.log(record)
 }
 
-func (c *Controller) unmarkCreated(at, name string) {
+func (c *Controller) dropCreated(at, name string) {
 	if record, ok := c.created[at][name]; ok {
 		c.log(record)
 		c.created.drop(at, name)
@@ -128,15 +130,15 @@ func (c *Controller) hasCreated(spec intent.LSP) bool {
 // noteSent notes that a desired LSP is on its router, or on its way there, by our doing.
 func (c *Controller) noteSent(w *desired) {
 	if w != nil && c.steering() {
-		c.markCreated(w.LSP)
-		c.markForeign(w.Name, false)
+		c.addCreated(w.LSP)
+		c.setForeign(w.Name, false)
 	}
 }
 
 // noteGone notes that a router has no LSP of ours by this name.
 func (c *Controller) noteGone(peer netip.Addr, name string) {
 	for _, at := range c.places(peer) {
-		c.unmarkCreated(at, name)
+		c.dropCreated(at, name)
 	}
 }
 

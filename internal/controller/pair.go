@@ -21,15 +21,15 @@ func (c *Controller) relate(g *lspdb.Group) {
 	}
 }
 
-// noteDiscords stores which hard constraints between members their reported paths break.
-func (c *Controller) noteDiscords(k *component) {
+// noteMismatches stores which hard constraints between members their reported paths break.
+func (c *Controller) noteMismatches(k *component) {
 	var reported []*lspdb.Path
 	for i := 0; k.Related() && i < len(k.Members); i++ {
 		reported = append(reported, k.Members[i].LSP.Reported)
 	}
 	for i, t := range k.own {
-		if discord := k.Discord(reported, i); discord != k.Members[i].LSP.Discord {
-			c.db.Edit(t.id, func(l *lspdb.LSP) { l.Discord = discord })
+		if mismatch := k.Mismatch(reported, i); mismatch != k.Members[i].LSP.Mismatch {
+			c.db.Edit(t.id, func(l *lspdb.LSP) { l.Mismatch = mismatch })
 			c.mark(t.id, changed)
 		}
 	}

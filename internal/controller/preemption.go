@@ -27,8 +27,8 @@ var (
 	errRoomElsewhere = errors.New("there may be room now without displacing an LSP")
 )
 
-// tendPriority notes whether an LSP could give way now.
-func (c *Controller) tendPriority(t *task) {
+// updateYielding notes whether an LSP could give way now.
+func (c *Controller) updateYielding(t *task) {
 	l := c.db.LSP(t.id)
 	if !l.Holding.Valid && !l.Yielding {
 		return
@@ -101,7 +101,7 @@ func (c *Controller) reserve(j *Job, reserved bool) {
 	for _, t := range j.component.tasks {
 		if c.task(t.id) != nil {
 			c.db.Edit(t.id, func(l *lspdb.LSP) { l.Reserved = reserved && l.Wanted != nil })
-			c.tendPriority(t)
+			c.updateYielding(t)
 		}
 	}
 }

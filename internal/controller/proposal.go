@@ -69,7 +69,7 @@ func (c *Controller) propose(k *component, p *plan.Plan) {
 		c.announce(ProposalMade, next, next.Moves[0].Detail, "")
 	}
 	if next.Rejected {
-		c.stopReoptimizing(k)
+		c.stopReoptimizing(k.tasks...)
 	}
 	c.proposals[next.ID] = &proposal{next, p, k.seed, k.position()}
 	c.explainWait(k, c.proposals[next.ID])
@@ -124,17 +124,14 @@ func (c *Controller) withdrawAll(k *component, why error) {
 	}
 }
 
-// attendProposals withdraws those that were meant for a component as it no longer is.
-func (c *Controller) attendProposals(k *component) {
+// withdrawOutdated withdraws those that were meant for a component as it no longer is.
+func (c *Controller) withdrawOutdated(k *component) {
 	for i := 0; len(c.proposals) > 0 && i < len(k.tasks); i++ {
 		proposed := c.db.LSP(k.tasks[i].id).Proposed
-		if proposed == nil {
+		if proposed == nil || c.proposals[proposed.ID] == nil { // the latter in observe-only mode
 			continue
 		}
 		p, now := c.proposals[proposed.ID], k
-		if p == nil {
-			continue
-		}
 		if k.partial && c.task(p.seed.id) != nil {
 			now = c.gather(p.seed)
 		}
@@ -205,11 +202,11 @@ func (c *Controller) decide(e Decide) error {
 
 // approve rolls a proposal's own plan out, if that is still sound.
 func (c *Controller) approve(k *component, p *proposal, who string) error {
-	if err := p.plan.Resume(c.db.Index()); err != nil {
+	if err := p.plan.Attach(c.db.Index()); err != nil {
 		return err
 	} else if err := c.check(p.plan, k); err != nil {
 		return err
-	} else if p.plan.Pointless(&k.Component) {
+	} else if p.plan.SavesNothing(&k.Component) {
 		return errNeedless
 	}
 	c.undecided--
@@ -236,7 +233,7 @@ func (c *Controller) reject(k *component, p *proposal, who string) {
 	c.undecided--
 	c.announce(ProposalRejected, &rejected, "", who)
 	c.explainWait(k, p)
-	c.stopReoptimizing(k)
+	c.stopReoptimizing(k.tasks...)
 	for _, m := range rejected.Moves {
 		if c.mark(m.LSP, changed); m.Cause == lspdb.Preempted {
 			c.spared[m.LSP] = c.now.Mono + sparedFor

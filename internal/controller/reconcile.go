@@ -41,7 +41,7 @@ func (c *Controller) refresh(id lspdb.ID) *lspdb.LSP {
 // component. It returns how many other LSPs that took in.
 func (c *Controller) review(t *task) int {
 	c.refresh(t.id)
-	if !c.tendInitiated(t.id) {
+	if !c.reconcileInitiated(t.id) {
 		return 0
 	}
 	c.reselect(t.id)
@@ -54,8 +54,8 @@ func (c *Controller) review(t *task) int {
 	if c.db.Index() == nil {
 		return 0
 	}
-	c.tendHome(t)
-	c.tendPriority(t)
+	c.updateHome(t)
+	c.updateYielding(t)
 	c.wakeDisplacers(t.id)
 	return len(c.reconcile(t, 0).Members) - 1
 }
@@ -64,11 +64,11 @@ func (c *Controller) review(t *task) int {
 // needs a job, it starts one if its turn has come at that rank, and else queues it.
 func (c *Controller) reconcile(seed *task, turn rank) *component {
 	k := c.gather(seed)
-	if c.attendJob(k) {
+	if c.leftToJob(k) {
 		return k
 	}
-	c.attendProposals(k)
-	c.noteDiscords(k)
+	c.withdrawOutdated(k)
+	c.noteMismatches(k)
 	for _, g := range k.Groups {
 		if bound := c.db.Group(g.ID).LowerBound; bound != nil {
 			if _, structure := k.fingerprints(); structure != bound.Inputs {
@@ -108,9 +108,9 @@ func (c *Controller) reconcile(seed *task, turn rank) *component {
 	return k
 }
 
-// attendJob reports whether a component is left to a job. It ends any job that was
+// leftToJob reports whether a component is left to a job. It ends any job that was
 // meant for the component as it no longer is, and advances a rollout.
-func (c *Controller) attendJob(k *component) bool {
+func (c *Controller) leftToJob(k *component) bool {
 	for _, t := range k.tasks {
 		j, now := t.job, k
 		if j == nil {
@@ -123,7 +123,7 @@ func (c *Controller) attendJob(k *component) bool {
 		if now.fingerprint() != j.inputs {
 			c.release(j)
 			*k = *c.gather(k.seed)
-			return c.attendJob(k)
+			return c.leftToJob(k)
 		}
 		if j.accepted {
 			c.advance(j, now)
@@ -153,9 +153,9 @@ func (c *Controller) diagnose(k *component) rank {
 			}[cause])
 		case !c.movable(m.LSP):
 			why = c.whyImmovable(m)
-			c.stopSeeking(t)
+			c.stopReoptimizing(t)
 		case m.Pinned && m.Home == nil:
-			c.stopSeeking(t)
+			c.stopReoptimizing(t)
 		case until > c.now.Mono:
 			c.wake(t, until)
 		}

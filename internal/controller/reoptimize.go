@@ -65,13 +65,23 @@ func (c *Controller) reoptimizePeriodically() {
 	})
 }
 
-func (c *Controller) stopSeeking(t *task) {
-	t.reoptimize = false
-	delete(c.asked, t.id)
+func (c *Controller) stopReoptimizing(tasks ...*task) {
+	for _, t := range tasks {
+		t.reoptimize = false
+		delete(c.asked, t.id)
+	}
 }
 
-func (c *Controller) stopReoptimizing(k *component) {
-	for _, t := range k.tasks {
-		c.stopSeeking(t)
+// Reoptimizing reports whether a [Reoptimize] of some LSPs, or of all, may yet move one without a
+// person's approval.
+func (c *Controller) Reoptimizing(ids []lspdb.ID) bool {
+	proposed := func(id lspdb.ID) bool { return c.db.LSP(id).Proposed != nil }
+	busy := func(t *task) bool {
+		return t != nil && (t.job != nil || t.reoptimize && !proposed(t.id) &&
+			!slices.ContainsFunc(c.db.LSP(t.id).Groups, func(m lspdb.Membership) bool { return slices.ContainsFunc(c.db.Group(m.Group).Members, proposed) }))
 	}
+	if len(ids) == 0 {
+		return slices.ContainsFunc(c.tasks, busy)
+	}
+	return slices.ContainsFunc(ids, func(id lspdb.ID) bool { return busy(c.task(id)) })
 }

@@ -47,7 +47,7 @@ func (c *Controller) advance(j *Job, k *component) {
 	for i, t := range k.tasks {
 		final = final && (k.Members[i].Home == nil || j.component.Members[i].Home != nil) // or it has yet to try that
 		if j.component.Members[i].Updates > 0 && j.component.Gain.Valid && !j.plan.Unpriced {
-			c.stopSeeking(t)
+			c.stopReoptimizing(t)
 			k.Gain = ted.Optional[float64]{}
 		}
 	}

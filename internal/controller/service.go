@@ -56,10 +56,10 @@ func (c *Controller) countService(s *service, n int) {
 // assessService brings the state of an LSP's service up to date.
 func (c *Controller) assessService(l *lspdb.LSP) {
 	name := l.Steering().Service
-	if name == "" || c.services[name] == nil {
+	s := c.services[name]
+	if s == nil {
 		return
 	}
-	s := c.services[name]
 	lsps := make([]*lspdb.LSP, len(s.lsps))
 	for i, w := range s.lsps {
 		lsps[i] = c.refresh(w.id)

@@ -412,7 +412,7 @@ func (s *simulation) sharedBy(courses []course) (all resources) {
 // It tries every one.
 func (s *simulation) checkTunnel(t *controltest.Tunnel, overbooked []ted.ArcID) {
 	now, record := s.courseOf(t), t.Record()
-	violates := now.arcs != nil && s.violates(t, now) || s.discordant(t)
+	violates := now.arcs != nil && s.violates(t, now) || s.mismatched(t)
 	if violates != (record.Violation() != "") {
 		s.t.Errorf("%s runs %s, and its violation is %q", t.Name, t.Via(), record.Violation())
 	} else if violates {

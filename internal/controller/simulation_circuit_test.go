@@ -185,8 +185,8 @@ func (s *simulation) differs(t *controltest.Tunnel, c course) bool {
 	return uint64(max(d, -d)) > *s.serviceOf(t).MaxDelayDifferenceUS
 }
 
-// discordant reports whether an LSP, or its other direction, breaks a constraint between LSPs.
-func (s *simulation) discordant(t *controltest.Tunnel) bool {
+// mismatched reports whether an LSP, or its other direction, breaks a constraint between LSPs.
+func (s *simulation) mismatched(t *controltest.Tunnel) bool {
 	back := s.opposite(t)
 	return s.differs(t, s.courseOf(t)) || back != nil && (s.apart(s.courseOf(t), s.courseOf(back)) || s.differs(back, s.courseOf(back)))
 }
@@ -317,10 +317,10 @@ func (s *simulation) noteSent(o *controller.SRPRequest) {
 func (s *simulation) checkCircuits(tunnels []*controltest.Tunnel) {
 	for _, t := range tunnels {
 		v, now, record := s.serviceOf(t), s.courseOf(t), t.Record()
-		if back := s.opposite(t); back != nil && now.arcs != nil && back.Arcs() != nil && !s.discordant(t) {
+		if back := s.opposite(t); back != nil && now.arcs != nil && back.Arcs() != nil && !s.mismatched(t) {
 			s.seen["co-routed pair"]++
 		}
-		if v != nil && v.DownOnViolation() && now.arcs != nil && (s.violates(t, now) || s.discordant(t)) {
+		if v != nil && v.DownOnViolation() && now.arcs != nil && (s.violates(t, now) || s.mismatched(t)) {
 			s.t.Errorf("%s stays up on %s, against a constraint", t.Name, t.Via())
 		}
 		if v != nil && !v.Pinned && s.sharesWithOtherLeg(t, now, s.courseOf) {

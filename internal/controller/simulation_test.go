@@ -91,7 +91,7 @@ func TestRareHistories(t *testing.T) {
 		"a pinned LSP overbooks a drained link":                 32764,
 		"one direction is placed before the other is reported":  41278,
 		"the directions of a victim wait for each other's room": 47332,
-		"a direction without a path is in discord":              55498,
+		"a direction without a path is in mismatch":             55498,
 		"paths for all needs cannot be reached":                 73165,
 		"a path for one need blocks another":                    76030,
 		"a member is placed away from a home that is open":      87478,

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/pced/pced/compute"
@@ -160,18 +159,4 @@ func obey(o SRPRequest, plspID uint32) Report {
 		r.Status = lspdb.Up
 	}
 	return r
-}
-
-// Reoptimizing reports whether a [Reoptimize] of some LSPs, or of all, may yet move one without a
-// person's approval.
-func (c *Controller) Reoptimizing(ids []lspdb.ID) bool {
-	proposed := func(id lspdb.ID) bool { return c.db.LSP(id).Proposed != nil }
-	busy := func(t *task) bool {
-		return t != nil && (t.job != nil || t.reoptimize && !proposed(t.id) &&
-			!slices.ContainsFunc(c.db.LSP(t.id).Groups, func(m lspdb.Membership) bool { return slices.ContainsFunc(c.db.Group(m.Group).Members, proposed) }))
-	}
-	if len(ids) == 0 {
-		return slices.ContainsFunc(c.tasks, busy)
-	}
-	return slices.ContainsFunc(ids, func(id lspdb.ID) bool { return busy(c.task(id)) })
 }

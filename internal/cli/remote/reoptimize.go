@@ -52,11 +52,12 @@ func printReoptimized(p *term.Printer, done *api.Reoptimized, dryRun bool) {
 		printMove(p, &m.ProposedMove, remark)
 	}
 	p.Printf("Looked at %s: %d %s, %d proposed.\n", term.Count(done.Considered, "LSP"), done.Moved, verb, done.Proposed)
-	if !done.Finished {
+	switch {
+	case !done.Finished:
 		p.Printf("Looking for cheaper paths; pced watch shows any further moves.\n")
-	} else if len(done.Moves) < len(done.Only) {
+	case len(done.Moves) < len(done.Only):
 		p.Printf("The other moves are no longer those that the search finds. Try --dry-run again.\n")
-	} else if done.Considered > 0 && len(done.Moves) == 0 {
+	case done.Considered > 0 && len(done.Moves) == 0:
 		p.Printf("No path that they may take saves enough.\n")
 	}
 }

@@ -48,7 +48,7 @@ func (l *LSP) Violation() string {
 	case l.Reported != nil && l.Reported.State == Violating:
 		return l.Reported.Flaw
 	}
-	return l.Discord.String()
+	return l.Mismatch.String()
 }
 
 // Counts are kept up to date with every edit.

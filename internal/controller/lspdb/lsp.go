@@ -82,7 +82,7 @@ type LSP struct {
 	Yielding bool
 	// Reserved says that Wanted is booked ahead, while other LSPs make room for it.
 	Reserved bool
-	Discord  Discord // of Reported
+	Mismatch Mismatch // of Reported
 
 	// Reported is what the router has, Pending what it was told and has yet to
 	// confirm, and Wanted what waits its turn to be sent. Each may be nil; one

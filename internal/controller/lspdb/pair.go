@@ -127,17 +127,17 @@ func (index *LinkIndex) Join(m *compute.Member, l *LSP, p *Path) {
 	}
 }
 
-// A Discord is a hard constraint between LSPs that their paths break.
-type Discord uint8
+// A Mismatch is a hard constraint between LSPs that their paths break.
+type Mismatch uint8
 
-// The discords.
+// The mismatches.
 const (
-	DirectionsApart Discord = iota + 1
+	DirectionsApart Mismatch = iota + 1
 	DelaysDiffer
 )
 
 // String says what is wrong, or is empty.
-func (d Discord) String() string {
+func (d Mismatch) String() string {
 	return [...]string{"", "its two directions are on different links", "its delay differs from a partner's by more than the group allows"}[d]
 }
 

@@ -49,9 +49,9 @@ type Member struct {
 	Pinned  bool // it moves only to go home
 	// BothWays says that, until it has another direction, its links must do for the way back too.
 	BothWays bool
-	// Discordant says that its need is only a [lspdb.Discord], which another's move may end.
-	Discordant bool
-	opposite   int16 // see [Component.Opposite]; from 1
+	// OnlyMismatched says that its need is only a [lspdb.Mismatch], which another's move may end.
+	OnlyMismatched bool
+	opposite       int16 // see [Component.Opposite]; from 1
 	// Unreported says that its path is only remembered from a PCRep. New paths go
 	// around it, unless it is Ambiguous: it may then be another member's own.
 	Unreported, Ambiguous bool

@@ -10,7 +10,7 @@ import (
 )
 
 // Relate finds the co-routed pairs, once all members and groups are there. A member whose
-// path is in discord with another's gets that as its need, unless it has one.
+// path is at odds with another's gets that as its need, unless it has one.
 func (c *Component) Relate(index *lspdb.LinkIndex) {
 	c.index = index
 	for i := range c.Members {
@@ -25,8 +25,8 @@ func (c *Component) Relate(index *lspdb.LinkIndex) {
 	}
 	paths := c.Paths()
 	for i := range c.Members {
-		if m, discord := &c.Members[i], c.Discord(paths, i); m.Cause == 0 && discord != 0 {
-			m.Need, m.Discordant = Need{lspdb.Unfit, discord.String()}, true
+		if m, mismatch := &c.Members[i], c.Mismatch(paths, i); m.Cause == 0 && mismatch != 0 {
+			m.Need, m.OnlyMismatched = Need{lspdb.Unfit, mismatch.String()}, true
 		}
 	}
 }
@@ -57,8 +57,8 @@ func (c *Component) unit(i int) []int {
 
 func (g Group) bounded() bool { return g.Intent != nil && g.Intent.MaxDelayDifferenceUS != nil }
 
-// Discord returns the hard constraint between members that one breaks on these paths.
-func (c *Component) Discord(paths []*lspdb.Path, i int) lspdb.Discord {
+// Mismatch returns the hard constraint between members that one breaks on these paths.
+func (c *Component) Mismatch(paths []*lspdb.Path, i int) lspdb.Mismatch {
 	if !c.related {
 		return 0
 	}
@@ -92,12 +92,9 @@ func (c *Component) differs(paths []*lspdb.Path, i int) bool {
 	return false
 }
 
-// discords counts the members that are in discord on these paths.
-func (c *Component) discords(paths []*lspdb.Path) (n int) {
-	for i := 0; c.related && i < len(paths); i++ {
-		n += one(c.Discord(paths, i) != 0)
-	}
-	return n
+// mismatches counts the members that are mismatched on these paths.
+func (c *Component) mismatches(paths []*lspdb.Path) int {
+	return c.count(func(i int) bool { return c.Mismatch(paths, i) != 0 })
 }
 
 // follows reports whether a free member must take the links of its other direction,
@@ -141,7 +138,7 @@ func (c *Component) follow(net *Network, search Searcher, paths []*lspdb.Path, f
 		} else if why.Cause == compute.NotDisjoint {
 			continue
 		}
-		if now[i] == nil || c.Discord(now, i) != 0 {
+		if now[i] == nil || c.Mismatch(now, i) != 0 {
 			found[i], now[i] = compute.Path{NoPath: cannotFollow}, nil
 		}
 	}

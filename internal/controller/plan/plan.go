@@ -26,9 +26,9 @@ type Plan struct {
 	Victims  []lspdb.ID
 	Priority uint8
 
-	sharing  []int            // that it comes to, with no member held
-	discords int              // likewise
-	checked  *lspdb.LinkIndex // in which the steps were last traced
+	sharing    []int            // that it comes to, with no member held
+	mismatches int              // likewise
+	checked    *lspdb.LinkIndex // in which the steps were last traced
 }
 
 // An assignment gives each member a path.
@@ -37,7 +37,7 @@ type assignment struct {
 	found []compute.Path // what the search said of those that are new
 
 	// rank compares assignments, the lowest best: violations of strict groups, each
-	// member that has no path in order of precedence, members in discord, members
+	// member that has no path in order of precedence, members mismatched, members
 	// that stay where they should not, and then sharing.
 	rank    []int
 	sharing []int
@@ -99,7 +99,7 @@ func place(c *Component, net *Network, search Searcher) (*Plan, error) {
 		joint, proved = p.solve(p.stay, p.movable)
 		p.consider(joint)
 	}
-	ordered := !gain.Valid || p.economise(joint, gain.Value)
+	ordered := !gain.Valid || p.considerCost(joint, gain.Value)
 	least := proved && slices.Equal(joint.rank, p.best.rank)
 	// With one group and nothing else amiss, a search ranks as a plan does.
 	optimal := slices.Equal(joint.rank, p.best.rank) && len(c.Groups) == 1 && len(c.Groups[0].First) == 0 && !c.related && !slices.ContainsFunc(p.movable, p.unmet)
@@ -108,7 +108,7 @@ func place(c *Component, net *Network, search Searcher) (*Plan, error) {
 		alone := p.oneByOne(gain.Valid)
 		p.consider(alone)
 		if gain.Valid {
-			p.economise(alone, gain.Value)
+			p.considerCost(alone, gain.Value)
 		}
 	}
 	if p.best.rank[0] > 0 && p.evict() || !final && !least && p.best == p.stay && p.fewer(must, joint) {
@@ -288,9 +288,9 @@ func (p *planner) consider(a *assignment) {
 	}
 }
 
-// economise takes an assignment if it saves so many percent of the cost. It reports
+// considerCost takes an assignment if it saves so many percent of the cost. It reports
 // false if that would have meant sharing on the way.
-func (p *planner) economise(a *assignment, gain float64) bool {
+func (p *planner) considerCost(a *assignment, gain float64) bool {
 	if !a.cheaper(p.best) {
 		return true
 	}
@@ -322,22 +322,22 @@ func (c *Component) sharing(net *Network, paths []*lspdb.Path) (sum []int, byGro
 func (p *planner) rate(a *assignment) *assignment {
 	a.sharing, a.shared = p.sharing(p.net, a.paths)
 	a.rank, a.cost = append(make([]int, 0, len(p.movable)+7), a.sharing[0]), 0
-	discords, stuck := 0, 0
+	mismatches, stuck := 0, 0
 	for _, i := range p.movable {
 		m, path := &p.Members[i], a.paths[i]
-		stays, discord := m.mustMove() && path == m.Path && !path.Empty(), p.Discord(a.paths, i) != 0
-		a.rank[0], discords, stuck = a.rank[0]+one((stays || discord) && m.Evicted), discords+one(discord), stuck+one(stays)
+		stays, mismatch := m.mustMove() && path == m.Path && !path.Empty(), p.Mismatch(a.paths, i) != 0
+		a.rank[0], mismatches, stuck = a.rank[0]+one((stays || mismatch) && m.Evicted), mismatches+one(mismatch), stuck+one(stays)
 		a.rank = append(a.rank, one(!path.Works()))
 		if path.Works() {
 			a.cost += path.Cost
 		}
 	}
-	a.rank = append(append(a.rank, discords, stuck), a.sharing[1:]...)
+	a.rank = append(append(a.rank, mismatches, stuck), a.sharing[1:]...)
 	return a
 }
 
 // mustMove reports whether a member has a need that only a move of its own can meet.
-func (m *Member) mustMove() bool { return m.Cause != 0 && !m.Discordant }
+func (m *Member) mustMove() bool { return m.Cause != 0 && !m.OnlyMismatched }
 
 func one(counts bool) int {
 	if counts {
@@ -350,7 +350,7 @@ func one(counts bool) int {
 // that it should leave.
 func (p *planner) unmet(i int) bool {
 	m, path := &p.Members[i], p.best.paths[i]
-	return !path.Works() || m.mustMove() && path == m.Path || p.Discord(p.best.paths, i) != 0
+	return !path.Works() || m.mustMove() && path == m.Path || p.Mismatch(p.best.paths, i) != 0
 }
 
 // satisfied reports whether moving more members could not lower the best rank.

@@ -63,7 +63,7 @@ func Make(c *Component, net *Network, search Searcher) (*Plan, error) {
 		final[c.Find(s.LSP)] = s.Path
 	}
 	p.sharing, _ = c.sharing(net, final)
-	p.discords = c.discords(final)
+	p.mismatches = c.mismatches(final)
 	return p, err
 }
 
@@ -139,10 +139,7 @@ var Pinned = &compute.NoPath{Detail: "it is pinned, and moves only for a failure
 // improve returns the first of these that has steps: a plan within the bandwidth that is
 // free, one that displaces other LSPs, and one that takes members home.
 func improve(c *Component, net *Network, search Searcher) (*Plan, error) {
-	free, homing := c, false
-	for i := range c.Members {
-		homing = homing || c.Members[i].homing()
-	}
+	free, homing := c, c.count(func(i int) bool { return c.Members[i].homing() }) > 0
 	if homing {
 		free = c.holding(func(i int) bool { return c.Members[i].Pinned })
 	}

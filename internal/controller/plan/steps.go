@@ -24,8 +24,8 @@ type Step struct {
 	// assignment or detour was found that avoids it.
 	Crossing bool
 
-	rejoins bool     // see [Component.rejoins]
-	anchors []anchor // see [Plan.Shelve]
+	rejoins     bool         // see [Component.rejoins]
+	segmentKeys []segmentKey // see [Plan.Detach]
 }
 
 // LastStep returns the one that gives an LSP its final path, or nil.
@@ -286,9 +286,9 @@ func both(req, other *compute.Request) *compute.Request {
 var ErrNoRoom = errors.New("the bandwidth has been taken")
 
 var (
-	errChanged = errors.New("the topology or the drains have changed")
-	errDiscord = errors.New("the delays of the paths have changed")
-	errShares  = errors.New("the paths would share more than they did")
+	errChanged  = errors.New("the topology or the drains have changed")
+	errMismatch = errors.New("the delays of the paths have changed")
+	errShares   = errors.New("the paths would share more than they did")
 )
 
 // Check holds the steps that are left against the present, and traces their paths in
@@ -322,8 +322,8 @@ func (p *Plan) Check(c *Component, net *Network, tracer *lspdb.Tracer) error {
 	if sharing, _ := c.sharing(net, final); slices.Compare(sharing, p.sharing) > 0 {
 		return errShares
 	}
-	if c.discords(final) > p.discords {
-		return errDiscord
+	if c.mismatches(final) > p.mismatches {
+		return errMismatch
 	}
 	p.checked = net.DB.Index()
 	return nil

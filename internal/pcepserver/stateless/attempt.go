@@ -271,7 +271,7 @@ func (a *attempt) judge(k *plan.Component, net *plan.Network) (verdict []int) {
 		verdict = append(verdict, -len(k.Offenders(net, paths)))
 	}
 	for i := range a.wanted {
-		if paths[i] != nil && (!k.Fits(net, paths, i, paths[i]) || k.Discord(paths, i) != 0) {
+		if paths[i] != nil && (!k.Fits(net, paths, i, paths[i]) || k.Mismatch(paths, i) != 0) {
 			verdict = append(verdict, i)
 		}
 	}

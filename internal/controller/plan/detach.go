@@ -6,30 +6,30 @@ import (
 	"github.com/pced/pced/internal/controller/lspdb"
 )
 
-// An anchor names what a segment has as indices of one snapshot.
-type anchor struct {
+// A segmentKey names what a segment has as indices of one snapshot.
+type segmentKey struct {
 	node    string
 	out, in lspdb.Arc
 }
 
-// Shelve frees a plan of the snapshot that was searched, so that it can wait for any time
+// Detach frees a plan of the snapshot that was searched, so that it can wait for any time
 // without keeping that alive.
-func (p *Plan) Shelve(searched *lspdb.LinkIndex) {
+func (p *Plan) Detach(searched *lspdb.LinkIndex) {
 	p.checked = nil
 	for i := range p.Steps {
 		s := &p.Steps[i]
 		for _, segment := range s.Found.Segments {
-			s.anchors = append(s.anchors, anchor{searched.Snapshot.Node(segment.Node).Name, searched.Stable(segment.Out), searched.Stable(segment.In)})
+			s.segmentKeys = append(s.segmentKeys, segmentKey{searched.Snapshot.Node(segment.Node).Name, searched.Stable(segment.Out), searched.Stable(segment.In)})
 		}
 	}
 }
 
-// Resume gives a shelved plan the indices of the present snapshot. It has yet to pass [Plan.Check].
-func (p *Plan) Resume(index *lspdb.LinkIndex) error {
+// Attach gives a detached plan the indices of the present snapshot. It has yet to pass [Plan.Check].
+func (p *Plan) Attach(index *lspdb.LinkIndex) error {
 	for i := range p.Steps {
 		s := &p.Steps[i]
 		s.Found.Arcs, s.Found.Reverse = index.Arcs(s.Path), nil
-		for k, at := range s.anchors {
+		for k, at := range s.segmentKeys {
 			var known, out, in bool
 			segment := &s.Found.Segments[k]
 			segment.Node, known = index.Snapshot.NodeByName(at.node)
@@ -43,8 +43,8 @@ func (p *Plan) Resume(index *lspdb.LinkIndex) error {
 	return nil
 }
 
-// Pointless reports whether a plan that has passed [Plan.Check] is only for cost, and saves none.
-func (p *Plan) Pointless(c *Component) bool {
+// SavesNothing reports whether a plan that has passed [Plan.Check] is only for cost, and saves none.
+func (p *Plan) SavesNothing(c *Component) bool {
 	var before, after uint64
 	for _, s := range p.Steps {
 		if s.Detour {
