@@ -411,7 +411,7 @@ func TestWhoHasJustTakenATicketGetsABeatToRenew(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), first.beat()/2)
 	defer cancel()
 	if _, err := e.campaign(ctx); err == nil || e.left.Load() != nil {
-		t.Errorf("the next ticket was taken at once, with %v", err)
+		t.Fatalf("the next ticket was taken at once, with %v", err)
 	}
 	testenv.Must(e.campaign(t.Context()))
 }
