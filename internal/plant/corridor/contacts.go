@@ -41,11 +41,12 @@ func with(contacts []contact, other int32) []contact {
 
 func (f *finder) findContacts(ctx context.Context) error {
 	all := make([][]contact, len(f.tracks))
-	err := parallel.Each(ctx, parallel.Workers[scanner](), len(all), func(s *scanner, route int) error {
+	routes := f.index.routes(len(all)) // neighbours in turn, so that they find each other in the cache
+	err := parallel.Each(ctx, parallel.Workers[scanner](), len(routes), func(s *scanner, i int) error {
 		if s.finder == nil {
 			s.finder, s.latest = f, make([]int, len(all))
 		}
-		all[route] = s.scan(int32(route))
+		all[routes[i]] = s.scan(routes[i])
 		f.Progress()
 		return nil
 	})

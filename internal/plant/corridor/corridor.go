@@ -27,7 +27,7 @@ type Options struct {
 	// SiteRadius is how far from their site routes are still entering it.
 	SiteRadius float64
 	Crossings  bool
-	// Progress, if not nil, is called twice for each route, from any goroutine.
+	// Progress, if not nil, is called twice for each route that has a line, from any goroutine.
 	Progress func()
 }
 

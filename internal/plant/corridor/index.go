@@ -65,7 +65,13 @@ type index struct {
 }
 
 func newIndex(tracks []track) *index {
-	x := new(index)
+	runs := 0
+	for route := range tracks {
+		for range tracks[route].runs {
+			runs++
+		}
+	}
+	x := &index{runs: make([]run, 0, runs)}
 	for route := range tracks {
 		for r := range tracks[route].runs {
 			r.route, r.cell = int32(route), s2.CellIDFromLatLng(s2.LatLngFromPoint(s2.Point{Vector: r.low.Add(r.high)}))
@@ -85,6 +91,17 @@ func newIndex(tracks []track) *index {
 		x.levels, size, below = append(x.levels, level), len(level), func(i int) box { return level[i] }
 	}
 	return x
+}
+
+// routes returns those that have a run, in the order of the curve.
+func (x *index) routes(count int) (ordered []int32) {
+	listed := make([]bool, count)
+	for i := range x.runs {
+		if route := x.runs[i].route; !listed[route] {
+			listed[route], ordered = true, append(ordered, route)
+		}
+	}
+	return ordered
 }
 
 // search visits the runs whose boxes meet b.
