@@ -207,7 +207,7 @@ func TestSlowSendersAreDropped(t *testing.T) {
 	} {
 		conn := testenv.Must(net.Dial("tcp", rig.HTTPAddr().String()))
 		defer conn.Close()
-		testenv.Must(io.WriteString(conn, sent))
+		_, _ = io.WriteString(conn, sent) // on a busy machine, the long one may be dropped before its end
 		conns = append(conns, conn)
 	}
 	for i, conn := range conns {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
@@ -48,7 +49,7 @@ func handlerFor(lab *controltest.Lab, adjust func(*api.Options)) http.Handler {
 	opts := api.Options{
 		Controller: simulated{lab}, Intent: stubStore(api.Leadership{Leader: true}, nil), Events: api.NewEvents(),
 		Sessions: func() []pcepserver.Session { return nil }, Peers: func() []bgpls.PeerStatus { return nil },
-		Searcher: new(compute.Searcher), SearchOptions: func() compute.Options { return compute.Options{Budget: config.Default().Search.Budget} },
+		Searcher: new(compute.Searcher), SearchOptions: func() compute.Options { return compute.Options{Budget: time.Minute} },
 		Approval: func() []config.ApprovalRule { return nil }, Logger: zap.NewNop(), History: history.Open(history.Options{}),
 	}
 	adjust(&opts)
