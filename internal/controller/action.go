@@ -90,6 +90,7 @@ var (
 	UnsupportedProtection = Fault{26, 11, "the protection type is not supported"}
 	InAnotherPair         = Fault{26, 14, "it is in another bidirectional association"}
 	PairTunnelMismatch    = Fault{26, 15, "its tunnel differs from that of the other direction"}
+	PairSetupMismatch     = Fault{26, 16, "its setup type differs from that of the other direction"}
 	DirectionMismatch     = Fault{26, 17, "the association already has an LSP in that direction"}
 	CoRoutedMismatch      = Fault{26, 18, "only one of the two directions is co-routed"}
 	EndPointMismatch      = Fault{26, 19, "its end points are not those of the other direction"}

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pced/pced/compute"
 	"github.com/pced/pced/internal/controller"
 	"github.com/pced/pced/internal/controller/controltest"
 	"github.com/pced/pced/internal/controller/lspdb"
@@ -176,6 +177,7 @@ func TestBidirectionalErrors(t *testing.T) {
 		controller.InAnotherPair:     func(_ *controltest.Lab, l *controltest.Tunnel) { l.Groups = append(l.Groups, *controltest.CoRouted(9)) },
 		controller.CoRoutedMismatch:  func(_ *controltest.Lab, l *controltest.Tunnel) { l.Pair.CoRouted = false },
 		controller.EndPointMismatch:  func(_ *controltest.Lab, l *controltest.Tunnel) { l.To = "a" },
+		controller.PairSetupMismatch: func(_ *controltest.Lab, l *controltest.Tunnel) { l.Setup = compute.SRMPLS },
 		controller.DirectionMismatch: func(lab *controltest.Lab, l *controltest.Tunnel) { lab.Tunnel("s", "t").Pair, l.Pair = l.Pair, nil },
 	} {
 		lab := newLab(t, threeWays, controller.Options{})

@@ -61,6 +61,8 @@ func (c *Controller) checkBidirectional(l *lspdb.LSP, g *lspdb.Group, a Associat
 			return new(CoRoutedMismatch)
 		case a.Key.Type == lspdb.SingleSided && other.Peer == l.Peer && other.TunnelID != l.TunnelID:
 			return new(PairTunnelMismatch)
+		case other.Constraints.Setup != l.Constraints.Setup:
+			return new(PairSetupMismatch)
 		}
 	}
 	return nil

@@ -102,19 +102,6 @@ func TestFaultyCoRoutedRequests(t *testing.T) {
 	})
 }
 
-// RFC 9059 §5.7 allows no other setup type, even for both directions.
-func TestBidirectionalAssociationIsForRSVPOnly(t *testing.T) {
-	run(t, fan, func(r *rig) {
-		rt := r.connect(bidirectionalOpen())
-		rt.ask(request(1, in(coRouted), setup(pcep.SetupSR)), request(2, in(coRouted), setup(pcep.SetupSR), backwards))
-		rt.want("1: error 26/16", "2: error 26/16")
-		rt.sync(undelegated(delegated(1, pcep.SetupSR, coRouted)))
-		rt.want("error 26/16")
-		r.wantMetric(1, "pced_lsps")
-		r.wantMetric(0, "pced_groups")
-	})
-}
-
 func TestDelegatedDirectionsMoveTogether(t *testing.T) {
 	run(t, fan, func(r *rig) {
 		a, z := r.connect(bidirectionalOpen()), r.connect(bidirectionalOpen())

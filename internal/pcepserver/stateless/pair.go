@@ -26,8 +26,12 @@ func (part *part) mismatch(index *lspdb.LinkIndex, m *member) (code pcep.Code) {
 		compare(l.Source, l.Destination)
 	}
 	for _, other := range part.joining {
-		if compare(other.Source, other.Destination); other != m && other.Source == m.Source {
+		switch compare(other.Source, other.Destination); {
+		case other == m:
+		case other.Source == m.Source:
 			return pcep.ErrDirectionMismatch
+		case other.Setup != m.Setup:
+			return pcep.ErrBidirectionalSetupType
 		}
 	}
 	return code

@@ -64,7 +64,7 @@ const (
 
 // association reads an ASSOCIATION object. It is false for one that says
 // nothing about paths.
-func association(a *pcep.Association, setup compute.Setup, d *dialect.Dialect) (controller.Association, bool, *Refusal) {
+func association(a *pcep.Association, d *dialect.Dialect) (controller.Association, bool, *Refusal) {
 	switch {
 	case a.Type == pcep.AssociationSRPolicy, a.Type == pcep.AssociationJunosPolicy,
 		a.Type == dialect.CiscoPolicy && d.Name == dialect.CiscoLegacy:
@@ -73,8 +73,6 @@ func association(a *pcep.Association, setup compute.Setup, d *dialect.Dialect) (
 		return controller.Association{}, false, refusef(pcep.ErrUnsupportedAssociation, "the Opens did not agree on %v associations", a.Type)
 	case a.ID == noAssociation, a.ID == allAssociations && !a.Remove:
 		return controller.Association{}, false, refusef(pcep.ErrMalformedObject, "association ID %d is reserved", a.ID)
-	case lspdb.AssociationType(a.Type).Bidirectional() && setup != compute.RSVPTE && !a.Remove: // RFC 9059 §5.7
-		return controller.Association{}, false, refusef(pcep.ErrBidirectionalSetupType, "a %v association is for RSVP-TE only", a.Type)
 	}
 	if fault := a.Check(); fault != nil {
 		return controller.Association{}, false, fault

@@ -106,7 +106,7 @@ func (t *LSPs) Report(w *pcep.Report, snap *ted.Snapshot) (r controller.Report, 
 		t.demands[r.PLSPID] = known
 	}
 	r.Constraints, r.Holding, r.Unsupported = &known.constraints, known.holding, known.unsupported
-	r.Associations, faults = t.associations(w, setup)
+	r.Associations, faults = t.associations(w)
 	if known.fault != nil {
 		faults = append(faults, known.fault)
 	}
@@ -305,9 +305,9 @@ func (d *demand) intern(known *demand) *demand {
 	return d
 }
 
-func (t *LSPs) associations(w *pcep.Report, setup compute.Setup) (list []controller.Association, faults []*Refusal) {
+func (t *LSPs) associations(w *pcep.Report) (list []controller.Association, faults []*Refusal) {
 	for i := range w.Associations {
-		switch a, relevant, refusal := association(&w.Associations[i], setup, t.dialect); {
+		switch a, relevant, refusal := association(&w.Associations[i], t.dialect); {
 		case refusal != nil:
 			faults = append(faults, refusal)
 		case relevant:

@@ -120,7 +120,7 @@ func (r *Request) readGroups(associations []pcep.Association, d *dialect.Dialect
 	var pair lspdb.GroupKey
 	for _, wire := range associations {
 		wire.Remove = false // means nothing in a request (RFC 8697 §6.1)
-		a, relevant, refusal := association(&wire, r.Setup, d)
+		a, relevant, refusal := association(&wire, d)
 		if refusal != nil {
 			return refusal
 		}
