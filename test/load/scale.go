@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/pced/pced/config"
 )
 
 // The targets. A cut breaks one delegated LSP in a hundred: 1,000 at full size.
@@ -93,6 +95,8 @@ func (s *step) operate(ctx context.Context, r *rig, o *options, out io.Writer) (
 	if s.sync, err = measure(r.process.Pid, func() error { return r.synchronise(ctx) }); err != nil {
 		return err
 	}
+	// The daemon searches for the pairs that share only once their partners have had time to reconnect.
+	time.Sleep(time.Until(began.Add(s.sync.wall + config.Default().Control.Settle)))
 	if err := r.settle(ctx); err != nil {
 		return err
 	}
