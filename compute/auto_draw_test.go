@@ -2,6 +2,7 @@ package compute_test
 
 import (
 	"fmt"
+	"iter"
 	"math/rand/v2"
 	"net/netip"
 	"testing"
@@ -229,6 +230,23 @@ func (d *dealer) request(members int) *compute.Request {
 	}
 	if d.oneIn(4) {
 		req.Free = func(a ted.ArcID) uint64 { return 1 + uint64(a)%5 }
+		if members%2 == 0 {
+			req.Scarce = d.scarce(req.Free)
+		}
 	}
 	return req
+}
+
+// scarce yields the arcs that lack a bandwidth, and some more.
+func (d *dealer) scarce(free func(ted.ArcID) uint64) func(uint64) iter.Seq[ted.ArcID] {
+	arcs := ted.ArcID(2 * d.snap.NumLinks())
+	return func(bandwidth uint64) iter.Seq[ted.ArcID] {
+		return func(yield func(ted.ArcID) bool) {
+			for a := range arcs {
+				if free(a) <= bandwidth && !yield(a) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -13,6 +13,9 @@ func TestTheVerifierRefusesWrongAnswers(t *testing.T) {
 	d := drawn(t, "s-a a-t s-b b-t a-b s-c c-t s-busy busy-t t-d d-s s-e e-a a-f f-t", func(topology *ted.Topology) {
 		topology.Links[0].SRLGs, topology.Links[6].SRLGs = srlg.Set{1}, srlg.Set{1}
 		topology.Links[10].BA.Absent = true
+		for _, l := range topology.Links {
+			l.AB.Affinities, l.BA.Affinities = []uint32{2}, []uint32{2}
+		}
 		topology.Nodes[5].Overloaded = true
 	})
 	type request = compute.Request
@@ -39,6 +42,11 @@ func TestTheVerifierRefusesWrongAnswers(t *testing.T) {
 		{"overbooked", d.arcs("s b t"), second(compute.Constraints{Bandwidth: 11e9})},
 		{"does not cost", d.arcs("s b t"), second(compute.Constraints{Objective: ted.MetricDelay})},
 		{"affinity", d.arcs("s b t"), second(compute.Constraints{IncludeAny: 1})},
+		{"affinity", d.arcs("s b t"), second(compute.Constraints{IncludeAll: 1})},
+		{"affinity", d.arcs("s b t"), second(compute.Constraints{Affinities: compute.Affinities{IncludeAny: []uint32{40}}})},
+		{"affinity", d.arcs("s b t"), second(compute.Constraints{Affinities: compute.Affinities{IncludeAll: []uint32{40}}})},
+		{"affinity", d.arcs("s b t"), second(compute.Constraints{ExcludeAny: 2})},
+		{"affinity", d.arcs("s b t"), second(compute.Constraints{Affinities: compute.Affinities{ExcludeAny: []uint32{1}}})},
 		{"above the bound", d.arcs("s b t"), second(compute.Constraints{MaxUtilization: ted.Some(50.0)})},
 		{"reservations", d.arcs("s b t"), second(compute.Constraints{MaxReservedUtilization: ted.Some(50.0)})},
 		{"bound on loss", d.arcs("s b t"), second(compute.Constraints{MaxLoss: ted.Some(1.0)})},

@@ -199,11 +199,13 @@ func (c *Component) Search(net *Network, search Searcher, paths []*lspdb.Path, f
 	spare := spareRequests.Get().(*request)
 	defer spareRequests.Put(spare)
 	req := c.request(spare, net, paths, free)
-	req.Scarce = func(bandwidth uint64) iter.Seq[ted.ArcID] {
-		for _, m := range c.Members { // each may be about to take its share
-			bandwidth += min(m.LSP.Bandwidth(), math.MaxUint64-bandwidth)
+	if req.Free != nil {
+		req.Scarce = func(bandwidth uint64) iter.Seq[ted.ArcID] {
+			for _, m := range c.Members { // each may be about to take its share
+				bandwidth += min(m.LSP.Bandwidth(), math.MaxUint64-bandwidth)
+			}
+			return net.DB.Scarce(bandwidth)
 		}
-		return net.DB.Scarce(bandwidth)
 	}
 	result, err := search(req)
 	if err != nil {
