@@ -50,6 +50,15 @@ type labelBuilder struct {
 	*Labels
 	targets  []*Target
 	byPrefix map[prefixKey][]*Target // one for each index
+	repeats  bool                    // some prefix has several
+}
+
+// samePrefix returns at least the other targets that have a target's prefix.
+func (b *labelBuilder) samePrefix(t *Target) []*Target {
+	if !b.repeats {
+		return nil
+	}
+	return b.byPrefix[prefixKey{t.Prefix, t.Algorithm}]
 }
 
 func (b *labelBuilder) addNode(id ted.NodeID, node *ted.Node) {
@@ -96,7 +105,7 @@ func (b *labelBuilder) target(owner ted.NodeID, sid ted.PrefixSID) *Target {
 	} else {
 		t = &Target{Prefix: sid.Prefix, Index: ted.Some(sid.Index), Family: familyOf(sid.Prefix.Addr()), Algorithm: sid.Algorithm}
 		if b.targets = append(b.targets, t); sid.Prefix.IsValid() {
-			b.byPrefix[key] = append(known, t)
+			b.byPrefix[key], b.repeats = append(known, t), b.repeats || len(known) > 0
 		}
 	}
 	t.Anycast = t.Anycast || sid.Anycast || sid.Prefix.IsValid() && !sid.Prefix.IsSingleIP()
@@ -110,7 +119,7 @@ func (b *labelBuilder) target(owner ted.NodeID, sid ted.PrefixSID) *Target {
 // with two indices, is a conflict.
 func (b *labelBuilder) enter(t *Target, instance int) {
 	indices := b.indices[instance]
-	for _, other := range b.byPrefix[prefixKey{t.Prefix, t.Algorithm}] {
+	for _, other := range b.samePrefix(t) {
 		if other != t && indices[other.Index.Value] == other {
 			t.Conflict, other.Conflict = true, true
 		}
@@ -124,7 +133,7 @@ func (b *labelBuilder) enter(t *Target, instance int) {
 
 // contestBySIDs enters the routes to a target's prefix that come with another index.
 func (b *labelBuilder) contestBySIDs(t *Target) {
-	for _, other := range b.byPrefix[prefixKey{t.Prefix, t.Algorithm}] {
+	for _, other := range b.samePrefix(t) {
 		if other == t {
 			continue
 		}
