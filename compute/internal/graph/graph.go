@@ -51,7 +51,7 @@ func Of(snap *ted.Snapshot) *Graph { return view.Of(snap) }
 func build(snap *ted.Snapshot) *Graph {
 	g := &Graph{Snapshot: snap, LAN: make([]bool, snap.NumNodes()), IPv6Only: ipv6OnlyArcs(snap)}
 	for n := range ted.NodeID(snap.NumNodes()) {
-		g.LAN[n] = snap.Node(n).LAN
+		g.LAN[n] = snap.IsLAN(n)
 		for _, a := range snap.Out(n) {
 			if !snap.Transit(a, false) {
 				g.NoTransit = append(g.NoTransit, a)

@@ -81,7 +81,8 @@ type routedArc struct {
 }
 
 // transitArcs returns those that lead to no overloaded router.
-func (g *Graph) transitArcs() (arcs []routedArc) {
+func (g *Graph) transitArcs() []routedArc {
+	arcs := make([]routedArc, 0, len(g.Metric))
 	for n, overloaded := range g.Overloaded {
 		if !overloaded {
 			arcs = g.appendArcsInto(arcs, ted.NodeID(n))

@@ -33,14 +33,30 @@ func routersOnlyIn(snap, other *ted.Snapshot, kind string) (entries []Entry) {
 	return entries
 }
 
+// linkFinder returns a function like [ted.Snapshot.LinkByKey] for the links of another snapshot.
+// It is quick if they come in order, since two snapshots share the links that have not changed.
+func linkFinder(snap *ted.Snapshot) func(*ted.Link) (ted.LinkID, bool) {
+	var next ted.LinkID
+	return func(link *ted.Link) (l ted.LinkID, found bool) {
+		if l, found = next, int(next) < snap.NumLinks() && snap.Link(next) == link; !found {
+			l, found = snap.LinkByKey(link.Key())
+		}
+		if found {
+			next = l + 1
+		}
+		return l, found
+	}
+}
+
 func linkChanges(before, after *ted.Snapshot) (entries []Entry) {
+	findBefore, findAfter := linkFinder(before), linkFinder(after)
 	for l := range ted.LinkID(before.NumLinks()) {
-		if _, stays := after.LinkByKey(before.Link(l).Key()); !stays {
+		if _, stays := findAfter(before.Link(l)); !stays {
 			entries = append(entries, linkEntry(LinkDown, before, l))
 		}
 	}
 	for l := range ted.LinkID(after.NumLinks()) {
-		old, stays := before.LinkByKey(after.Link(l).Key())
+		old, stays := findBefore(after.Link(l))
 		if !stays {
 			entries = append(entries, linkEntry(LinkUp, after, l))
 		} else if was, is := before.Link(old), after.Link(l); was != is {
